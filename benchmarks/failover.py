@@ -17,6 +17,7 @@ from random import Random, uniform
 from statistics import mean, median
 
 from leader_selection import build_scenario, load_scenario
+from leader_selection.ros.middleware import node_environment
 from leader_selection.scenario.model import Fault
 from leader_selection.sim.compare import Job, cores, summaries
 from leader_selection.sim.distributed import samples
@@ -94,7 +95,7 @@ def kill_a_leader():
 def live():
     times = []
     # A new swarm each time: an agent that is still rejoining may lead a part of its own.
-    while len(times) < 12:
+    while len(times) < 40:
         if (seconds := kill_a_leader()) is not None:
             times.append(seconds)
     report("kill -9 to a new leader, live", times)
@@ -127,7 +128,7 @@ def watchdog():
             time.sleep(1.0 + uniform(0.0, 0.05))
             return any(command != Twist() for command in commands.take())
 
-        for _ in range(10):
+        for _ in range(30):
             wait_for(moves)
             with killed(0) as killed_at:
                 wait_for(lambda: Twist() in commands.take())
@@ -163,6 +164,7 @@ def main():
     parser.add_argument("parts", nargs="*", metavar="|".join(parts))
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ.setdefault("ROS_DOMAIN_ID", "34")
+    os.environ.update(node_environment(os.environ))  # For the probe; the nodes do it themselves.
     for name in parser.parse_args().parts or parts:
         parts[name]()
 

@@ -4,9 +4,11 @@ python benchmarks/floor.py array|bytes RATE INDEX NEIGHBOUR...
 
 It takes messages from the subscription's handle once per tick, the cheapest way that rclpy has.
 `array` builds a flat Python message of a state's size; `bytes` builds none at all.
+The transport is that of the nodes.
 """
 
 import array
+import os
 import sys
 import time
 
@@ -15,11 +17,13 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import Float64MultiArray
 
 from leader_selection.msg import State
+from leader_selection.ros.middleware import node_environment
 from leader_selection.ros.runtime import best_effort
 
 
 def main():
     raw, period, index, *neighbours = sys.argv[1] == "bytes", 1 / float(sys.argv[2]), *sys.argv[3:]
+    os.environ.update(node_environment(os.environ))
     rclpy.init(signal_handler_options=rclpy.SignalHandlerOptions.NO)
     node = rclpy.create_node(f"floor_{index}", start_parameter_services=False)
     kind, qos = Float64MultiArray, best_effort()

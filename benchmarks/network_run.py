@@ -200,8 +200,6 @@ class Run:
             "ROS_LOG_DIR": str(self._folder),
             "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET" if setup.multicast else "LOCALHOST",
         }
-        # Shared memory would go round the bridge.
-        environment["FASTDDS_BUILTIN_TRANSPORTS"] = "UDPv4"
         if not setup.multicast:
             environment["ROS_STATIC_PEERS"] = ";".join(map(address, range(AGENTS + 1)))
         if setup.profile:

@@ -1,11 +1,12 @@
-"""The list of processes, when a run is over, and discovery for large swarms. None needs ROS."""
+"""The list of processes, when a run is over, and Fast DDS's settings. None needs ROS."""
 
+from pathlib import Path
 from xml.etree import ElementTree as ET
 
 import pytest
 
 from leader_selection import InputError, build_scenario
-from leader_selection.ros.discovery import discovery_environment
+from leader_selection.ros.middleware import discovery_environment, node_environment
 from leader_selection.ros.processes import find_agent, is_over, robot_processes, swarm_processes
 
 LOCAL = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": "2"}
@@ -56,6 +57,7 @@ def test_a_large_swarm_calls_the_ports_past_the_32nd(tmp_path):
     profile = ET.parse(file)
     assert [int(port.text) for port in profile.findall(".//{*}port")] == [*range(7974, 8014, 2)]
     assert {address.text for address in profile.findall(".//{*}address")} == {"127.0.0.1"}
+    assert profile.find(".//{*}defaultUnicastLocatorList/*/{*}udpv4") is not None
 
 
 @pytest.mark.parametrize(
@@ -64,3 +66,19 @@ def test_a_large_swarm_calls_the_ports_past_the_32nd(tmp_path):
 )
 def test_discovery_is_otherwise_left_alone(tmp_path, count, given):
     assert discovery_environment(count, tmp_path, given) == {}
+
+
+@pytest.mark.parametrize(
+    ("given", "transports", "profile"),
+    [
+        ({}, "UDPv4", False),
+        (LOCAL, "UDPv4", True),
+        ({"ROS_LOCALHOST_ONLY": "1"}, "UDPv4", True),
+        ({**LOCAL, "FASTRTPS_DEFAULT_PROFILES_FILE": "mine.xml"}, "UDPv4", False),
+        ({"FASTDDS_BUILTIN_TRANSPORTS": "LARGE_DATA"}, "LARGE_DATA", False),
+    ],
+)
+def test_nodes_keep_out_of_shared_memory_unless_the_user_chose(given, transports, profile):
+    added = node_environment(given)
+    assert added.pop("FASTDDS_BUILTIN_TRANSPORTS") == transports
+    assert {Path(file).name for file in added.values()} == ({"localhost.xml"} if profile else set())

@@ -22,7 +22,7 @@ def add_commands(commands: Commands) -> None:
 def _swarm(arguments: argparse.Namespace) -> None:
     from leader_selection.report.summary import describe, to_json
     from leader_selection.ros.availability import require_ros
-    from leader_selection.ros.discovery import discovery_environment
+    from leader_selection.ros.middleware import discovery_environment
     from leader_selection.ros.processes import live_warnings, prepare_folder, swarm_processes
     from leader_selection.ros.signals import catch_signals
     from leader_selection.ros.supervisor import supervise

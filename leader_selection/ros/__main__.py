@@ -2,12 +2,14 @@
 
 import argparse
 import importlib
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from leader_selection.errors import InputError, RunError
 from leader_selection.ros import teardown
+from leader_selection.ros.middleware import node_environment
 from leader_selection.ros.signals import catch_signals
 
 
@@ -46,6 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         scenario = load_scenario(arguments.scenario)
         module = importlib.import_module(f"leader_selection.ros.{arguments.node}_node")
+        os.environ.update(node_environment(os.environ))
         open_ros(words[split:])
         module.run(scenario, arguments, interrupted)
     except (InputError, RunError, OSError) as error:

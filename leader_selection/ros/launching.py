@@ -14,7 +14,7 @@ from launch_ros.actions import Node
 
 from leader_selection.errors import InputError, RunError
 from leader_selection.ros import lifetime
-from leader_selection.ros.discovery import discovery_environment
+from leader_selection.ros.middleware import discovery_environment, node_environment
 from leader_selection.ros.processes import Process, is_over, live_warnings, prepare_folder
 from leader_selection.ros.view import write_view
 from leader_selection.scenario.load import load_scenario
@@ -117,8 +117,9 @@ def prepare(scenario: Scenario, values: Values) -> Path:
 
 
 def environment(processes: Sequence[Process], folder: Path | None) -> dict[str, str]:
-    """Return what `processes`, and the tools beside them, need to find each other."""
-    return discovery_environment(len(processes), folder, os.environ) if folder else {}
+    """Return what `processes`, and the tools beside them, need to find and hear each other."""
+    large = discovery_environment(len(processes), folder, os.environ) if folder else {}
+    return node_environment(os.environ) | large
 
 
 def process_options(name: str, added: Mapping[str, str], *, script: bool) -> dict[str, Any]:

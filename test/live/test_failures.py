@@ -1,8 +1,10 @@
 """Processes that die, hang, come late and come back."""
 
 import math
+import re
 import signal
 
+import psutil
 from rosgraph_msgs.msg import Clock
 
 from leader_selection import open_run
@@ -47,6 +49,16 @@ def test_the_leader_is_killed_restarted_paused_and_resumed(lab):
     lab.children[f"/agent_{second}/agent"].send_signal(signal.SIGCONT)
     in_formation(lab)
     assert one_leader(lab) == third
+
+
+def test_no_two_nodes_share_memory_that_a_dying_one_could_leave_locked(lab):
+    lab.prepare(agents=2)
+    lab.start()
+    lab.run_time(0.5)
+    maps = [psutil.Process(child.pid).memory_maps() for child in lab.children.values()]
+    segment = re.compile(r"/dev/shm/fast[a-z]+_[0-9a-f]+")  # A sender's, which its readers map.
+    segments = [m.path for mapped in maps for m in mapped if segment.fullmatch(m.path)]
+    assert len(segments) == len(set(segments)) == 4
 
 
 def test_an_agent_comes_late_and_the_master_and_the_monitor_come_back(lab):

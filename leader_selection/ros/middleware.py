@@ -1,9 +1,11 @@
-"""The environment in which many nodes on one computer find each other."""
+"""Fast DDS's settings, as environment variables. A user's own are left alone."""
 
 import os
 import sys
 from collections.abc import Mapping
 from pathlib import Path
+
+from leader_selection.resources import config_directory
 
 _SCANNED = 32
 """The processes of a computer that ROS looks for when discovery is kept to localhost."""
@@ -16,21 +18,28 @@ _MOST = 119
 
 _VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 
-_PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
-<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
-  <participant profile_name="leader_selection" is_default_profile="true">
-    <rtps>
-      <builtin><initialPeersList>
+_LARGE = """  <builtin><initialPeersList>
 {peers}
       </initialPeersList></builtin>
       <propertiesPolicy><properties>
         <property><name>fastdds.type_propagation</name><value>disabled</value></property>
       </properties></propertiesPolicy>
-    </rtps>
-  </participant>
-</profiles>
-"""
+    </rtps>"""
 _PEER = "        <locator><udpv4><port>{}</port><address>127.0.0.1</address></udpv4></locator>"
+
+
+def node_environment(given: Mapping[str, str]) -> dict[str, str]:
+    """Return what to add to the environment `given`, so that a node keeps out of shared memory.
+
+    A sender locks the receiver's queue there. If it is killed or paused at that moment, all others
+    who send to that receiver block for seconds. One variable turns shared memory off, except on
+    localhost, where ROS adds it regardless; there, a profile keeps it from being offered.
+    """
+    added = {"FASTDDS_BUILTIN_TRANSPORTS": given.get("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")}
+    local = _is_local(given) or given.get("ROS_LOCALHOST_ONLY") == "1"  # The latter is Humble's.
+    if local and not _has_profile(given):
+        added |= _naming(config_directory() / "localhost.xml", given)
+    return added
 
 
 def discovery_environment(count: int, folder: Path, given: Mapping[str, str]) -> dict[str, str]:
@@ -39,16 +48,29 @@ def discovery_environment(count: int, folder: Path, given: Mapping[str, str]) ->
     On localhost, Fast DDS calls only the ports of the first 32 processes, and later ones silently
     never find each other. A profile, written into `folder`, names the other ports. It also
     stops the exchange of type descriptions, which all nodes have anyway, and which takes half of a
-    large swarm's start-up. A user's own profile is left alone.
+    large swarm's start-up.
     """
-    local = given.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
-    if not local or count + _SPARE <= _SCANNED or any(name in given for name in _VARIABLES):
+    if not _is_local(given) or _has_profile(given) or count + _SPARE <= _SCANNED:
         return {}
     domain = given.get("ROS_DOMAIN_ID", "")
     first_port = 7410 + 250 * (int(domain) if domain.isdecimal() else 0)  # As RTPS lays them out.
     ports = [first_port + 2 * number for number in range(_SCANNED, min(count + _SPARE, _MOST))]
     file = folder / "discovery.xml"
-    file.write_text(_PROFILE.format(peers="\n".join(map(_PEER.format, ports))), encoding="utf-8")
+    usual = (config_directory() / "localhost.xml").read_text(encoding="utf-8")
+    large = _LARGE.format(peers="\n".join(map(_PEER.format, ports)))
+    file.write_text(usual.replace("</rtps>", large), encoding="utf-8")
+    return _naming(file, given)
+
+
+def _is_local(given: Mapping[str, str]) -> bool:
+    return given.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
+
+
+def _has_profile(given: Mapping[str, str]) -> bool:
+    return any(given.get(name) for name in _VARIABLES)
+
+
+def _naming(file: Path, given: Mapping[str, str]) -> dict[str, str]:
     return dict.fromkeys(_VARIABLES[:1] if _has_fast_dds_3(given) else _VARIABLES, str(file))
 
 
