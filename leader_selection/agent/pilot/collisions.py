@@ -58,7 +58,7 @@ class Collisions:
         """
         tracker = self._tracker
         spread = tracker.time < self._spread_until
-        if max(urgency, tracker.greatest_urgency()) > (_PATIENCE if spread else _JAM):
+        if max(urgency, tracker.greatest_urgency) > (_PATIENCE if spread else _JAM):
             self._spread_until = tracker.time + _SPREAD
         return _WIDE * self.roomy if spread else self._closest + self._worst.cushion / 5
 
@@ -66,7 +66,7 @@ class Collisions:
         """Return the speed at which a robot can still stop for one that is `spacing` ahead."""
         fleet = self._fleet
         room = max(spacing - self._closest, self._worst.cushion) + fleet.reach(0.0)
-        return fastest(lambda speed: fleet.stopping(speed) + fleet.reach(speed), room)
+        return fastest(lambda speed: fleet.stopping(speed) + fleet.reach(speed), room, fleet.speed)
 
     def planes(
         self, position: Vector, speed: float, drift: Vector, urgency: float, layout: Layout
@@ -78,7 +78,7 @@ class Collisions:
         """
         own, tracker, largest = self._own, self._tracker, self._worst
         horizon = own.horizon(speed + math.hypot(*drift)) + own.radius + own.margin
-        horizon += largest.radius + 2 * own.cushion + largest.margin + tracker.greatest_reach()
+        horizon += largest.radius + 2 * own.cushion + largest.margin + tracker.greatest_reach
         slot = layout.offsets[self._index]
         self.touching, self.obstructed, self._near, planes = None, False, [], []
         for index in (*tracker.within(position, horizon), *tracker.silent):

@@ -84,7 +84,7 @@ class Connectivity:
         """Return the speed at which a robot can still stop before a link of the tree breaks."""
         fleet = self._fleet
         spare = max((self._taut - factor * self.tree.longest) / 2, fleet.worst.cushion)
-        return fastest(fleet.reach, spare + fleet.reach(0.0))
+        return fastest(fleet.reach, spare + fleet.reach(0.0), fleet.speed)
 
     def planes(self, position: Vector, speed: float, drift: Vector) -> list[Plane]:
         """Return −nᵀ(u − drift) ≤ α(slack) for each link to hold, where `speed` is the robot's."""
@@ -92,7 +92,7 @@ class Connectivity:
         own_reach = own.reach(speed, own.usual_age)
         indices = {*self._gained}
         if not self._complete:
-            indices.update(tracker.within(position, self._range + tracker.greatest_reach()))
+            indices.update(tracker.within(position, self._range + tracker.greatest_reach))
         near = sorted(tracker.sight(position, index) for index in indices)
         self._held = [
             seen

@@ -61,8 +61,10 @@ class Envelope(NamedTuple):
         return speed * (2 * (self.usual_age + self.lag) + 4 * speed / self.braking)
 
 
-def fastest(needed: Callable[[float], float], room: float) -> float:
-    """Return the speed at which `needed(speed)`, a growing distance, takes up `room`."""
+def fastest(needed: Callable[[float], float], room: float, limit: float) -> float:
+    """Return the speed, up to `limit`, at which the growing distance `needed` takes up `room`."""
+    if limit < math.inf and needed(limit) <= room:
+        return limit
     low, high = 0.0, 1024.0
     for _ in range(30):
         middle = (low + high) / 2

@@ -8,9 +8,12 @@ from typing import NamedTuple
 from leader_selection.agent.beacon import Beacon
 from leader_selection.agent.config import AgentConfig
 from leader_selection.agent.pilot.fleet import Fleet
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import ZERO, Vector
 
 _TIME, _SPEED, _URGENCY = attrgetter("time"), attrgetter("speed"), attrgetter("urgency")
+
+_SKIN = 1.5
+"""How much further than asked `within` looks, so that the robot can move before it looks again."""
 
 
 class Sighting(NamedTuple):
@@ -30,14 +33,23 @@ class Sighting(NamedTuple):
 
 
 class Tracker:
-    """The newest beacon of every other robot. None is ever forgotten."""
+    """The newest beacon of every other robot. None is ever forgotten.
+
+    `hear` is the one pass over all of them. The filters then ask only about the robots close by.
+    """
 
     def __init__(self, config: AgentConfig, fleet: Fleet) -> None:
         self.live: dict[int, Beacon] = {}
         self.silent: dict[int, Beacon] = {}
         """Those not heard for the network's timeout."""
         self.time = 0.0
-        self._oldest = 0.0
+        self.greatest_reach = 0.0
+        """A bound on the `usual_reach` of every live robot."""
+        self.greatest_urgency = 0.0
+        """The longest that a live robot has been blocked."""
+        self._centre, self._radius = ZERO, 0.0
+        self._close: set[int] = set()
+        """The live robots within that radius of that centre."""
         self._index = config.index
         self._swarm = config.swarm
         self._robots = fleet.robots
@@ -46,6 +58,7 @@ class Tracker:
     def hear(self, time: float, beacons: Sequence[Beacon]) -> None:
         """Move on to the run time `time`, and keep the beacons that are news."""
         live, silent, own = self.live, self.silent, self._index
+        close, centre, radius, dist = self._close, self._centre, self._radius, math.dist
         self.time = time
         for beacon in beacons:
             sender = beacon.sender
@@ -54,15 +67,23 @@ class Tracker:
                 continue
             # A stamp from the future would shut out the honest ones that follow it.
             live[sender] = beacon if beacon.time <= time else beacon._replace(time=time)
+            if dist(centre, beacon.position) <= radius:
+                close.add(sender)
+            elif sender in close:
+                close.remove(sender)
             if silent:
                 silent.pop(sender, None)
             if beacon.silent != sender:
                 self._hearsay(beacon)
-        self._oldest = min(map(_TIME, live.values()), default=time)
-        if time - self._oldest > self._swarm.timeout:
+        oldest = min(map(_TIME, live.values()), default=time)
+        if time - oldest > self._swarm.timeout:
             for index in [i for i, b in live.items() if time - b.time > self._swarm.timeout]:
                 silent[index] = live.pop(index)
-            self._oldest = min(map(_TIME, live.values()), default=time)
+                close.discard(index)
+            oldest = min(map(_TIME, live.values()), default=time)
+        speed = max(map(_SPEED, live.values()), default=0.0)
+        self.greatest_reach = self._worst.reach(speed, max(time - oldest, self._worst.usual_age))
+        self.greatest_urgency = max(map(_URGENCY, live.values()), default=0.0)
 
     def _hearsay(self, beacon: Beacon) -> None:
         index = beacon.silent
@@ -83,17 +104,11 @@ class Tracker:
 
     def within(self, position: Vector, distance: float) -> list[int]:
         """Return the live robots whose last place is within `distance` of `position`."""
-        dist = math.dist
-        return [i for i, b in self.live.items() if dist(position, b.position) <= distance]
-
-    def greatest_reach(self) -> float:
-        """Return a bound on the `usual_reach` of every live robot."""
-        speed = max(map(_SPEED, self.live.values()), default=0.0)
-        return self._worst.reach(speed, max(self.time - self._oldest, self._worst.usual_age))
-
-    def greatest_urgency(self) -> float:
-        """Return the longest that a live robot has been blocked."""
-        return max(map(_URGENCY, self.live.values()), default=0.0)
+        live, dist = self.live, math.dist
+        if dist(position, self._centre) + distance >= self._radius:
+            self._centre, self._radius = position, _SKIN * distance
+            self._close = {i for i, b in live.items() if dist(position, b.position) <= self._radius}
+        return [i for i in sorted(self._close) if dist(position, live[i].position) <= distance]
 
     def sight(self, position: Vector, index: int) -> Sighting:
         """Return how the robot `index` looks from `position`."""
