@@ -10,7 +10,7 @@ from leader_selection.agent.leadership import RECENT
 from leader_selection.agent.messages import Announcement, Claim, Dispatch, Reference, State
 from leader_selection.agent.succession import Succession
 from leader_selection.scenario.model import GraphSchedule
-from leader_selection.theory.graphs import components, edges_within
+from leader_selection.theory.graphs import components
 from leader_selection.theory.vectors import Vector
 
 
@@ -104,13 +104,7 @@ class Dispatcher:
         A lead that went to a dead agent, or across a cut, would start the wait for an election
         anew, long after the failure.
         """
-        graph, oldest = self._graph, now - RECENT * self._swarm.hop
-        heard = {i: state for i, (state, at) in self._states.items() if at >= oldest}
-        if graph.range is None:
-            edges = [e for e in graph.cycle[graph.index_at(time)] if heard.keys() >= set(e)]
-        elif heard:
-            agents, places = list(heard), [state.position for state in heard.values()]
-            edges = [(agents[a], agents[b]) for a, b in edges_within(places, graph.range)]
-        else:
-            edges = []
+        oldest = now - RECENT * self._swarm.hop
+        heard = {i: state.position for i, (state, at) in self._states.items() if at >= oldest}
+        edges = self._graph.edges_at(time, heard)
         return next(set(part) for part in components(self._swarm.size, edges) if leader in part)

@@ -10,7 +10,6 @@ from matplotlib.ticker import MaxNLocator
 from leader_selection.report.panels import NAMED_UP_TO, short_name
 from leader_selection.report.run import Run
 from leader_selection.report.style import BLUE, GREY, ORANGE
-from leader_selection.theory.graphs import edges_within
 from leader_selection.theory.metric import Array
 
 _MOST_PATHS = 40
@@ -82,16 +81,13 @@ class Scene:
         run, size = self._run, self._run.scenario.size
         now, alive = self.positions[instant], run.alive[instant]
         row = self.row(instant)
-        schedule = run.scenario.graph
-        if schedule.range is None:
-            edges = schedule.cycle[run.trace["graph"][row]]
-        else:
-            edges = edges_within(run.positions[instant].tolist(), schedule.range)
+        places = {i: place for i, place in enumerate(run.positions[instant].tolist()) if alive[i]}
+        edges = run.scenario.graph.edges_at(run.trace["time"][row], places)
         links = np.array(edges if len(edges) <= _MOST_LINKS else (), int).reshape(-1, 2)
         traced = np.linspace(0, size - 1, min(size, _MOST_PATHS)).astype(int)
         self._set(self._paths, _joined(self.positions[since : instant + 1, traced].swapaxes(0, 1)))
         self._set(self._starts, self.positions[0, traced if since == 0 else []])
-        self._set(self._links, _joined(now[links[alive[links].all(axis=1)]]))
+        self._set(self._links, _joined(now[links]))
         self._set(self._living, now[alive])
         self._set(self._dead, now[~alive])
         self._set(self._leader, now[[run.trace["leader"][row]]])

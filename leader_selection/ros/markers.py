@@ -19,7 +19,6 @@ from leader_selection.ros.commands import message_class
 from leader_selection.ros.runtime import TickingNode
 from leader_selection.ros.view import distance, reach
 from leader_selection.scenario.model import Scenario
-from leader_selection.theory.graphs import edges_within
 from leader_selection.theory.vectors import Vector, add, mean, rotate, scale, subtract
 
 _TRAIL = 40
@@ -163,11 +162,8 @@ class Picture:
         ]
         if self._walls:
             markers.append(self._line("bounds", 0, Marker.LINE_LIST, self._walls, _WALL))
-        if graph.range is None:
-            edges = graph.cycle[graph.index_at(sample.time)]
-        else:
-            edges = edges_within(sample.positions, graph.range)
-        ends = [_point(live[i].position) for edge in edges if live.keys() >= {*edge} for i in edge]
+        places = {i: state.position for i, state in live.items()}
+        ends = [_point(places[i]) for edge in graph.edges_at(sample.time, places) for i in edge]
         if ends:
             markers.append(self._line("edges", 0, Marker.LINE_LIST, ends, _EDGE))
         if speed := math.hypot(*sample.reference):

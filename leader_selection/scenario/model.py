@@ -3,9 +3,11 @@
 Agents are numbered from 0, units are SI, and vectors have three components (z = 0 in the plane).
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from leader_selection.theory.graphs import edges_within
 from leader_selection.theory.vectors import Vector
 
 Edges = tuple[tuple[int, int], ...]
@@ -47,6 +49,15 @@ class GraphSchedule:
     def index_at(self, time: float) -> int:
         """Return the place in `cycle` of the graph that holds at `time`."""
         return 0 if self.period is None else periods(time, self.period) % len(self.cycle)
+
+    def edges_at(self, time: float, positions: Mapping[int, Sequence[float]]) -> Edges:
+        """Return the edges that hold at `time` among the agents whose `positions` are given."""
+        if self.range is None:
+            edges = self.cycle[self.index_at(time)]
+            return tuple((i, j) for i, j in edges if i in positions and j in positions)
+        agents = sorted(positions)
+        pairs = edges_within([positions[i] for i in agents], self.range) if agents else ()
+        return tuple((agents[a], agents[b]) for a, b in pairs)
 
 
 @dataclass(frozen=True)
