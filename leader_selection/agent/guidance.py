@@ -25,11 +25,6 @@ class Guidance:
         self._input_left = 0.0
         self._heading = 0.0
 
-    @property
-    def next_waypoint(self) -> Vector | None:
-        """Where the centre of the formation is making for."""
-        return self._waypoints[0] if self._waypoints else None
-
     def steer(self, linear: Vector, turn_rate: float) -> None:
         """Take a joystick's input: `linear` is relative to the direction that `turn_rate` turns."""
         self.visit(())
