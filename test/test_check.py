@@ -1,5 +1,8 @@
 """`leader-selection check`: its warnings, and its advice against the simulator."""
 
+import os
+import subprocess
+import sys
 from collections import deque
 from dataclasses import replace
 from statistics import median
@@ -161,3 +164,12 @@ def test_the_rate_rises_before_the_gains_fall():
     advised = recommend(scenario)
     assert (advised.gains, advised.rate) == (scenario.gains, 50)
     assert recommend(replace(scenario, rate=50)) == advised
+
+
+def test_a_reader_that_has_gone_is_no_error_to_print():
+    reader, writer = os.pipe()
+    os.close(reader)
+    words = [sys.executable, "-m", "leader_selection", "check", "planar"]
+    with os.fdopen(writer) as pipe:
+        result = subprocess.run(words, stdout=pipe, stderr=subprocess.PIPE, check=False)
+    assert (result.returncode, result.stderr) == (1, b"")
