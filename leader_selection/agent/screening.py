@@ -1,7 +1,9 @@
 """Messages that must not be believed are dropped, counted and explained."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import itemgetter
+from typing import Any
 
 from leader_selection.agent.config import SwarmConfig
 from leader_selection.agent.messages import (
@@ -27,7 +29,18 @@ _NOT_FINITE = "it holds a number that is not finite, or absurdly large"
 _NOT_PLANAR = "it has a z component, but the swarm has dimension 2"
 _WRONG_SIZE = "one of its arrays has the wrong size"
 _UNKNOWN_AGENT = "it names an agent that this swarm does not have"
-_SIZES = (3, 3, 3, 3, 3, 3, 3, 3, SIGNALS, SIGNALS, LANES, LANES)
+
+
+def _fields(*names: str) -> Callable[[State], Any]:
+    """Return what picks these fields from a state. Every state is screened, so this is in bulk."""
+    return itemgetter(*map(State._fields.index, names))
+
+
+_VECTORS = _fields("position", "slot", "anchor", "velocity", "drift", "estimate", "correction")
+_ESTIMATORS = _fields("means", "integrals", "iterate", "previous_iterate")
+_SCALARS = _fields("time", "heading", "eigenvalue")
+_ORIGINS = [(0.0,) * size for size in (*[3] * 8, SIGNALS, SIGNALS, LANES, LANES, 4)]
+_Z = itemgetter(2)
 
 
 class Drops:
@@ -55,23 +68,19 @@ def state_fault(state: State, link: int, swarm: SwarmConfig) -> str | None:
         return _FOREIGN
     if state.sender != link:
         return f"it claims to be from agent {state.sender}"
-    s = state
-    arrays = (
-        *(s.position, s.slot, s.anchor, s.velocity, s.drift, s.estimate, s.correction),
-        *(s.reference.velocity, s.means, s.integrals, s.iterate, s.previous_iterate),
-    )
-    if tuple(map(len, arrays)) != _SIZES:
+    (renewed, _, velocity), (epoch, _, term, leader, _, beat) = state.reference, state.claim
+    vectors = (*_VECTORS(state), velocity)
+    arrays = (*vectors, *_ESTIMATORS(state), (*_SCALARS(state), renewed))
+    try:
+        if not sum(map(math.dist, arrays, _ORIGINS)) < LARGEST:
+            return _NOT_FINITE
+    except ValueError:
         return _WRONG_SIZE
-    if (
-        not math.hypot(*sum(arrays, (s.time, s.heading, s.eigenvalue, s.reference.renewed)))
-        < LARGEST
-    ):
+    if max(state.round, epoch, term, beat, *state.orders) > _LARGEST_COUNT:
         return _NOT_FINITE
-    if max(s.round, s.claim.epoch, s.claim.term, s.claim.beat, *s.orders) > _LARGEST_COUNT:
-        return _NOT_FINITE
-    if swarm.dimension == 2 and any(vector[2] for vector in arrays[:8]):
+    if swarm.dimension == 2 and any(map(_Z, vectors)):
         return _NOT_PLANAR
-    return _UNKNOWN_AGENT if s.claim.leader >= len(swarm.names) else None
+    return _UNKNOWN_AGENT if leader >= len(swarm.names) else None
 
 
 def dispatch_fault(dispatch: Dispatch, swarm: SwarmConfig) -> str | None:

@@ -60,10 +60,11 @@ class AgentNode(TickingNode):
         """Run one tick."""
         known = self.agent.knowledge
         self._mind_the_gap(now)
+        links = self._neighbours
         inbox = Inbox(
-            [(i, state) for i in self._worth_reading() for state in self._neighbours[i].take()],
-            self._dispatches.take(),
-            self._controls.take(),
+            [(i, state) for i in self._worth_reading() if (state := links[i].take_one())],
+            [dispatch] if (dispatch := self._dispatches.take_one()) else (),
+            [control] if (control := self._controls.take_one()) else (),
             self._beacons.take() if self._beacon else (),
         )
         output = self.agent.tick(now, self.robot.pose(now), inbox)

@@ -3,6 +3,7 @@
 import re
 import struct
 from collections.abc import Callable
+from functools import lru_cache
 from operator import itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar, get_type_hints
 
@@ -58,6 +59,7 @@ class Packer(Generic[M]):
         self._count = 0
         self._build = self._plan(kind)
         self._struct = struct.Struct("<" + self._codes)
+        self._lengths = range(4 + self._struct.size, 8 + self._struct.size)  # With any padding.
 
     def pack(self, message: M) -> bytes:
         """Return the serialised message."""
@@ -65,28 +67,29 @@ class Packer(Generic[M]):
 
     def unpack(self, data: bytes) -> M | None:
         """Return the message, or None if the bytes are not one of this kind."""
-        padding = len(data) - 4 - self._struct.size
-        if not 0 <= padding < 4 or data[:2] != _LITTLE_ENDIAN_CDR[:2]:
+        if len(data) not in self._lengths or data[0] or data[1] != _LITTLE_ENDIAN_CDR[1]:
             return None
         message: M = self._build(self._struct.unpack_from(data, 4))
         return message
 
     def _plan(self, kind: Any) -> Callable[[tuple[Any, ...]], Any]:
-        """Append the fields of `kind` to the format; return what builds it from all the values."""
-        hints = get_type_hints(kind)
+        """Append the fields of `kind` to the format; return what builds it from its values."""
+        hints, first = get_type_hints(kind), self._count
         places: list[int | slice] = []
         nested = []
         for name, declared in ros_type(kind).get_fields_and_field_types().items():
             assert name == kind._fields[len(places)], f"{kind.__name__}.msg is out of step"
+            start = self._count - first
             if "/" in declared:
-                nested.append((len(places), self._plan(hints[name])))
-                places.append(0)
+                # Claims, orders and the like are mostly those that another message had just now.
+                nested.append((len(places), lru_cache(32)(self._plan(hints[name]))))
+                places.append(slice(start, self._count - first))
                 continue
             base, *length = re.findall(r"\w+", declared)
             code, count = _CODES[base], int(length[0]) if length else 1
             padding = -struct.calcsize("<" + self._codes) % struct.calcsize("<" + code)
             self._codes += f"{padding}x{count}{code}"
-            places.append(slice(self._count, self._count + count) if length else self._count)
+            places.append(slice(start, start + count) if length else start)
             self._count += count
         pick, new = itemgetter(*places), tuple.__new__
         if not nested:
@@ -95,7 +98,7 @@ class Packer(Generic[M]):
         def build(values: tuple[Any, ...]) -> Any:
             fields = list(pick(values))
             for place, inner in nested:
-                fields[place] = inner(values)
+                fields[place] = inner(fields[place])
             return new(kind, fields)
 
         return build

@@ -1,10 +1,12 @@
 """What all the nodes share: a loop that ticks, and subscriptions that are read once per tick."""
 
 import contextlib
+import gc
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import rclpy
@@ -69,7 +71,6 @@ class Mailbox:
     ) -> None:
         self._queue: deque[Any] = deque(maxlen=qos.depth)
         self._depth = qos.depth
-        self._arguments = (kind, raw)
         group = _Unserved() if self.direct else None
         self.subscription = node.create_subscription(
             kind,
@@ -79,20 +80,21 @@ class Mailbox:
             raw=raw,
             callback_group=group,
         )
-        self._take = self.subscription.handle.take_message if self.direct else None
+        self.take_one: Callable[[], tuple[Any, ...] | None] = self._unqueue
+        """Returns a tuple that starts with the oldest message, or None if there is none."""
+        if self.direct:
+            self.take_one = partial(self.subscription.handle.take_message, kind, raw)
 
     def _keep(self, message: Any) -> None:
         self._queue.append(message)
 
+    def _unqueue(self) -> tuple[Any] | None:
+        return (self._queue.popleft(),) if self._queue else None
+
     def take(self) -> list[Any]:
         """Return the messages that have come, oldest first."""
-        if self._take is None:
-            return [self._queue.popleft() for _ in range(len(self._queue))]
-        messages = []
-        for _ in range(self._depth):
-            taken = self._take(*self._arguments)
-            if taken is None:
-                break
+        messages: list[Any] = []
+        while len(messages) < self._depth and (taken := self.take_one()):
             messages.append(taken[0])
         return messages
 
@@ -137,6 +139,7 @@ class TickingNode(Node):
 
     def ticks(self, period: float, interrupted: Callable[[], bool]) -> Iterator[float | None]:
         """Yield `now()` every `period`, or None each second that simulated time stands still."""
+        gc.freeze()  # A collection that looked at all that start-up made would hold up a tick.
         due = self.now()
         while not interrupted():
             on_time = self._wait(due, period, interrupted)

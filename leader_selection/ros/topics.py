@@ -3,7 +3,7 @@
 from typing import Any, Generic
 
 from leader_selection.agent.beacon import Beacon
-from leader_selection.agent.messages import State
+from leader_selection.agent.messages import Announcement, Dispatch, State
 from leader_selection.agent.screening import Drops
 from leader_selection.ros.codec import M, Packer, reader, ros_type, to_ros
 from leader_selection.ros.runtime import Mailbox, TickingNode, best_effort
@@ -15,7 +15,9 @@ BEACON = "/swarm/beacon"
 REFERENCE = "/swarm/reference"
 MONITOR_READY = "/swarm/monitor_ready"
 
-_PACKERS: dict[Any, Packer[Any]] = {kind: Packer(kind) for kind in (State, Beacon)}
+_PACKERS: dict[Any, Packer[Any]] = {
+    kind: Packer(kind) for kind in (State, Beacon, Announcement, Dispatch)
+}
 
 
 def state_topic(namespace: str) -> str:
@@ -50,15 +52,23 @@ class Receiver(Generic[M]):
         packed = kind in _PACKERS
         self.mailbox = Mailbox(node, ros_type(kind), topic, best_effort(depth), raw=packed)
         self._read = _PACKERS[kind].unpack if packed else reader(kind)
+        self._depth = depth
         self._topic = topic
         self._drops = drops
 
     def take(self) -> list[M]:
         """Return what has come, oldest first."""
-        messages = []
-        for taken in self.mailbox.take():
-            if (message := self._read(taken)) is None:
-                self._drops.add(f"a message on {self._topic}", "it has the wrong size or encoding")
-            else:
-                messages.append(message)
+        messages: list[M] = []
+        while len(messages) < self._depth and (message := self.take_one()):
+            messages.append(message)
         return messages
+
+    def take_one(self) -> M | None:
+        """Return the oldest good message, if any. At a depth of one, that is also the newest."""
+        for _ in range(self._depth):
+            if (taken := self.mailbox.take_one()) is None:
+                break
+            if (message := self._read(taken[0])) is not None:
+                return message
+            self._drops.add(f"a message on {self._topic}", "it has the wrong size or encoding")
+        return None

@@ -43,7 +43,7 @@ def test_every_message_survives_the_wire(kind):
     assert tuple(ros_type(kind).get_fields_and_field_types()) == kind._fields
 
 
-@pytest.mark.parametrize("kind", [messages.State, Beacon])
+@pytest.mark.parametrize("kind", [messages.State, Beacon, messages.Announcement, messages.Dispatch])
 def test_packed_bytes_are_what_ros_itself_reads_and_writes(kind):
     message, packer = example(kind, itertools.count(1)), Packer(kind)
     wire = serialize_message(to_ros(message))
