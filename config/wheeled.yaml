@@ -11,6 +11,7 @@ formation:
 start: # Put the robots here, facing +x: wheel odometry counts from these poses.
   positions: [[0.0, 0.0], [-0.9, -0.1], [-1.0, -1.0], [-0.1, -0.9]]
   headings: [0.0, 0.0, 0.0, 0.0]
+  leader: tb1 # From these poses its neighbours lead better, so it hands over at once.
 graph: {type: ring}
 reference:
   period: 5.0
