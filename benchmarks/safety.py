@@ -157,7 +157,8 @@ def pilot_cost(size: int) -> tuple[float, float]:
 
 def costs() -> None:
     print("robots  reading beacons    filter  filter over 10 robots  both over 10 robots")
-    spent = {size: min((pilot_cost(size) for _ in range(5)), key=sum) for size in (10, 20, 50, 100)}
+    rounds = [{size: pilot_cost(size) for size in (10, 20, 50, 100)} for _ in range(9)]
+    spent = {size: min((costs[size] for costs in rounds), key=sum) for size in rounds[0]}
     for size, (reading, filtering) in spent.items():
         print(f"{size:6} {1e6 * reading:13.0f} µs {1e6 * filtering:6.0f} µs", end="")
         print(f"{filtering / spent[10][1]:23.2f}{(reading + filtering) / sum(spent[10]):21.2f}")
