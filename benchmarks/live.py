@@ -34,6 +34,7 @@ ISOLATED = [
     "-",
 ]
 WINDOW = 10.0
+ROUNDS = 5
 
 
 def run_live(scenario):
@@ -122,18 +123,20 @@ def tracking():
 
 def cpu():
     print(f"{'ten agents':<12}{'Hz':>6}{'stolen':>8}{'ms a tick':>11}", end="")
-    print(f"{'over array':>12}{'over bytes':>12}")
+    print(f"{'over array':>12}{'by round':>14}{'over bytes':>12}")
     for graph in ("ring", "complete"):
         scenario = build_scenario(agents=10, graph={"type": graph}, duration=15)
         rounds = [
             (run_live(scenario), *(run_floor(scenario, m) for m in ("array", "bytes")))
-            for _ in range(3)
+            for _ in range(ROUNDS)
         ]
         lives, arrays, raws = zip(*rounds, strict=True)
         ours, rate = mean(r["cpu_per_tick"] for r in lives), min(r["control_rate"] for r in lives)
         stolen = max(r["stolen"] for r in lives)
         print(f"{graph:<12}{rate:>6.1f}{stolen:>8.0%}{1e3 * ours:>11.2f}", end="")
-        print(f"{ours / mean(arrays):>12.2f}{ours / mean(raws):>12.2f}", flush=True)
+        each = [live["cpu_per_tick"] / floor for live, floor, _ in rounds]
+        print(f"{ours / mean(arrays):>12.2f}{min(each):>6.2f} to {max(each):.2f}", end="")
+        print(f"{ours / mean(raws):>12.2f}", flush=True)
 
 
 def scale():
