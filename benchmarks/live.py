@@ -48,7 +48,7 @@ def run_live(scenario):
             ISOLATED * (scenario.size > 20) + words, stdout=subprocess.PIPE, stderr=subprocess.PIPE
         ) as swarm:
             for line in swarm.stderr:
-                if line.startswith(b"running"):
+                if line.startswith(b"running  t "):
                     break
             else:
                 sys.exit(f"the swarm did not start: {line.decode()}")
@@ -122,21 +122,21 @@ def tracking():
 
 
 def cpu():
-    print(f"{'ten agents':<12}{'Hz':>6}{'stolen':>8}{'ms a tick':>11}", end="")
-    print(f"{'over array':>12}{'by round':>14}{'over bytes':>12}")
+    print(f"{'ten agents':<16}{'Hz':>6}{'stolen':>8}{'ms a tick':>11}", end="")
+    print(f"{'over array':>12}{'over bytes':>12}")
+
+    def show(name, rate, stolen, ours, array, raw):
+        print(f"{name:<16}{rate:>6.1f}{stolen:>8.0%}{1e3 * ours:>11.2f}", end="")
+        print(f"{ours / array:>12.2f}{ours / raw:>12.2f}", flush=True)
+
     for graph in ("ring", "complete"):
-        scenario = build_scenario(agents=10, graph={"type": graph}, duration=15)
-        rounds = [
-            (run_live(scenario), *(run_floor(scenario, m) for m in ("array", "bytes")))
-            for _ in range(ROUNDS)
-        ]
-        lives, arrays, raws = zip(*rounds, strict=True)
-        ours, rate = mean(r["cpu_per_tick"] for r in lives), min(r["control_rate"] for r in lives)
-        stolen = max(r["stolen"] for r in lives)
-        print(f"{graph:<12}{rate:>6.1f}{stolen:>8.0%}{1e3 * ours:>11.2f}", end="")
-        each = [live["cpu_per_tick"] / floor for live, floor, _ in rounds]
-        print(f"{ours / mean(arrays):>12.2f}{min(each):>6.2f} to {max(each):.2f}", end="")
-        print(f"{ours / mean(raws):>12.2f}", flush=True)
+        scenario, rounds = build_scenario(agents=10, graph={"type": graph}, duration=15), []
+        for number in range(1, ROUNDS + 1):
+            live = run_live(scenario)
+            floors = [run_floor(scenario, mode) for mode in ("array", "bytes")]
+            rounds.append([live["control_rate"], live["stolen"], live["cpu_per_tick"], *floors])
+            show(f"{graph}, {number}", *rounds[-1])
+        show(f"{graph}, mean", *map(mean, zip(*rounds, strict=True)))
 
 
 def scale():
