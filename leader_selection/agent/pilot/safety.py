@@ -17,7 +17,7 @@ from leader_selection.agent.pilot.collisions import Collisions
 from leader_selection.agent.pilot.connectivity import Connectivity
 from leader_selection.agent.pilot.detour import Detour
 from leader_selection.agent.pilot.fleet import Fleet
-from leader_selection.agent.pilot.layout import lay_out, tightest
+from leader_selection.agent.pilot.layout import Layout, lay_out, tightest
 from leader_selection.agent.pilot.tracker import Tracker
 from leader_selection.theory.vectors import ZERO, Vector, add, subtract
 
@@ -47,18 +47,15 @@ class Filters:
         self._brisk = own.approach(2 * own.cushion)
         self._detour = Detour(index, swarm.size, self._brisk)
         self._offsets: Sequence[Vector] = swarm.offsets
-        self._layout = lay_out(swarm.offsets)
         self._factor = 1.0
-        self._tightest = math.inf
-        self._refit()
+        self._adopt(swarm.offsets)
 
     def slot(self, position: Vector, offsets: Sequence[Vector]) -> Vector:
         """Return the slot to make for now, given the robot's `position` and the formation."""
         if offsets is not self._offsets:
             self._offsets = offsets
             if tuple(offsets) != self._layout.offsets:
-                self._layout = lay_out(offsets)
-                self._refit()
+                self._adopt(offsets)
         if self._links is not None:
             tree = self._links.tree
             self._links.update(position, self._layout)
@@ -151,10 +148,16 @@ class Filters:
             self._factor = max(self._factor - most, min(target, self._factor + most))
             self._refit()
 
+    def _adopt(self, offsets: Sequence[Vector]) -> None:
+        self._layout: Layout = lay_out(offsets)
+        self._tightest: float = math.inf
+        if self._collisions is not None:
+            self._tightest = tightest(self._layout.offsets) or math.inf
+        self._refit()
+
     def _refit(self) -> None:
         self.cruise = math.inf
         if self._collisions is not None:
-            self._tightest = tightest(self._layout.offsets) or math.inf
             self.cruise = self._collisions.cruise(self._factor * self._tightest)
         if self._links is not None:
             self.cruise = min(self.cruise, self._links.cruise(self._factor))
