@@ -9,8 +9,11 @@ import itertools
 import math
 import statistics
 import time
+from collections.abc import Iterator
 from random import Random
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from leader_selection.agent.config import configure
 from leader_selection.agent.pilot.pilot import Pilot
@@ -126,8 +129,8 @@ def arrivals(starts: int) -> None:
             )
 
 
-def pilot_cost(size: int) -> tuple[float, float]:
-    """Return the CPU seconds per agent and tick to read the beacons, and to filter the command."""
+def pilot_costs(size: int) -> Iterator[tuple[float, float]]:
+    """Yield each tick's CPU seconds per agent to read the beacons, and to filter the command."""
     random = Random(size)
     formation = {"shape": "grid", "spacing": 0.7}
     places = scatter(size, 0.35 * math.sqrt(size), random)
@@ -135,7 +138,7 @@ def pilot_cost(size: int) -> tuple[float, float]:
     start, tick, ticks = scenario.start, 1.0 / scenario.rate, 300
     pilots = [Pilot(config) for config in configure(scenario)]
     bodies = list(map(Body, scenario.robots, start.positions, start.headings, [random] * size))
-    reading, filtering, beacons = 0.0, 0.0, []
+    beacons = []
     for k in range(ticks):
         poses = [body.measure(k * tick) for body in bodies]
         commands, sent = [], []
@@ -147,21 +150,22 @@ def pilot_cost(size: int) -> tuple[float, float]:
             correction = scale(pilot.anchor(pose, scenario.offsets), -2.0)
             commands.append(pilot.steer(pose, tick, ZERO, correction, leading=False).command)
             sent.append(pilot.beacon())
-        reading, filtering = reading + read - began, filtering + time.process_time() - read
+        yield (read - began) / size, (time.process_time() - read) / size
         beacons = [beacon for beacon in sent if beacon is not None]
         for body, command in zip(bodies, commands, strict=True):
             body.drive(command)
             body.advance(tick)
-    return reading / (size * ticks), filtering / (size * ticks)
 
 
 def costs() -> None:
-    print("robots  reading beacons    filter  filter over 10 robots  both over 10 robots")
-    rounds = [{size: pilot_cost(size) for size in (10, 20, 50, 100)} for _ in range(9)]
-    spent = {size: min((costs[size] for costs in rounds), key=sum) for size in rounds[0]}
-    for size, (reading, filtering) in spent.items():
-        print(f"{size:6} {1e6 * reading:13.0f} µs {1e6 * filtering:6.0f} µs", end="")
-        print(f"{filtering / spent[10][1]:23.2f}{(reading + filtering) / sum(spent[10]):21.2f}")
+    sizes = (10, 20, 50, 100)
+    print(f"{'robots':<8}{'beacons, µs':>13}{'filter, µs':>12}{'over 10 robots':>16}")
+    # The sizes take turns tick by tick, so that a change in the machine's speed meets all alike.
+    ticks = [tick for _ in range(3) for tick in zip(*map(pilot_costs, sizes), strict=True)]
+    spent = np.mean(ticks, axis=0)
+    for size, (reading, filtering) in zip(sizes, spent, strict=True):
+        print(f"{size:<8}{1e6 * reading:>13.0f}{1e6 * filtering:>12.0f}", end="")
+        print(f"{filtering / spent[0, 1]:>16.2f}")
 
 
 def main() -> None:
