@@ -32,6 +32,7 @@ class PowerIteration:
         self.eigenvalue = 0.0
         self.round = 0
         self._turn, self._lane = divmod(index, LANES)
+        self._used = min(size, LANES)
         self._turns = math.ceil(size / LANES)
         self._step = 1.0 / (max_degree + 1)
         self.iterate = self.previous = self._pin(list(_FRESH))
@@ -65,13 +66,13 @@ class PowerIteration:
         """
         step, exp, entries = self._step, math.exp, []
         kept = 1.0 / step - len(rows)
-        for own, theirs in zip(self.iterate, zip(*rows, strict=True), strict=True):
+        for own, theirs in zip(self.iterate[: self._used], zip(*rows, strict=True), strict=False):
             top = max(own, *theirs)
             total = kept * exp(own - top)
             for entry in theirs:
                 total += exp(entry - top)
             entries.append(top + math.log(step * total))
-        return entries
+        return [*entries, *_FRESH[self._used :]]
 
     def _has_turn(self) -> bool:
         return self.round // _TURN % self._turns == self._turn
