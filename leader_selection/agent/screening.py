@@ -1,9 +1,8 @@
 """Messages that must not be believed are dropped, counted and explained."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from operator import itemgetter
-from typing import Any
 
 from leader_selection.agent.config import SwarmConfig
 from leader_selection.agent.messages import (
@@ -29,18 +28,19 @@ _NOT_FINITE = "it holds a number that is not finite, or absurdly large"
 _NOT_PLANAR = "it has a z component, but the swarm has dimension 2"
 _WRONG_SIZE = "one of its arrays has the wrong size"
 _UNKNOWN_AGENT = "it names an agent that this swarm does not have"
-
-
-def _fields(*names: str) -> Callable[[State], Any]:
-    """Return what picks these fields from a state. Every state is screened, so this is in bulk."""
-    return itemgetter(*map(State._fields.index, names))
-
-
-_VECTORS = _fields("position", "slot", "anchor", "velocity", "drift", "estimate", "correction")
-_ESTIMATORS = _fields("means", "integrals", "iterate", "previous_iterate")
-_SCALARS = _fields("time", "heading", "eigenvalue")
-_ORIGINS = [(0.0,) * size for size in (*[3] * 8, SIGNALS, SIGNALS, LANES, LANES, 4)]
+_SIZES = (3, 3, 3, 3, 3, 3, 3, 3, SIGNALS, SIGNALS, LANES, LANES)
+_SPATIAL = ("position", "slot", "anchor", "velocity", "drift", "estimate", "correction")
+_VECTORS = itemgetter(*map(State._fields.index, _SPATIAL))
 _Z = itemgetter(2)
+
+
+class BoundedState(State):
+    """A state whose arrays have their sizes, and whose own floats all lie below `LARGEST`.
+
+    The reader of the wire finds that out in one sweep, far cheaper than field by field.
+    """
+
+    __slots__ = ()
 
 
 class Drops:
@@ -70,12 +70,14 @@ def state_fault(state: State, link: int, swarm: SwarmConfig) -> str | None:
         return f"it claims to be from agent {state.sender}"
     (renewed, _, velocity), (epoch, _, term, leader, _, beat) = state.reference, state.claim
     vectors = (*_VECTORS(state), velocity)
-    arrays = (*vectors, *_ESTIMATORS(state), (*_SCALARS(state), renewed))
-    try:
-        if not sum(map(math.dist, arrays, _ORIGINS)) < LARGEST:
+    if not isinstance(state, BoundedState):
+        arrays = (*vectors, state.means, state.integrals, state.iterate, state.previous_iterate)
+        if tuple(map(len, arrays)) != _SIZES:
+            return _WRONG_SIZE
+        if not math.hypot(*sum(arrays, (state.time, state.heading, state.eigenvalue))) < LARGEST:
             return _NOT_FINITE
-    except ValueError:
-        return _WRONG_SIZE
+    if not math.hypot(renewed, *velocity) < LARGEST:
+        return _NOT_FINITE
     if max(state.round, epoch, term, beat, *state.orders) > _LARGEST_COUNT:
         return _NOT_FINITE
     if swarm.dimension == 2 and any(map(_Z, vectors)):

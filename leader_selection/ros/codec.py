@@ -1,5 +1,6 @@
 """Between the agents' named tuples and the ROS messages of the same names and fields."""
 
+import math
 import re
 import struct
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, get_type_hints
 from geometry_msgs.msg import Point
 
 from leader_selection import msg
+from leader_selection.agent.screening import LARGEST
 
 M = TypeVar("M", bound=NamedTuple)
 
@@ -54,62 +56,60 @@ class Packer(Generic[M]):
     from the message's definition, so the bytes are those that any ROS tool reads and writes.
     """
 
-    def __init__(self, kind: type[M]) -> None:
-        self._codes = ""
-        self._count = 0
-        self._build = self._plan(kind)
-        self._struct = struct.Struct("<" + self._codes)
+    def __init__(self, kind: type[M], bounded: type[M] | None = None) -> None:
+        """If a message's own floats all lie below `LARGEST`, it is read as a `bounded`."""
+        self._kind, self._bounded = kind, bounded
+        self._inner: dict[type, Packer[Any]] = {}
+        self._nested: list[tuple[int, Callable[[bytes], Any]]] = []
+        self._alignment = self._floats = count = 0
+        codes, hints = "<", get_type_hints(kind)
+        places: list[int | slice] = []
+        for name, declared in ros_type(kind).get_fields_and_field_types().items():
+            assert name == kind._fields[len(places)], f"{kind.__name__}.msg is out of step"
+            if "/" in declared:
+                inner = self._inner[hints[name]] = Packer(hints[name])
+                # Claims, orders and the like are mostly those that another message had just now.
+                self._nested.append((len(places), lru_cache(32)(inner._read)))
+                code, length, alignment = f"{inner._struct.size}s", 1, inner._alignment
+            else:
+                base, *bounds = re.findall(r"\w+", declared)
+                length, alignment = int(bounds[0]) if bounds else 1, struct.calcsize(_CODES[base])
+                code = f"{length}{_CODES[base]}"
+            codes += f"{-struct.calcsize(codes) % alignment}x{code}"
+            places.append(slice(count, count + length) if "[" in declared else count)
+            count += length
+            self._floats = count if code.endswith("d") else self._floats
+            self._alignment = self._alignment or alignment
+        self._struct: struct.Struct = struct.Struct(codes)
+        self._pick = itemgetter(*places)
         self._lengths = range(4 + self._struct.size, 8 + self._struct.size)  # With any padding.
 
     def pack(self, message: M) -> bytes:
         """Return the serialised message."""
-        return _LITTLE_ENDIAN_CDR + self._struct.pack(*_flatten(message, []))
+        return _LITTLE_ENDIAN_CDR + self._write(message)
 
     def unpack(self, data: bytes) -> M | None:
         """Return the message, or None if the bytes are not one of this kind."""
         if len(data) not in self._lengths or data[0] or data[1] != _LITTLE_ENDIAN_CDR[1]:
             return None
-        message: M = self._build(self._struct.unpack_from(data, 4))
-        return message
+        return self._read(data, 4)
 
-    def _plan(self, kind: Any) -> Callable[[tuple[Any, ...]], Any]:
-        """Append the fields of `kind` to the format; return what builds it from its values."""
-        hints, first = get_type_hints(kind), self._count
-        places: list[int | slice] = []
-        nested = []
-        for name, declared in ros_type(kind).get_fields_and_field_types().items():
-            assert name == kind._fields[len(places)], f"{kind.__name__}.msg is out of step"
-            start = self._count - first
-            if "/" in declared:
-                # Claims, orders and the like are mostly those that another message had just now.
-                nested.append((len(places), lru_cache(32)(self._plan(hints[name]))))
-                places.append(slice(start, self._count - first))
-                continue
-            base, *length = re.findall(r"\w+", declared)
-            code, count = _CODES[base], int(length[0]) if length else 1
-            padding = -struct.calcsize("<" + self._codes) % struct.calcsize("<" + code)
-            self._codes += f"{padding}x{count}{code}"
-            places.append(slice(start, start + count) if length else start)
-            self._count += count
-        pick, new = itemgetter(*places), tuple.__new__
-        if not nested:
-            return lambda values: new(kind, pick(values))
+    def _write(self, message: M) -> bytes:
+        values: list[Any] = []
+        for value in message:
+            if type(value) is tuple:
+                values += value
+            elif isinstance(value, tuple):
+                values.append(self._inner[type(value)]._write(value))
+            else:
+                values.append(value)
+        return self._struct.pack(*values)
 
-        def build(values: tuple[Any, ...]) -> Any:
-            fields = list(pick(values))
-            for place, inner in nested:
-                fields[place] = inner(fields[place])
-            return new(kind, fields)
-
-        return build
-
-
-def _flatten(message: tuple[Any, ...], into: list[Any]) -> list[Any]:
-    for value in message:
-        if type(value) is tuple:
-            into += value
-        elif isinstance(value, tuple):
-            _flatten(value, into)
-        else:
-            into.append(value)
-    return into
+    def _read(self, data: bytes, start: int = 0) -> M:
+        values = self._struct.unpack_from(data, start)
+        fields = list(self._pick(values))
+        for place, read in self._nested:
+            fields[place] = read(fields[place])
+        if self._bounded and math.hypot(*values[: self._floats]) < LARGEST:
+            return tuple.__new__(self._bounded, fields)
+        return tuple.__new__(self._kind, fields)

@@ -4,7 +4,7 @@ from typing import Any, Generic
 
 from leader_selection.agent.beacon import Beacon
 from leader_selection.agent.messages import Announcement, Dispatch, State
-from leader_selection.agent.screening import Drops
+from leader_selection.agent.screening import BoundedState, Drops
 from leader_selection.ros.codec import M, Packer, reader, ros_type, to_ros
 from leader_selection.ros.runtime import Mailbox, TickingNode, best_effort
 
@@ -16,7 +16,8 @@ REFERENCE = "/swarm/reference"
 MONITOR_READY = "/swarm/monitor_ready"
 
 _PACKERS: dict[Any, Packer[Any]] = {
-    kind: Packer(kind) for kind in (State, Beacon, Announcement, Dispatch)
+    State: Packer(State, BoundedState),
+    **{kind: Packer(kind) for kind in (Beacon, Announcement, Dispatch)},
 }
 
 

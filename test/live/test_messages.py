@@ -1,7 +1,9 @@
 """The named tuples, the .msg files and the bytes on the wire agree."""
 
 import itertools
+import math
 import re
+import struct
 from pathlib import Path
 from typing import get_type_hints
 
@@ -12,6 +14,7 @@ from swarms import make_world, run_until
 
 from leader_selection.agent import messages
 from leader_selection.agent.beacon import Beacon
+from leader_selection.agent.screening import BoundedState, state_fault
 from leader_selection.ros.codec import Packer, reader, ros_type, to_ros
 from leader_selection.ros.runtime import Mailbox, best_effort
 
@@ -52,6 +55,20 @@ def test_packed_bytes_are_what_ros_itself_reads_and_writes(kind):
     assert [packer.unpack(bad) for bad in (wire[:-8], wire + bytes(8), b"\0\0" + wire[2:])] == [
         None
     ] * 3
+
+
+@pytest.mark.parametrize("bad", [math.nan, -math.inf, 1e300, -2e12])
+def test_no_bad_number_gets_from_the_wire_past_the_screening(bad):
+    world = make_world(agents=3)
+    run_until(world, 0.05)
+    swarm, packer = world.agents[0].config.swarm, Packer(messages.State, BoundedState)
+    wire = packer.pack(world.agents[1].state)
+    assert isinstance(packer.unpack(wire), BoundedState)
+    assert state_fault(packer.unpack(wire), 1, swarm) is None
+    number = 71  # Of the 75 slots of eight bytes that come first, this one holds a count.
+    for place in (4 + 8 * slot for slot in range(75) if slot != number):
+        spoilt = wire[:place] + struct.pack("<d", bad) + wire[place + 8 :]
+        assert "not finite" in state_fault(packer.unpack(spoilt), 1, swarm)
 
 
 def test_the_state_has_one_size_at_ten_and_a_thousand_agents():
