@@ -53,23 +53,19 @@ class Receiver(Generic[M]):
         packed = kind in _PACKERS
         self.mailbox = Mailbox(node, ros_type(kind), topic, best_effort(depth), raw=packed)
         self._read = _PACKERS[kind].unpack if packed else reader(kind)
-        self._depth = depth
         self._topic = topic
         self._drops = drops
 
     def take(self) -> list[M]:
         """Return what has come, oldest first."""
-        messages: list[M] = []
-        while len(messages) < self._depth and (message := self.take_one()):
-            messages.append(message)
-        return messages
+        return [message for taken in self.mailbox.take() if (message := self._decode(taken))]
 
     def take_one(self) -> M | None:
-        """Return the oldest good message, if any. At a depth of one, that is also the newest."""
-        for _ in range(self._depth):
-            if (taken := self.mailbox.take_one()) is None:
-                break
-            if (message := self._read(taken[0])) is not None:
-                return message
+        """Return the oldest message, if it is good. At a depth of one, it is also the newest."""
+        taken = self.mailbox.take_one()
+        return self._decode(taken[0]) if taken else None
+
+    def _decode(self, taken: Any) -> M | None:
+        if (message := self._read(taken)) is None:
             self._drops.add(f"a message on {self._topic}", "it has the wrong size or encoding")
-        return None
+        return message
