@@ -7,7 +7,7 @@ import sys
 from random import Random
 from statistics import median
 
-from leader_selection.scenario.forecast import forecast
+from leader_selection.scenario.advice.forecast import forecast
 from leader_selection.scenario.load import build_scenario
 from leader_selection.sim.runner import run
 from leader_selection.theory.graphs import GRAPH_TYPES

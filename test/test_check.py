@@ -12,11 +12,11 @@ import pytest
 from leader_selection.agent.motion import Command
 from leader_selection.cli import main
 from leader_selection.report.errors import measure
-from leader_selection.scenario.advice import DRIVER_LAG, recommend, warnings
+from leader_selection.scenario.advice.forecast import forecast
+from leader_selection.scenario.advice.warnings import DRIVER_LAG, recommend, warnings
 from leader_selection.scenario.dump import dump_scenario
-from leader_selection.scenario.forecast import forecast
 from leader_selection.scenario.load import build_scenario, load_scenario
-from leader_selection.scenario.text import shipped_scenarios
+from leader_selection.scenario.reading.text import shipped_scenarios
 from leader_selection.sim import distributed
 from leader_selection.sim.body import Body
 from leader_selection.sim.runner import run

@@ -19,7 +19,7 @@ from leader_selection.gazebo.bridge import in_gazebo
 from leader_selection.gazebo.release import FORTRESS, HARMONIC, find_release, transport_environment
 from leader_selection.gazebo.world import physics_step, real_time_factor, world_sdf, write_world
 from leader_selection.scenario.dump import dump_scenario
-from leader_selection.scenario.presets import PRESETS
+from leader_selection.scenario.sections.presets import PRESETS
 
 BENCHMARK = Path(__file__).parents[1] / "benchmarks" / "gazebo.py"
 LOOPBACK = 'ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@"'

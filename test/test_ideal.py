@@ -13,7 +13,7 @@ from scipy.linalg import expm
 
 from leader_selection import InputError, RunError, build_scenario, load_scenario, simulate
 from leader_selection.scenario.model import Gains
-from leader_selection.scenario.strategies import BUILT_IN
+from leader_selection.scenario.sections.strategies import BUILT_IN
 from leader_selection.sim import flow, ideal
 from leader_selection.theory.graphs import laplacian, sparse_laplacian
 

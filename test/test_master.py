@@ -12,7 +12,7 @@ from leader_selection.agent.config import configure
 from leader_selection.agent.knowledge import Inbox
 from leader_selection.agent.master import Master, MasterInbox
 from leader_selection.agent.motion import Command, Pose
-from leader_selection.scenario.shapes import formation_offsets
+from leader_selection.scenario.sections.shapes import formation_offsets
 
 ON_SLOTS = {"agents": 4, "propagation": "relay", "start": {"spread": 0}}
 

@@ -17,11 +17,11 @@ from leader_selection.errors import InputError
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.load import build_scenario, load_scenario
 from leader_selection.scenario.model import CommandLink, Fault, Gains, PoseLink
-from leader_selection.scenario.presets import PRESETS
-from leader_selection.scenario.shapes import SHAPES, formation_offsets
-from leader_selection.scenario.slots import slot_problem
-from leader_selection.scenario.strategies import BUILT_IN, find_strategy, first_leader
-from leader_selection.scenario.text import shipped_scenarios
+from leader_selection.scenario.reading.text import shipped_scenarios
+from leader_selection.scenario.sections.presets import PRESETS
+from leader_selection.scenario.sections.shapes import SHAPES, formation_offsets
+from leader_selection.scenario.sections.slots import slot_problem
+from leader_selection.scenario.sections.strategies import BUILT_IN, find_strategy, first_leader
 from leader_selection.theory.graphs import GRAPH_TYPES, cut_off, edges_within, named_graph
 
 REFERENCES = sorted((Path(__file__).parent / "reference").glob("*.yaml"))

@@ -12,12 +12,12 @@ import yaml
 from leader_selection.cli import main
 from leader_selection.errors import InputError
 from leader_selection.resources import config_directory
-from leader_selection.scenario import document, limits
 from leader_selection.scenario.dump import dump_scenario
-from leader_selection.scenario.keys import json_schema
 from leader_selection.scenario.load import load_scenario
-from leader_selection.scenario.presets import PRESETS
-from leader_selection.scenario.text import shipped_scenarios
+from leader_selection.scenario.reading import limits, yaml_nodes
+from leader_selection.scenario.reading.keys import json_schema
+from leader_selection.scenario.reading.text import shipped_scenarios
+from leader_selection.scenario.sections.presets import PRESETS
 
 MANUAL = (Path(__file__).parent.parent / "docs" / "scenario.md").read_text(encoding="utf-8")
 PLAIN = """# Größe… “four”
@@ -43,7 +43,7 @@ def load(tmp_path):
 @pytest.fixture(params=["libyaml", "python"])
 def either_parser(request, monkeypatch):
     if request.param == "python":
-        monkeypatch.setattr(document, "_Parser", yaml.BaseLoader)
+        monkeypatch.setattr(yaml_nodes, "_Parser", yaml.BaseLoader)
 
 
 @pytest.mark.usefixtures("either_parser")

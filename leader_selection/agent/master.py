@@ -23,8 +23,8 @@ from leader_selection.agent.messages import (
 from leader_selection.agent.orders import OrderBook
 from leader_selection.errors import InputError, RunError
 from leader_selection.scenario.model import EPSILON, Scenario
-from leader_selection.scenario.slots import slot_problem
-from leader_selection.scenario.strategies import first_leader
+from leader_selection.scenario.sections.slots import slot_problem
+from leader_selection.scenario.sections.strategies import first_leader
 from leader_selection.theory.vectors import ZERO, Vector, add, mean, subtract
 
 _CONTROL_PERIOD = 0.5

@@ -8,7 +8,7 @@ from leader_selection.agent.leadership import next_claim
 from leader_selection.agent.messages import Claim, State
 from leader_selection.agent.scoring import score
 from leader_selection.scenario.model import periods
-from leader_selection.scenario.strategies import find_strategy
+from leader_selection.scenario.sections.strategies import find_strategy
 from leader_selection.theory.selection import select
 from leader_selection.theory.vectors import Vector
 

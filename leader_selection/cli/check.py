@@ -25,9 +25,9 @@ def add_commands(commands: Commands) -> None:
 
 def _check(arguments: argparse.Namespace) -> None:
     from leader_selection.cli.explanation import explain
-    from leader_selection.scenario.advice import warnings
+    from leader_selection.scenario.advice.warnings import warnings
     from leader_selection.scenario.dump import dump_scenario
-    from leader_selection.scenario.keys import json_schema
+    from leader_selection.scenario.reading.keys import json_schema
 
     if arguments.schema:
         print(json_schema(), end="")

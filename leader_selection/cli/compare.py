@@ -17,7 +17,7 @@ from leader_selection.cli.simulate import add_model, add_out
 from leader_selection.errors import InputError, RunError
 from leader_selection.scenario.load import load_scenario
 from leader_selection.scenario.model import Selection
-from leader_selection.scenario.strategies import BUILT_IN
+from leader_selection.scenario.sections.strategies import BUILT_IN
 
 _MOST_SEEDS = 100_000
 

@@ -8,12 +8,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from leader_selection.agent.leadership import failover_bound
-from leader_selection.scenario.advice import hop_time, known_graphs, recommend
+from leader_selection.scenario.advice.forecast import forecast, message_age
+from leader_selection.scenario.advice.warnings import hop_time, known_graphs, recommend
+from leader_selection.scenario.advice.weight import is_solvable
 from leader_selection.scenario.dump import graph_type
-from leader_selection.scenario.forecast import forecast, message_age
 from leader_selection.scenario.model import Edges, GraphSchedule, Safety, Scenario
-from leader_selection.scenario.strategies import find_strategy
-from leader_selection.scenario.weight import is_solvable
+from leader_selection.scenario.sections.strategies import find_strategy
 from leader_selection.theory.graphs import degrees, diameter, laplacian
 from leader_selection.theory.spectrum import (
     algebraic_connectivity,

@@ -11,7 +11,7 @@ from leader_selection.errors import InputError, RunError
 from leader_selection.ros.built_in import WORLD
 from leader_selection.ros.runtime import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.shapes import formation_offsets
+from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.srv import ChangeFormation
 from leader_selection.theory.vectors import Vector
 

@@ -22,7 +22,7 @@ from leader_selection.ros.console import Console
 from leader_selection.ros.runtime import STALLED, Mailbox, TickingNode, best_effort
 from leader_selection.ros.topics import Receiver, Sender
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.strategies import find_strategy
+from leader_selection.scenario.sections.strategies import find_strategy
 
 _REMINDER = 10.0
 """Seconds between two notes on what the start is waiting for."""

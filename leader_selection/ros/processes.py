@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from leader_selection.errors import InputError
 from leader_selection.report.folder import create_folder
-from leader_selection.scenario.advice import warnings
+from leader_selection.scenario.advice.warnings import warnings
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.model import Scenario
 

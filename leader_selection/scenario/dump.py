@@ -8,9 +8,9 @@ from typing import Any
 
 import yaml
 
-from leader_selection.scenario.keys import VERSION
-from leader_selection.scenario.limits import TEXT_LENGTH
 from leader_selection.scenario.model import Edges, Fault, Scenario, namespace
+from leader_selection.scenario.reading.keys import VERSION
+from leader_selection.scenario.reading.limits import TEXT_LENGTH
 from leader_selection.theory.graphs import FIXED_TYPES, named_graph
 from leader_selection.theory.vectors import Vector
 

@@ -6,21 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from leader_selection.errors import InputError
-from leader_selection.scenario import limits
-from leader_selection.scenario.agents import Agents
-from leader_selection.scenario.document import parse
-from leader_selection.scenario.draws import draw_velocities
-from leader_selection.scenario.entry import Entry, Node, refuse
-from leader_selection.scenario.faults import read_fault
-from leader_selection.scenario.keys import SCENARIO, VERSION
-from leader_selection.scenario.kinds import Number
-from leader_selection.scenario.layout import (
-    read_dimension,
-    read_formation,
-    read_safety,
-    read_start,
-    read_vectors,
-)
+from leader_selection.scenario.advice.weight import choose_weight, worst_eigenvalue
 from leader_selection.scenario.model import (
     EPSILON,
     Gains,
@@ -31,19 +17,33 @@ from leader_selection.scenario.model import (
     Scenario,
     Selection,
 )
-from leader_selection.scenario.robots import read_robots
-from leader_selection.scenario.strategies import find_strategy
-from leader_selection.scenario.text import read_text
-from leader_selection.scenario.timing import (
+from leader_selection.scenario.reading import limits
+from leader_selection.scenario.reading.keys import SCENARIO, VERSION
+from leader_selection.scenario.reading.located_value import Entry, Node, refuse
+from leader_selection.scenario.reading.python_values import to_node, without_networkx
+from leader_selection.scenario.reading.text import read_text
+from leader_selection.scenario.reading.value_types import Number
+from leader_selection.scenario.reading.yaml_nodes import parse
+from leader_selection.scenario.sections.agents import Agents
+from leader_selection.scenario.sections.draws import draw_velocities
+from leader_selection.scenario.sections.faults import read_fault
+from leader_selection.scenario.sections.graph import read_graph
+from leader_selection.scenario.sections.layout import (
+    read_dimension,
+    read_formation,
+    read_safety,
+    read_start,
+    read_vectors,
+)
+from leader_selection.scenario.sections.robots import read_robots
+from leader_selection.scenario.sections.strategies import find_strategy
+from leader_selection.scenario.sections.timing import (
     default_timeout,
     read_duration,
     read_network,
     read_period,
     read_timeout,
 )
-from leader_selection.scenario.topology import read_graph
-from leader_selection.scenario.values import to_node, without_networkx
-from leader_selection.scenario.weight import choose_weight, worst_eigenvalue
 from leader_selection.theory.vectors import ZERO
 
 _ENDLESS_DRAWS = 1_000

@@ -23,7 +23,7 @@ from leader_selection.agent.motion import Command
 from leader_selection.errors import InputError, RunError
 from leader_selection.report.sample import Sample
 from leader_selection.scenario.model import EPSILON, Scenario
-from leader_selection.scenario.strategies import find_strategy
+from leader_selection.scenario.sections.strategies import find_strategy
 from leader_selection.sim.body import Body
 from leader_selection.sim.faults import FaultPlan
 from leader_selection.sim.network import MASTER, Channel, Links

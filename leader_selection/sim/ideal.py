@@ -10,7 +10,7 @@ import numpy as np
 from leader_selection.errors import InputError, RunError
 from leader_selection.report.sample import Sample
 from leader_selection.scenario.model import EPSILON, Safety, Scenario, periods
-from leader_selection.scenario.strategies import find_strategy, first_leader
+from leader_selection.scenario.sections.strategies import find_strategy, first_leader
 from leader_selection.sim.flow import Flow
 from leader_selection.theory.cost import discount
 from leader_selection.theory.graphs import laplacian

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 from leader_selection.errors import InputError
 from leader_selection.report.errors import Chunk
 from leader_selection.report.recorder import Recorder
-from leader_selection.scenario import advice
+from leader_selection.scenario.advice import warnings as advice
 from leader_selection.scenario.model import Scenario
 
 Model = Literal["distributed", "ideal"]

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from leader_selection.errors import InputError
-from leader_selection.scenario.entry import shown, suggestion
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.slots import range_graph
+from leader_selection.scenario.reading.located_value import shown, suggestion
+from leader_selection.scenario.sections.slots import range_graph
 from leader_selection.theory.graphs import laplacian
 from leader_selection.theory.selection import (
     TIE,

@@ -7,9 +7,9 @@ import math
 from collections.abc import Sequence
 from itertools import islice
 
-from leader_selection.scenario import limits
-from leader_selection.scenario.agents import describe
 from leader_selection.scenario.model import Robot, Safety, Scenario
+from leader_selection.scenario.reading import limits
+from leader_selection.scenario.sections.agents import describe
 from leader_selection.theory.graphs import cut_off, pairs_within
 from leader_selection.theory.vectors import Vector
 

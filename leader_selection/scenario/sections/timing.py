@@ -1,8 +1,8 @@
 """The times of a scenario, which must all fit its tick."""
 
-from leader_selection.scenario import limits
-from leader_selection.scenario.entry import Entry
 from leader_selection.scenario.model import EPSILON, Network
+from leader_selection.scenario.reading import limits
+from leader_selection.scenario.reading.located_value import Entry
 
 
 def read_period(entry: Entry, default: float, tick: float) -> float:

@@ -1,11 +1,11 @@
 """From the key `graph` to connected graphs."""
 
-from leader_selection.scenario import limits
-from leader_selection.scenario.agents import Agents, describe
-from leader_selection.scenario.draws import stream
-from leader_selection.scenario.entry import Entry
 from leader_selection.scenario.model import Edges, GraphSchedule
-from leader_selection.scenario.timing import read_period
+from leader_selection.scenario.reading import limits
+from leader_selection.scenario.reading.located_value import Entry
+from leader_selection.scenario.sections.agents import Agents, describe
+from leader_selection.scenario.sections.draws import stream
+from leader_selection.scenario.sections.timing import read_period
 from leader_selection.theory import graphs
 
 

@@ -3,7 +3,7 @@
 import math
 
 from leader_selection.errors import InputError
-from leader_selection.scenario.entry import shown, suggestion
+from leader_selection.scenario.reading.located_value import shown, suggestion
 from leader_selection.theory.graphs import grid_columns
 from leader_selection.theory.vectors import Vector
 

@@ -10,8 +10,8 @@ from typing import Any, NoReturn
 import yaml
 
 from leader_selection.errors import InputError
-from leader_selection.scenario import limits
-from leader_selection.scenario.entry import Node, shown
+from leader_selection.scenario.reading import limits
+from leader_selection.scenario.reading.located_value import Node, shown
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "seq", "map")}

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from leader_selection.scenario.agents import describe
+from leader_selection.scenario.advice.weight import choose_weight, is_solvable, worst_eigenvalue
 from leader_selection.scenario.model import Gains, GraphSchedule, Robot, Scenario
-from leader_selection.scenario.slots import range_graph
-from leader_selection.scenario.weight import choose_weight, is_solvable, worst_eigenvalue
+from leader_selection.scenario.sections.agents import describe
+from leader_selection.scenario.sections.slots import range_graph
 from leader_selection.theory.graphs import Edges, degrees, diameter
 from leader_selection.theory.stability import greatest_gain, least_weight
 

@@ -3,8 +3,9 @@
 import json
 from typing import get_args
 
-from leader_selection.scenario import limits
-from leader_selection.scenario.kinds import (
+from leader_selection.scenario.model import FaultKind
+from leader_selection.scenario.reading import limits
+from leader_selection.scenario.reading.value_types import (
     Choice,
     Flag,
     Kind,
@@ -15,10 +16,9 @@ from leader_selection.scenario.kinds import (
     Section,
     Text,
 )
-from leader_selection.scenario.model import FaultKind
-from leader_selection.scenario.presets import PRESETS
-from leader_selection.scenario.shapes import SHAPES
-from leader_selection.scenario.strategies import BUILT_IN, IMPORT_PATH
+from leader_selection.scenario.sections.presets import PRESETS
+from leader_selection.scenario.sections.shapes import SHAPES
+from leader_selection.scenario.sections.strategies import BUILT_IN, IMPORT_PATH
 from leader_selection.theory.graphs import GRAPH_TYPES
 
 VERSION = 1

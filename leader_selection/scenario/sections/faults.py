@@ -2,10 +2,10 @@
 
 from typing import Literal
 
-from leader_selection.scenario.agents import Agents, describe
-from leader_selection.scenario.entry import Entry, listed
-from leader_selection.scenario.keys import FAULT_KINDS
 from leader_selection.scenario.model import Fault, FaultKind
+from leader_selection.scenario.reading.keys import FAULT_KINDS
+from leader_selection.scenario.reading.located_value import Entry, listed
+from leader_selection.scenario.sections.agents import Agents, describe
 
 _ROLES: tuple[Literal["leader", "master"], ...] = ("leader", "master")
 

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from leader_selection.errors import RunError
-from leader_selection.scenario.advice import known_graphs
+from leader_selection.scenario.advice.warnings import known_graphs
+from leader_selection.scenario.advice.weight import is_solvable
 from leader_selection.scenario.model import EPSILON, GraphSchedule, Scenario, periods
-from leader_selection.scenario.strategies import find_strategy, first_leader
-from leader_selection.scenario.weight import is_solvable
+from leader_selection.scenario.sections.strategies import find_strategy, first_leader
 from leader_selection.theory.cost import discount
 from leader_selection.theory.graphs import Edges, Matrix, laplacian, sparse_laplacian
 from leader_selection.theory.metric import takeover_errors

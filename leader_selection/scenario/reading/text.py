@@ -7,8 +7,8 @@ from pathlib import Path
 
 from leader_selection.errors import InputError
 from leader_selection.resources import config_directory
-from leader_selection.scenario import limits
-from leader_selection.scenario.entry import suggestion
+from leader_selection.scenario.reading import limits
+from leader_selection.scenario.reading.located_value import suggestion
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from leader_selection.scenario.agents import Agents
-from leader_selection.scenario.draws import draw_positions
-from leader_selection.scenario.entry import Entry
 from leader_selection.scenario.model import Robot, Safety, Start
-from leader_selection.scenario.shapes import circle_spacing, formation_offsets
-from leader_selection.scenario.slots import SLACK, misfit, out_of_reach, overlap, split
+from leader_selection.scenario.reading.located_value import Entry
+from leader_selection.scenario.sections.agents import Agents
+from leader_selection.scenario.sections.draws import draw_positions
+from leader_selection.scenario.sections.shapes import circle_spacing, formation_offsets
+from leader_selection.scenario.sections.slots import SLACK, misfit, out_of_reach, overlap, split
 from leader_selection.theory.vectors import Vector
 
 

@@ -3,11 +3,11 @@
 from dataclasses import fields
 from typing import Any
 
-from leader_selection.scenario import limits
-from leader_selection.scenario.agents import Agents, describe
-from leader_selection.scenario.entry import Entry
 from leader_selection.scenario.model import CommandLink, PoseLink, Robot, namespace
-from leader_selection.scenario.presets import MOCAP, PRESETS
+from leader_selection.scenario.reading import limits
+from leader_selection.scenario.reading.located_value import Entry
+from leader_selection.scenario.sections.agents import Agents, describe
+from leader_selection.scenario.sections.presets import MOCAP, PRESETS
 
 Settings = dict[str, Entry]
 """One robot's keys, flat: `radius`, `command.topic`. A preset's stand at the line that names it."""

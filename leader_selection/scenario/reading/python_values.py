@@ -5,8 +5,8 @@ from numbers import Integral, Real
 from typing import Any
 
 from leader_selection.errors import InputError
-from leader_selection.scenario import limits
-from leader_selection.scenario.entry import Node
+from leader_selection.scenario.reading import limits
+from leader_selection.scenario.reading.located_value import Node
 
 
 def to_node(value: object, source: str) -> Node:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from leader_selection.scenario.entry import Entry, listed, shown, suggestion
 from leader_selection.scenario.model import namespace
+from leader_selection.scenario.reading.located_value import Entry, listed, shown, suggestion
 
 
 class Agents:

@@ -6,8 +6,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn, Protocol
 
-from leader_selection.scenario import limits
-from leader_selection.scenario.entry import Entry, Node, listed, refuse, shown, suggestion
+from leader_selection.scenario.reading import limits
+from leader_selection.scenario.reading.located_value import (
+    Entry,
+    Node,
+    listed,
+    refuse,
+    shown,
+    suggestion,
+)
 
 Schema = dict[str, Any]
 

@@ -1,0 +1,1 @@
+"""Warnings, the forecast, and the choice of gains."""

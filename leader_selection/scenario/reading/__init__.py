@@ -1,0 +1,1 @@
+"""From text to checked values: encodings, YAML nodes, the table of keys, limits."""

@@ -1,0 +1,1 @@
+"""From the keys of a scenario to its parts."""
