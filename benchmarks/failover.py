@@ -77,8 +77,8 @@ def wait_for(condition):
 
 def kill_a_leader():
     """Return the time to the next leader, or None if the one killed had just handed over."""
-    from leader_selection.agent.messages import Announcement
-    from leader_selection.agent.screening import Drops
+    from leader_selection.protocol.messages import Announcement
+    from leader_selection.protocol.screening import Drops
     from leader_selection.ros import topics
 
     with running(replace(load_scenario(), duration=None)) as (probe, killed):

@@ -21,7 +21,7 @@ from invariants import Referee, ViolationError
 from tqdm import tqdm
 
 from leader_selection import build_scenario
-from leader_selection.agent.leadership import Leadership, next_claim
+from leader_selection.agent.leadership.transitions import Leadership, next_claim
 from leader_selection.report.errors import measure
 from leader_selection.scenario.model import Network
 from leader_selection.sim.distributed import World

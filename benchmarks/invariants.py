@@ -3,8 +3,8 @@
 import math
 from collections import Counter
 
-from leader_selection.agent.leadership import failover_bound
-from leader_selection.agent.messages import Reference
+from leader_selection.agent.leadership.transitions import failover_bound
+from leader_selection.protocol.messages import Reference
 from leader_selection.scenario.sections.strategies import find_strategy
 from leader_selection.sim.network import MASTER
 from leader_selection.theory.graphs import components, diameter

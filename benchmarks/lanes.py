@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from statistics import mean
 
 from leader_selection import build_scenario
-from leader_selection.agent.messages import LANES
+from leader_selection.protocol.messages import LANES
 from leader_selection.report.recorder import Recorder
 from leader_selection.sim.distributed import World
 from leader_selection.theory.graphs import laplacian

@@ -20,7 +20,7 @@ from statistics import mean
 import psutil
 
 from leader_selection import build_scenario, load_scenario, simulate
-from leader_selection.agent.config import configure
+from leader_selection.protocol.config import configure
 from leader_selection.scenario.dump import dump_scenario
 
 HERE = Path(__file__).parent

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from leader_selection.agent.config import configure
 from leader_selection.agent.pilot.pilot import Pilot
+from leader_selection.protocol.config import configure
 from leader_selection.report.errors import measure
 from leader_selection.scenario.load import build_scenario
 from leader_selection.scenario.model import Scenario

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from swarms import make_world, run_until, states
 
-from leader_selection.agent.averages import Averages
-from leader_selection.agent.config import configure
-from leader_selection.agent.messages import LANES
-from leader_selection.agent.scoring import score
+from leader_selection.agent.estimators.averages import Averages
+from leader_selection.agent.leadership.costs import score
+from leader_selection.protocol.config import configure
+from leader_selection.protocol.messages import LANES
 from leader_selection.theory.cost import decay_rate
 from leader_selection.theory.graphs import laplacian, random_graph
 

@@ -6,7 +6,7 @@ import pytest
 from swarms import errors, leaders, make_world, run_until, states
 
 from leader_selection import load_scenario
-from leader_selection.agent.leadership import failover_bound
+from leader_selection.agent.leadership.transitions import failover_bound
 from leader_selection.sim.distributed import World
 
 CONSTANT = {"strategy": "constant"}

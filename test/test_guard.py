@@ -6,10 +6,10 @@ from random import Random
 
 import pytest
 
-from leader_selection.agent.config import configure
 from leader_selection.agent.pilot import qp
 from leader_selection.agent.pilot.pilot import Pilot
 from leader_selection.agent.pilot.safety import Filters
+from leader_selection.protocol.config import configure
 from leader_selection.scenario.load import build_scenario
 from leader_selection.sim.body import Body
 from leader_selection.theory.graphs import components, edges_within

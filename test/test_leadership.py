@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from leader_selection.agent.leadership import Leadership, first_claim, next_claim
-from leader_selection.agent.messages import Claim
+from leader_selection.agent.leadership.transitions import Leadership, first_claim, next_claim
+from leader_selection.protocol.messages import Claim
 
 
 def group(size):

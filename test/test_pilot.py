@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from leader_selection.agent.beacon import Beacon, fault
-from leader_selection.agent.config import configure
 from leader_selection.agent.motion import Command, Pose
 from leader_selection.agent.pilot.pilot import Pilot
+from leader_selection.protocol.beacon import Beacon, fault
+from leader_selection.protocol.config import configure
 from leader_selection.scenario.load import build_scenario
 from leader_selection.theory.vectors import ZERO
 

@@ -6,9 +6,9 @@ import math
 import pytest
 from swarms import make_world, run_until
 
-from leader_selection.agent.knowledge import Inbox
-from leader_selection.agent.master import MasterInbox
-from leader_selection.agent.messages import (
+from leader_selection.agent.inbox import Inbox
+from leader_selection.master.master import MasterInbox
+from leader_selection.protocol.messages import (
     Announcement,
     Claim,
     Dispatch,

@@ -6,10 +6,10 @@ from random import Random
 import pytest
 
 from leader_selection import build_scenario
-from leader_selection.agent.beacon import Beacon
-from leader_selection.agent.config import configure
 from leader_selection.agent.pilot.fleet import survey
 from leader_selection.agent.pilot.tracker import Tracker
+from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.config import configure
 
 
 @pytest.mark.parametrize("seed", range(5))

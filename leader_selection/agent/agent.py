@@ -4,19 +4,19 @@ from random import Random
 from typing import NamedTuple
 
 from leader_selection.agent import laws
-from leader_selection.agent.averages import Averages
-from leader_selection.agent.beacon import Beacon
-from leader_selection.agent.census import Census
-from leader_selection.agent.config import AgentConfig
-from leader_selection.agent.knowledge import Inbox, Knowledge
-from leader_selection.agent.leadership import RECENT, next_claim
-from leader_selection.agent.locator import Locator
-from leader_selection.agent.messages import Announcement, State, Status
+from leader_selection.agent.estimators.averages import Averages
+from leader_selection.agent.estimators.eigenvalues import PowerIteration
+from leader_selection.agent.estimators.swarm_size import Census
+from leader_selection.agent.inbox import Inbox, Knowledge
+from leader_selection.agent.leadership.selection import Succession
+from leader_selection.agent.leadership.transitions import RECENT, next_claim
 from leader_selection.agent.motion import Command, Pose
 from leader_selection.agent.pilot.pilot import Pilot
-from leader_selection.agent.power import PowerIteration
 from leader_selection.agent.reporter import Reporter
-from leader_selection.agent.succession import Succession
+from leader_selection.agent.sensing.locator import Locator
+from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.config import AgentConfig
+from leader_selection.protocol.messages import Announcement, State, Status
 from leader_selection.scenario.model import EPSILON
 from leader_selection.theory.cost import energy
 from leader_selection.theory.vectors import ZERO, Vector

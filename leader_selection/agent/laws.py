@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from leader_selection.agent.messages import State
+from leader_selection.protocol.messages import State
 from leader_selection.theory.vectors import ZERO, Vector
 
 

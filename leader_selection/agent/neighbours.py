@@ -1,6 +1,6 @@
 """Who an agent's neighbours are, what each said last, and who has fallen silent."""
 
-from leader_selection.agent.messages import State
+from leader_selection.protocol.messages import State
 
 
 class Neighbours:

@@ -2,9 +2,9 @@
 
 import math
 
-from leader_selection.agent.config import AgentConfig
-from leader_selection.agent.knowledge import Knowledge
-from leader_selection.agent.messages import Announcement, State, Status
+from leader_selection.agent.inbox import Knowledge
+from leader_selection.protocol.config import AgentConfig
+from leader_selection.protocol.messages import Announcement, State, Status
 
 _STATUS_PERIOD = 0.5
 _ANNOUNCEMENT_PERIOD = 0.1

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from leader_selection.agent.leadership import failover_bound
+from leader_selection.agent.leadership.transitions import failover_bound
 from leader_selection.scenario.advice.forecast import forecast, message_age
 from leader_selection.scenario.advice.warnings import hop_time, known_graphs, recommend
 from leader_selection.scenario.advice.weight import is_solvable

@@ -10,7 +10,7 @@ import numpy as np
 
 from leader_selection.report.errors import Chunk
 from leader_selection.report.folder import FORMAT
-from leader_selection.report.tally import Closest, Settling
+from leader_selection.report.metrics import Closest, Settling
 from leader_selection.scenario.model import Scenario
 
 _END_SLACK = 0.25

@@ -6,11 +6,11 @@ import secrets
 from collections.abc import Callable, Iterable
 
 from leader_selection.agent.agent import Agent, Output
-from leader_selection.agent.beacon import Beacon
-from leader_selection.agent.config import configure
-from leader_selection.agent.knowledge import Inbox
-from leader_selection.agent.messages import Announcement, Dispatch, RunControl, State, Status
+from leader_selection.agent.inbox import Inbox
 from leader_selection.agent.motion import Command
+from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.config import configure
+from leader_selection.protocol.messages import Announcement, Dispatch, RunControl, State, Status
 from leader_selection.ros import topics
 from leader_selection.ros.built_in import BuiltInRobot
 from leader_selection.ros.driver import DrivenRobot

@@ -11,7 +11,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, get_type_hints
 from geometry_msgs.msg import Point
 
 from leader_selection import msg
-from leader_selection.agent.screening import LARGEST
+from leader_selection.protocol.screening import LARGEST
 
 M = TypeVar("M", bound=NamedTuple)
 

@@ -5,9 +5,9 @@ from typing import Any
 from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Path
 
-from leader_selection.agent.master import Master
-from leader_selection.agent.screening import vectors_fault
 from leader_selection.errors import InputError, RunError
+from leader_selection.master.master import Master
+from leader_selection.protocol.screening import vectors_fault
 from leader_selection.ros.built_in import WORLD
 from leader_selection.ros.runtime import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario

@@ -12,8 +12,8 @@ from rclpy.duration import Duration
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from leader_selection.agent.messages import State
 from leader_selection.errors import RunError
+from leader_selection.protocol.messages import State
 from leader_selection.report.sample import Sample
 from leader_selection.ros.commands import message_class
 from leader_selection.ros.runtime import TickingNode

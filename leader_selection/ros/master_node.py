@@ -6,9 +6,10 @@ from collections.abc import Callable
 
 from std_msgs.msg import Empty
 
-from leader_selection.agent.config import configure
-from leader_selection.agent.master import Master, MasterInbox
-from leader_selection.agent.messages import (
+from leader_selection.errors import RunError
+from leader_selection.master.master import Master, MasterInbox
+from leader_selection.protocol.config import configure
+from leader_selection.protocol.messages import (
     Announcement,
     Dispatch,
     Reference,
@@ -16,7 +17,6 @@ from leader_selection.agent.messages import (
     State,
     Status,
 )
-from leader_selection.errors import RunError
 from leader_selection.ros import topics
 from leader_selection.ros.console import Console
 from leader_selection.ros.runtime import STALLED, Mailbox, TickingNode, best_effort

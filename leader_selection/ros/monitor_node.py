@@ -10,12 +10,12 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_msgs.msg import Empty, Header
 
-from leader_selection.agent import screening
-from leader_selection.agent.clock import RunClock
-from leader_selection.agent.config import configure
-from leader_selection.agent.messages import Reference, RunControl, State, Status
-from leader_selection.agent.orders import OrderBook
 from leader_selection.msg import SwarmError
+from leader_selection.protocol import screening
+from leader_selection.protocol.clock import RunClock
+from leader_selection.protocol.config import configure
+from leader_selection.protocol.messages import Reference, RunControl, State, Status
+from leader_selection.protocol.orders import OrderBook
 from leader_selection.report.errors import measure
 from leader_selection.report.folder import create_folder
 from leader_selection.report.recorder import Recorder

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 
-from leader_selection.agent.messages import Claim, Reference, State
+from leader_selection.protocol.messages import Claim, Reference, State
 from leader_selection.report.sample import Sample
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.theory.vectors import ZERO, add

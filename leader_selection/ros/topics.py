@@ -2,9 +2,9 @@
 
 from typing import Any, Generic
 
-from leader_selection.agent.beacon import Beacon
-from leader_selection.agent.messages import Announcement, Dispatch, State
-from leader_selection.agent.screening import BoundedState, Drops
+from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.messages import Announcement, Dispatch, State
+from leader_selection.protocol.screening import BoundedState, Drops
 from leader_selection.ros.codec import M, Packer, reader, ros_type, to_ros
 from leader_selection.ros.runtime import Mailbox, TickingNode, best_effort
 

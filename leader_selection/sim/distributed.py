@@ -6,11 +6,13 @@ from dataclasses import replace
 from random import Random
 
 from leader_selection.agent.agent import Agent, Output
-from leader_selection.agent.beacon import Beacon
-from leader_selection.agent.config import configure
-from leader_selection.agent.knowledge import Inbox
-from leader_selection.agent.master import Master, MasterInbox
-from leader_selection.agent.messages import (
+from leader_selection.agent.inbox import Inbox
+from leader_selection.agent.motion import Command
+from leader_selection.errors import InputError, RunError
+from leader_selection.master.master import Master, MasterInbox
+from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.config import configure
+from leader_selection.protocol.messages import (
     Announcement,
     Claim,
     Dispatch,
@@ -19,8 +21,6 @@ from leader_selection.agent.messages import (
     State,
     Status,
 )
-from leader_selection.agent.motion import Command
-from leader_selection.errors import InputError, RunError
 from leader_selection.report.sample import Sample
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.scenario.sections.strategies import find_strategy

@@ -9,8 +9,8 @@ import psutil
 from diagnostic_msgs.msg import DiagnosticArray
 
 from leader_selection import build_scenario
-from leader_selection.agent.messages import State
-from leader_selection.agent.screening import Drops
+from leader_selection.protocol.messages import State
+from leader_selection.protocol.screening import Drops
 from leader_selection.ros import topics
 from leader_selection.ros.processes import prepare_folder, swarm_processes
 from leader_selection.ros.runtime import Mailbox, best_effort

@@ -12,9 +12,9 @@ from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import String
 from swarms import make_world, run_until
 
-from leader_selection.agent import messages
-from leader_selection.agent.beacon import Beacon
-from leader_selection.agent.screening import BoundedState, state_fault
+from leader_selection.protocol import messages
+from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.screening import BoundedState, state_fault
 from leader_selection.ros.codec import Packer, reader, ros_type, to_ros
 from leader_selection.ros.runtime import Mailbox, best_effort
 

@@ -14,8 +14,8 @@ from geometry_msgs.msg import Twist
 from visualization_msgs.msg import Marker, MarkerArray
 
 from leader_selection import open_run
-from leader_selection.agent.messages import State
 from leader_selection.msg import SwarmError
+from leader_selection.protocol.messages import State
 from leader_selection.ros import topics
 from leader_selection.ros.runtime import Mailbox, best_effort
 from live.lab import SMALL, command

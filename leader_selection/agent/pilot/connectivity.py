@@ -12,12 +12,12 @@ needed: the formation grows back with nothing in its way.
 
 import math
 
-from leader_selection.agent.beacon import APART, LINKED, UNKNOWN
 from leader_selection.agent.pilot.envelope import fastest
 from leader_selection.agent.pilot.fleet import Fleet
 from leader_selection.agent.pilot.layout import Layout, SpanningTree, spanning_tree
 from leader_selection.agent.pilot.qp import Plane
 from leader_selection.agent.pilot.tracker import Sighting, Tracker
+from leader_selection.protocol.beacon import APART, LINKED, UNKNOWN
 from leader_selection.theory.vectors import Vector, dot, scale
 
 _CUSHION = 0.01

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from leader_selection.agent.beacon import PERIOD
-from leader_selection.agent.config import SwarmConfig
 from leader_selection.agent.pilot.envelope import Envelope
+from leader_selection.protocol.beacon import PERIOD
+from leader_selection.protocol.config import SwarmConfig
 from leader_selection.scenario.model import Robot
 
 _SIGMAS = 4.0

@@ -7,8 +7,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from leader_selection.agent.beacon import Beacon
-from leader_selection.agent.config import AgentConfig
 from leader_selection.agent.laws import sampled_gain
 from leader_selection.agent.motion import Command, Pose
 from leader_selection.agent.pilot.fleet import survey
@@ -16,6 +14,8 @@ from leader_selection.agent.pilot.kinematics import Differential, Holonomic
 from leader_selection.agent.pilot.pace import Pace
 from leader_selection.agent.pilot.safety import Filters
 from leader_selection.agent.pilot.tracker import Tracker
+from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.config import AgentConfig
 from leader_selection.scenario.model import Safety
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, subtract
 

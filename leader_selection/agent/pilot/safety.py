@@ -9,8 +9,6 @@ being able to follow the QP's answer.
 import math
 from collections.abc import Sequence
 
-from leader_selection.agent.beacon import Beacon
-from leader_selection.agent.config import AgentConfig
 from leader_selection.agent.pilot import qp
 from leader_selection.agent.pilot.bounds import Bounds
 from leader_selection.agent.pilot.collisions import Collisions
@@ -19,6 +17,8 @@ from leader_selection.agent.pilot.detour import Detour
 from leader_selection.agent.pilot.fleet import Fleet
 from leader_selection.agent.pilot.layout import Layout, lay_out, tightest
 from leader_selection.agent.pilot.tracker import Tracker
+from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.config import AgentConfig
 from leader_selection.theory.vectors import ZERO, Vector, add, subtract
 
 _RESCALING = 0.5

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from leader_selection.agent import beacon, screening
-from leader_selection.agent.beacon import Beacon
-from leader_selection.agent.clock import RunClock
-from leader_selection.agent.config import AgentConfig
-from leader_selection.agent.leadership import Leadership
-from leader_selection.agent.messages import Claim, Dispatch, Reference, RunControl, State
+from leader_selection.agent.leadership.transitions import Leadership
 from leader_selection.agent.neighbours import Neighbours
-from leader_selection.agent.orders import OrderBook
+from leader_selection.protocol import beacon, screening
+from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.clock import RunClock
+from leader_selection.protocol.config import AgentConfig
+from leader_selection.protocol.messages import Claim, Dispatch, Reference, RunControl, State
+from leader_selection.protocol.orders import OrderBook
 from leader_selection.theory.vectors import Vector
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from leader_selection.agent.config import SwarmConfig
-from leader_selection.agent.messages import State
+from leader_selection.protocol.config import SwarmConfig
+from leader_selection.protocol.messages import State
 from leader_selection.theory import cost
 from leader_selection.theory.selection import Candidate
 from leader_selection.theory.vectors import Vector, add, mean, subtract

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from operator import itemgetter
 
-from leader_selection.agent.config import SwarmConfig
-from leader_selection.agent.messages import (
+from leader_selection.protocol.config import SwarmConfig
+from leader_selection.protocol.messages import (
     LANES,
     SIGNALS,
     Announcement,

@@ -3,10 +3,10 @@
 from collections.abc import Container, Sequence
 from random import Random
 
-from leader_selection.agent.config import SwarmConfig
-from leader_selection.agent.leadership import next_claim
-from leader_selection.agent.messages import Claim, State
-from leader_selection.agent.scoring import score
+from leader_selection.agent.leadership.costs import score
+from leader_selection.agent.leadership.transitions import next_claim
+from leader_selection.protocol.config import SwarmConfig
+from leader_selection.protocol.messages import Claim, State
 from leader_selection.scenario.model import periods
 from leader_selection.scenario.sections.strategies import find_strategy
 from leader_selection.theory.selection import select

@@ -12,7 +12,7 @@ to all, such as the motion of the group, is tracked without lag.
 from collections.abc import Collection, Sequence
 from operator import mul
 
-from leader_selection.agent.messages import SIGNALS, State
+from leader_selection.protocol.messages import SIGNALS, State
 
 # Per tick. K_I ≤ K_P/2 splits the loop into two plain consensus steps, which tolerate delay.
 _K_P = 0.8

@@ -5,7 +5,7 @@ from collections import deque
 from itertools import takewhile
 
 from leader_selection.agent.motion import Command, Pose
-from leader_selection.agent.screening import LARGEST
+from leader_selection.protocol.screening import LARGEST
 from leader_selection.scenario.model import Robot
 from leader_selection.theory.vectors import Vector, add
 

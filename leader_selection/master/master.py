@@ -5,13 +5,14 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from leader_selection.agent import screening
-from leader_selection.agent.clock import RunClock
-from leader_selection.agent.config import SwarmConfig
-from leader_selection.agent.dispatcher import Dispatcher
-from leader_selection.agent.guidance import Guidance
-from leader_selection.agent.leadership import first_claim
-from leader_selection.agent.messages import (
+from leader_selection.agent.leadership.transitions import first_claim
+from leader_selection.errors import InputError, RunError
+from leader_selection.master.dispatcher import Dispatcher
+from leader_selection.master.guidance import Guidance
+from leader_selection.protocol import screening
+from leader_selection.protocol.clock import RunClock
+from leader_selection.protocol.config import SwarmConfig
+from leader_selection.protocol.messages import (
     Announcement,
     Claim,
     Dispatch,
@@ -20,8 +21,7 @@ from leader_selection.agent.messages import (
     State,
     Status,
 )
-from leader_selection.agent.orders import OrderBook
-from leader_selection.errors import InputError, RunError
+from leader_selection.protocol.orders import OrderBook
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.scenario.sections.slots import slot_problem
 from leader_selection.scenario.sections.strategies import first_leader

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
-from leader_selection.agent.config import SwarmConfig
-from leader_selection.agent.leadership import RECENT
-from leader_selection.agent.messages import Announcement, Claim, Dispatch, Reference, State
-from leader_selection.agent.succession import Succession
+from leader_selection.agent.leadership.selection import Succession
+from leader_selection.agent.leadership.transitions import RECENT
+from leader_selection.protocol.config import SwarmConfig
+from leader_selection.protocol.messages import Announcement, Claim, Dispatch, Reference, State
 from leader_selection.scenario.model import GraphSchedule
 from leader_selection.theory.graphs import components
 from leader_selection.theory.vectors import Vector

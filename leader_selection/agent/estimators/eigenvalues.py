@@ -14,7 +14,7 @@ the result of its last turn.
 import math
 from collections.abc import Collection
 
-from leader_selection.agent.messages import LANES, State
+from leader_selection.protocol.messages import LANES, State
 
 _PINNED = -1e11
 """Stands for log 0, since messages must be finite."""

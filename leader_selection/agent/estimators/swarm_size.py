@@ -7,7 +7,7 @@ recovers from any change. A root that has died fades as the depths under it clim
 
 from collections.abc import Collection
 
-from leader_selection.agent.messages import State, Tree
+from leader_selection.protocol.messages import State, Tree
 
 
 class Census:

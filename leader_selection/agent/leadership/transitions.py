@@ -24,7 +24,7 @@ When parts meet, one leader remains. Claims are ordered by epoch and founder bef
 greater line floods the graph at a hop per tick, however fast the other hands over.
 """
 
-from leader_selection.agent.messages import Claim
+from leader_selection.protocol.messages import Claim
 
 RECENT = 3
 """An agent that has been silent for more hops than this may be dead, and is no candidate."""

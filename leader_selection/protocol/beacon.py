@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from leader_selection.agent.config import AgentConfig
-from leader_selection.agent.screening import LARGEST
+from leader_selection.protocol.config import AgentConfig
+from leader_selection.protocol.screening import LARGEST
 from leader_selection.theory.vectors import ZERO, Vector
 
 PERIOD = 0.05

@@ -1,6 +1,6 @@
 """Start, pause and the emergency stop, as registers that spread from member to member."""
 
-from leader_selection.agent.messages import Orders
+from leader_selection.protocol.messages import Orders
 
 
 class OrderBook:

@@ -1,0 +1,1 @@
+"""What an agent estimates of the whole swarm: averages, eigenvalues and its size."""

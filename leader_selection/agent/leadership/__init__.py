@@ -1,0 +1,1 @@
+"""Who leads, and who should lead next."""

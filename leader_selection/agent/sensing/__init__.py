@@ -1,0 +1,1 @@
+"""Where the robot is, how it responds, and whether it obeys."""

@@ -1,0 +1,1 @@
+"""The master's mind, with no I/O, clock or ROS."""

@@ -1,0 +1,1 @@
+"""What agents and the master share: configuration, messages, orders and run time."""
