@@ -17,7 +17,7 @@ from random import Random, uniform
 from statistics import mean, median
 
 from leader_selection import build_scenario, load_scenario
-from leader_selection.ros.middleware import node_environment
+from leader_selection.ros.transport.middleware import node_environment
 from leader_selection.scenario.model import Fault
 from leader_selection.sim.compare import Job, cores, summaries
 from leader_selection.sim.distributed import samples
@@ -40,8 +40,8 @@ def simulated():
 @contextmanager
 def running(scenario):
     """Start the nodes, and yield a probe and a function that kills an agent and starts it again."""
-    from leader_selection.ros.processes import prepare_folder, swarm_processes
-    from leader_selection.ros.runtime import TickingNode, ros_context
+    from leader_selection.ros.processes.plan import prepare_folder, swarm_processes
+    from leader_selection.ros.transport.loop import TickingNode, ros_context
 
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with tempfile.TemporaryDirectory() as folder:
@@ -79,7 +79,7 @@ def kill_a_leader():
     """Return the time to the next leader, or None if the one killed had just handed over."""
     from leader_selection.protocol.messages import Announcement
     from leader_selection.protocol.screening import Drops
-    from leader_selection.ros import topics
+    from leader_selection.ros.transport import topics
 
     with running(replace(load_scenario(), duration=None)) as (probe, killed):
         words = topics.Receiver(probe, Announcement, topics.LEADER, Drops())
@@ -105,7 +105,7 @@ def watchdog():
     from geometry_msgs.msg import PoseStamped, Twist
     from std_srvs.srv import Trigger
 
-    from leader_selection.ros.runtime import Mailbox, best_effort
+    from leader_selection.ros.transport.loop import Mailbox, best_effort
 
     robots = {"driver": "hardware", "pose": {"type": "PoseStamped"}}
     scenario = build_scenario(agents=2, dimension=2, duration=None, rate=20, robots=robots)

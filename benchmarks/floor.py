@@ -17,8 +17,8 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import Float64MultiArray
 
 from leader_selection.msg import State
-from leader_selection.ros.middleware import node_environment
-from leader_selection.ros.runtime import best_effort
+from leader_selection.ros.transport.loop import best_effort
+from leader_selection.ros.transport.middleware import node_environment
 
 
 def main():

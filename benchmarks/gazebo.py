@@ -24,7 +24,7 @@ from scipy.spatial.distance import pdist
 from leader_selection import load_scenario
 from leader_selection.gazebo.bridge import pose_topic
 from leader_selection.msg import RunControl
-from leader_selection.ros.runtime import Mailbox, TickingNode, best_effort, ros_context
+from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort, ros_context
 
 FORMED = 5.0
 MOVING = 0.02

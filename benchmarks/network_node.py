@@ -15,20 +15,22 @@ from typing import Any
 
 from rclpy.qos import QoSProfile
 
-from leader_selection.ros import runtime
 from leader_selection.ros.__main__ import main
+from leader_selection.ros.transport import loop
 
 
 def use_qos(name: str) -> None:
     """Make all the swarm's topics `reliable-DEPTH`. Deeper queues keep their depth."""
     if name != "best-effort":
         least = int(name.removeprefix("reliable-"))
-        assert "leader_selection.ros.topics" not in sys.modules, "too late to replace the QoS"
-        runtime.best_effort = lambda depth=1: QoSProfile(depth=max(depth, least))
+        assert "leader_selection.ros.transport.topics" not in sys.modules, (
+            "too late to replace the QoS"
+        )
+        loop.best_effort = lambda depth=1: QoSProfile(depth=max(depth, least))
 
 
 def log_steps(kind: str, file: Path, skew: float) -> None:
-    module = importlib.import_module(f"leader_selection.ros.{kind}_node")
+    module = importlib.import_module(f"leader_selection.ros.nodes.{kind}")
     node_class = getattr(module, f"{kind.title()}Node")
     step, log = node_class.step, file.open("wb", buffering=0)
     heard: dict[int, int] = {}

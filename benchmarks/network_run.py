@@ -20,8 +20,8 @@ from network_hosts import BenchmarkError, Hosts, address
 from leader_selection import build_scenario
 from leader_selection.report.errors import measure
 from leader_selection.resources import config_directory
-from leader_selection.ros.observer import Observer
-from leader_selection.ros.processes import Process, prepare_folder, swarm_processes
+from leader_selection.ros.nodes.observer import Observer
+from leader_selection.ros.processes.plan import Process, prepare_folder, swarm_processes
 
 AGENTS = 5
 BASE = AGENTS

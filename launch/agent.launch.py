@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from leader_selection.ros import launching
-from leader_selection.ros.processes import find_agent, robot_processes
+from leader_selection.ros.processes import launching
+from leader_selection.ros.processes.plan import find_agent, robot_processes
 
 
 def _build(values: launching.Values) -> list[Any]:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from leader_selection.ros import launching
-from leader_selection.ros.processes import base_processes
+from leader_selection.ros.processes import launching
+from leader_selection.ros.processes.plan import base_processes
 
 _DEADLINE = 600.0
 """Seconds to wait for robots that are started by hand."""

@@ -12,8 +12,8 @@ from leader_selection.errors import RunError
 from leader_selection.gazebo.bridge import in_gazebo
 from leader_selection.gazebo.release import find_release, transport_environment
 from leader_selection.gazebo.world import real_time_factor, write_world
-from leader_selection.ros import launching
-from leader_selection.ros.processes import swarm_processes
+from leader_selection.ros.processes import launching
+from leader_selection.ros.processes.plan import swarm_processes
 
 
 def _essential(name: str) -> Any:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from leader_selection.ros import launching
-from leader_selection.ros.processes import swarm_processes
+from leader_selection.ros.processes import launching
+from leader_selection.ros.processes.plan import swarm_processes
 
 
 def _build(values: launching.Values) -> list[Any]:

@@ -45,7 +45,7 @@ def lab(tmp_path):
     """A `live.lab.Lab`. Afterwards its processes must end when asked, without a traceback."""
     from live.lab import Lab
 
-    from leader_selection.ros.runtime import TickingNode, ros_context
+    from leader_selection.ros.transport.loop import TickingNode, ros_context
 
     with ros_context([]), TickingNode("probe", "tests") as probe:
         lab = Lab(probe, tmp_path)

@@ -14,7 +14,7 @@ import pytest
 import yaml
 
 from leader_selection import build_scenario, load_scenario
-from leader_selection.ros.view import write_view
+from leader_selection.ros.display.rviz import write_view
 
 PATIENCE = 120.0
 PAIR = "{agents: 2, dimension: 2, rate: 20, duration: null, network: {timeout: 2.0}}"

@@ -47,7 +47,7 @@ def test_an_agent_has_no_io_clock_or_eigensolver():
 @pytest.mark.ros
 def test_ros_is_there_and_an_agent_process_loads_nothing_heavy():
     code = (
-        "import sys, leader_selection.ros.agent_node;"
+        "import sys, leader_selection.ros.nodes.agent;"
         "print(*{'scipy', 'matplotlib', 'networkx', 'rclpy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["rclpy"]

@@ -6,8 +6,13 @@ from xml.etree import ElementTree as ET
 import pytest
 
 from leader_selection import InputError, build_scenario
-from leader_selection.ros.middleware import discovery_environment, node_environment
-from leader_selection.ros.processes import find_agent, is_over, robot_processes, swarm_processes
+from leader_selection.ros.processes.plan import (
+    find_agent,
+    is_over,
+    robot_processes,
+    swarm_processes,
+)
+from leader_selection.ros.transport.middleware import discovery_environment, node_environment
 
 LOCAL = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": "2"}
 MIXED = build_scenario(

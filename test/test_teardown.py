@@ -7,7 +7,7 @@ import pytest
 
 PROGRAM = """
 import ctypes, time
-from leader_selection.ros import teardown
+from leader_selection.ros.transport import teardown
 teardown.defer({action})
 print("done")
 teardown.finish({status}, seconds=1)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from leader_selection.cli import check, compare, figures, operate, simulate, swarm
 from leader_selection.errors import InputError, RunError
-from leader_selection.ros import teardown
+from leader_selection.ros.transport import teardown
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -28,15 +28,15 @@ def _order(arguments: argparse.Namespace) -> None:
     from leader_selection.ros.availability import require_ros
 
     require_ros()
-    from leader_selection.ros import remote
+    from leader_selection.ros.operator import client
 
-    print(remote.stop() if arguments.order == "stop" else remote.order(arguments.order))
+    print(client.stop() if arguments.order == "stop" else client.order(arguments.order))
 
 
 def _formation(arguments: argparse.Namespace) -> None:
     from leader_selection.ros.availability import require_ros
 
     require_ros()
-    from leader_selection.ros import remote
+    from leader_selection.ros.operator import client
 
-    print(remote.change_formation(arguments.shape, arguments.spacing))
+    print(client.change_formation(arguments.shape, arguments.spacing))

@@ -22,10 +22,10 @@ def add_commands(commands: Commands) -> None:
 def _swarm(arguments: argparse.Namespace) -> None:
     from leader_selection.report.summary import describe, to_json
     from leader_selection.ros.availability import require_ros
-    from leader_selection.ros.middleware import discovery_environment
-    from leader_selection.ros.processes import live_warnings, prepare_folder, swarm_processes
-    from leader_selection.ros.signals import catch_signals
-    from leader_selection.ros.supervisor import supervise
+    from leader_selection.ros.processes.plan import live_warnings, prepare_folder, swarm_processes
+    from leader_selection.ros.processes.signals import catch_signals
+    from leader_selection.ros.processes.supervisor import supervise
+    from leader_selection.ros.transport.middleware import discovery_environment
 
     scenario = scenario_from(arguments)
     if arguments.deadline is not None and not arguments.deadline > 0.0:

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from leader_selection.errors import InputError, RunError
-from leader_selection.ros import teardown
-from leader_selection.ros.middleware import node_environment
-from leader_selection.ros.signals import catch_signals
+from leader_selection.ros.processes.signals import catch_signals
+from leader_selection.ros.transport import teardown
+from leader_selection.ros.transport.middleware import node_environment
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -43,11 +43,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         from leader_selection.ros.availability import require_ros
 
         require_ros()
-        from leader_selection.ros.runtime import open_ros
+        from leader_selection.ros.transport.loop import open_ros
         from leader_selection.scenario.load import load_scenario
 
         scenario = load_scenario(arguments.scenario)
-        module = importlib.import_module(f"leader_selection.ros.{arguments.node}_node")
+        module = importlib.import_module(f"leader_selection.ros.nodes.{arguments.node}")
         os.environ.update(node_environment(os.environ))
         open_ros(words[split:])
         module.run(scenario, arguments, interrupted)

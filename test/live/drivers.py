@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from rclpy.qos import QoSProfile, qos_profile_sensor_data
 
-from leader_selection.ros.commands import message_class
-from leader_selection.ros.runtime import Mailbox
+from leader_selection.ros.robots.commands import message_class
+from leader_selection.ros.transport.loop import Mailbox
 from leader_selection.theory.vectors import ZERO, add, rotate, subtract
 
 RELIABLE, SENSOR = QoSProfile(depth=10), qos_profile_sensor_data

@@ -11,9 +11,9 @@ from diagnostic_msgs.msg import DiagnosticArray
 from leader_selection import build_scenario
 from leader_selection.protocol.messages import State
 from leader_selection.protocol.screening import Drops
-from leader_selection.ros import topics
-from leader_selection.ros.processes import prepare_folder, swarm_processes
-from leader_selection.ros.runtime import Mailbox, best_effort
+from leader_selection.ros.processes.plan import prepare_folder, swarm_processes
+from leader_selection.ros.transport import topics
+from leader_selection.ros.transport.loop import Mailbox, best_effort
 
 PATIENCE = 60.0
 """Seconds that any one wait may take. Only a failure ever takes them."""

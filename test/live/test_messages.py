@@ -15,8 +15,8 @@ from swarms import make_world, run_until
 from leader_selection.protocol import messages
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.screening import BoundedState, state_fault
-from leader_selection.ros.codec import Packer, reader, ros_type, to_ros
-from leader_selection.ros.runtime import Mailbox, best_effort
+from leader_selection.ros.transport.codec import Packer, reader, ros_type, to_ros
+from leader_selection.ros.transport.loop import Mailbox, best_effort
 
 ROOT = Path(__file__).parents[2]
 KINDS = [Beacon, *(kind for kind in vars(messages).values() if hasattr(kind, "_fields"))]

@@ -16,8 +16,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from leader_selection import open_run
 from leader_selection.msg import SwarmError
 from leader_selection.protocol.messages import State
-from leader_selection.ros import topics
-from leader_selection.ros.runtime import Mailbox, best_effort
+from leader_selection.ros.transport import topics
+from leader_selection.ros.transport.loop import Mailbox, best_effort
 from live.lab import SMALL, command
 
 

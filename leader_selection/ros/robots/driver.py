@@ -7,9 +7,9 @@ from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from std_msgs.msg import Empty
 
 from leader_selection.agent.motion import Command, Pose
-from leader_selection.ros.commands import Commander
-from leader_selection.ros.poses import PoseSource
-from leader_selection.ros.runtime import TickingNode, best_effort
+from leader_selection.ros.robots.commands import Commander
+from leader_selection.ros.robots.poses import PoseSource
+from leader_selection.ros.transport.loop import TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
 
 HEARTBEAT = "heartbeat"

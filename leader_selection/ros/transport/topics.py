@@ -5,8 +5,8 @@ from typing import Any, Generic
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.messages import Announcement, Dispatch, State
 from leader_selection.protocol.screening import BoundedState, Drops
-from leader_selection.ros.codec import M, Packer, reader, ros_type, to_ros
-from leader_selection.ros.runtime import Mailbox, TickingNode, best_effort
+from leader_selection.ros.transport.codec import M, Packer, reader, ros_type, to_ros
+from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 
 LEADER = "/swarm/leader"
 STATUS = "/swarm/status"

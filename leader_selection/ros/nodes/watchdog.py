@@ -7,10 +7,10 @@ from collections.abc import Callable
 from std_msgs.msg import Empty
 
 from leader_selection.agent.motion import Command
-from leader_selection.ros.commands import Commander
-from leader_selection.ros.driver import HEARTBEAT
-from leader_selection.ros.processes import find_agent
-from leader_selection.ros.runtime import Mailbox, TickingNode, best_effort
+from leader_selection.ros.processes.plan import find_agent
+from leader_selection.ros.robots.commands import Commander
+from leader_selection.ros.robots.driver import HEARTBEAT
+from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
 
 _PERIOD = 0.04

@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 
-from leader_selection.ros.processes import Process, is_over
+from leader_selection.ros.processes.plan import Process, is_over
 
 _PR_SET_PDEATHSIG = 1
 

@@ -21,14 +21,14 @@ from leader_selection.report.folder import create_folder
 from leader_selection.report.recorder import Recorder
 from leader_selection.report.sample import Sample
 from leader_selection.report.summary import describe
-from leader_selection.ros import topics
-from leader_selection.ros.built_in import WORLD
-from leader_selection.ros.diagnostics import Health, diagnostic, phase
-from leader_selection.ros.markers import Picture
-from leader_selection.ros.observer import Observer
-from leader_selection.ros.runtime import STALLED, TickingNode, best_effort
-from leader_selection.ros.terminal import StatusLine
-from leader_selection.ros.topics import Receiver
+from leader_selection.ros.display.diagnostics import Health, diagnostic, phase
+from leader_selection.ros.display.markers import Picture
+from leader_selection.ros.display.status_line import StatusLine
+from leader_selection.ros.nodes.observer import Observer
+from leader_selection.ros.robots.built_in import WORLD
+from leader_selection.ros.transport import topics
+from leader_selection.ros.transport.loop import STALLED, TickingNode, best_effort
+from leader_selection.ros.transport.topics import Receiver
 from leader_selection.scenario.load import load_scenario
 from leader_selection.scenario.model import Scenario
 

@@ -17,10 +17,10 @@ from leader_selection.protocol.messages import (
     State,
     Status,
 )
-from leader_selection.ros import topics
-from leader_selection.ros.console import Console
-from leader_selection.ros.runtime import STALLED, Mailbox, TickingNode, best_effort
-from leader_selection.ros.topics import Receiver, Sender
+from leader_selection.ros.operator.services import Console
+from leader_selection.ros.transport import topics
+from leader_selection.ros.transport.loop import STALLED, Mailbox, TickingNode, best_effort
+from leader_selection.ros.transport.topics import Receiver, Sender
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.strategies import find_strategy
 

@@ -6,8 +6,8 @@ from random import Random
 from nav_msgs.msg import Odometry
 
 from leader_selection.agent.motion import Command, Pose
-from leader_selection.ros.commands import Commander
-from leader_selection.ros.runtime import TickingNode
+from leader_selection.ros.robots.commands import Commander
+from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import CommandLink, Scenario
 from leader_selection.sim.body import Body
 from leader_selection.theory.vectors import rotate

@@ -8,8 +8,8 @@ from nav_msgs.msg import Path
 from leader_selection.errors import InputError, RunError
 from leader_selection.master.master import Master
 from leader_selection.protocol.screening import vectors_fault
-from leader_selection.ros.built_in import WORLD
-from leader_selection.ros.runtime import Mailbox, TickingNode, best_effort
+from leader_selection.ros.robots.built_in import WORLD
+from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.srv import ChangeFormation

@@ -19,7 +19,7 @@ from rclpy.signals import SignalHandlerOptions
 from std_srvs.srv import Trigger
 
 from leader_selection.errors import RunError
-from leader_selection.ros import teardown
+from leader_selection.ros.transport import teardown
 
 STALLED = "simulated time stands still; is the simulator running, and /clock bridged?"
 

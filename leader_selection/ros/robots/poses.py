@@ -8,8 +8,8 @@ from rclpy.time import Time
 
 from leader_selection.agent.motion import Pose
 from leader_selection.errors import RunError
-from leader_selection.ros.commands import message_class
-from leader_selection.ros.runtime import Mailbox, TickingNode, best_effort
+from leader_selection.ros.robots.commands import message_class
+from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import PoseLink
 from leader_selection.theory.vectors import Vector, add, rotate
 

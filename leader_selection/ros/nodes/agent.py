@@ -11,12 +11,12 @@ from leader_selection.agent.motion import Command
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import configure
 from leader_selection.protocol.messages import Announcement, Dispatch, RunControl, State, Status
-from leader_selection.ros import topics
-from leader_selection.ros.built_in import BuiltInRobot
-from leader_selection.ros.driver import DrivenRobot
-from leader_selection.ros.processes import find_agent
-from leader_selection.ros.runtime import STALLED, TickingNode
-from leader_selection.ros.topics import Receiver, Sender
+from leader_selection.ros.processes.plan import find_agent
+from leader_selection.ros.robots.built_in import BuiltInRobot
+from leader_selection.ros.robots.driver import DrivenRobot
+from leader_selection.ros.transport import topics
+from leader_selection.ros.transport.loop import STALLED, TickingNode
+from leader_selection.ros.transport.topics import Receiver, Sender
 from leader_selection.scenario.model import Scenario
 
 _QUIET_START = 10.0

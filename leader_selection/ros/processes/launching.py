@@ -13,10 +13,10 @@ from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutd
 from launch_ros.actions import Node
 
 from leader_selection.errors import InputError, RunError
-from leader_selection.ros import lifetime
-from leader_selection.ros.middleware import discovery_environment, node_environment
-from leader_selection.ros.processes import Process, is_over, live_warnings, prepare_folder
-from leader_selection.ros.view import write_view
+from leader_selection.ros.display.rviz import write_view
+from leader_selection.ros.processes import shutdown
+from leader_selection.ros.processes.plan import Process, is_over, live_warnings, prepare_folder
+from leader_selection.ros.transport.middleware import discovery_environment, node_environment
 from leader_selection.scenario.load import load_scenario
 from leader_selection.scenario.model import Scenario
 
@@ -46,10 +46,10 @@ def describe(
     """Return a launch description with the arguments `names`, whose values `build` gets."""
 
     def start(context: Any) -> list[Any]:
-        lifetime.defer_ctrl_c()
+        shutdown.defer_ctrl_c()
         values = {name: context.launch_configurations[name] for name in names}
         try:
-            return lifetime.keep(build(values))
+            return shutdown.keep(build(values))
         except (InputError, RunError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(2 if isinstance(error, InputError) else 1)
@@ -125,10 +125,10 @@ def environment(processes: Sequence[Process], folder: Path | None) -> dict[str, 
 def process_options(name: str, added: Mapping[str, str], *, script: bool) -> dict[str, Any]:
     """Return the options of a process that ends with the launch."""
     return {
-        "prefix": lifetime.prefix(script=script),
+        "prefix": shutdown.prefix(script=script),
         "additional_env": dict(added),
         "output": "screen",
-        "sigterm_timeout": str(lifetime.grace(name)),
+        "sigterm_timeout": str(shutdown.grace(name)),
         "sigkill_timeout": "2",
     }
 

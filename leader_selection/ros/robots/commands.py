@@ -10,7 +10,7 @@ from rclpy.duration import Duration
 
 from leader_selection.agent.motion import Command
 from leader_selection.errors import RunError
-from leader_selection.ros.runtime import TickingNode
+from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import CommandLink
 from leader_selection.theory.vectors import rotate
 

@@ -8,8 +8,8 @@ import rclpy
 from std_srvs.srv import Trigger
 
 from leader_selection.errors import InputError, RunError
-from leader_selection.ros import teardown
-from leader_selection.ros.runtime import open_ros
+from leader_selection.ros.transport import teardown
+from leader_selection.ros.transport.loop import open_ros
 from leader_selection.srv import ChangeFormation
 
 _DEADLINE = 15.0

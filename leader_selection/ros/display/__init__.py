@@ -1,0 +1,1 @@
+"""Markers, RViz's file, diagnostics and the status line."""

@@ -1,0 +1,1 @@
+"""The agent, the master, the monitor and the watchdog, as ROS nodes."""

@@ -1,0 +1,1 @@
+"""What a launch starts, and how it ends."""

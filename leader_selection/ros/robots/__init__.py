@@ -1,0 +1,1 @@
+"""Built-in and real robots: commands out, poses in."""

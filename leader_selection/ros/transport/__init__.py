@@ -1,0 +1,1 @@
+"""Topics, their encoding, the nodes' loop and the middleware."""
