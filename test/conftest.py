@@ -27,7 +27,7 @@ def _why_no_ros():
 
 
 def pytest_ignore_collect(collection_path):
-    """Leave out test/live where ROS cannot be had. The tests marked `ros` then say why."""
+    """Leave out ros/live where ROS cannot be had. The tests marked `ros` then say why."""
     return (collection_path.name == "live" and _why_no_ros() is not None) or None
 
 
@@ -37,7 +37,7 @@ def pytest_runtest_setup(item):
     if item.get_closest_marker("ros") and (reason := _why_no_ros()):
         if (sys.platform, platform.machine()) == ("linux", "x86_64"):
             pytest.fail(reason)
-        pytest.skip(f"ROS has no wheels for this machine, so test/live is left out too: {reason}")
+        pytest.skip(f"ROS has no wheels here, so test/ros/live is left out too: {reason}")
 
 
 @pytest.fixture

@@ -11,12 +11,14 @@ PACKAGE = Path(__file__).parents[1] / "leader_selection"
 MAY_IMPORT = {
     "theory": set(),
     "scenario": {"theory"},
-    "agent": {"theory", "scenario"},
+    "protocol": {"theory", "scenario"},
+    "agent": {"theory", "scenario", "protocol"},
+    "master": {"theory", "scenario", "protocol", "agent"},
     "report": {"theory", "scenario"},
     "gazebo": {"theory", "scenario"},
-    "sim": {"theory", "scenario", "agent", "report"},
-    "ros": {"theory", "scenario", "agent", "report", "gazebo", "sim"},
-    "cli": {"theory", "scenario", "agent", "report", "sim", "ros"},
+    "sim": {"theory", "scenario", "protocol", "agent", "master", "report"},
+    "ros": {"theory", "scenario", "protocol", "agent", "master", "report", "gazebo", "sim"},
+    "cli": {"theory", "scenario", "protocol", "agent", "master", "report", "sim", "ros"},
 }
 
 
@@ -37,7 +39,7 @@ def test_imports_point_one_way(layer):
 
 
 def test_an_agent_has_no_io_clock_or_eigensolver():
-    paths = list(imports("agent"))
+    paths = [path for layer in ("protocol", "agent", "master") for path in imports(layer)]
     outside = {path[0] for path in paths} - {"leader_selection"}
     pure = {"collections", "dataclasses", "itertools", "math", "operator", "random"}
     assert outside <= pure | {"functools", "typing", "zlib"}

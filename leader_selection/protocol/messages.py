@@ -16,7 +16,7 @@ LANES = 16
 
 
 class Claim(NamedTuple):
-    """Who leads. Of two claims the greater tuple is the newer; `leadership` says why."""
+    """Who leads. Of two claims the greater tuple is the newer; `transitions` says why."""
 
     epoch: int = 0
     """0 is no claim, 1 is the master's at the start, and each election adds one."""

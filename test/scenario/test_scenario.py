@@ -24,7 +24,7 @@ from leader_selection.scenario.sections.slots import slot_problem
 from leader_selection.scenario.sections.strategies import BUILT_IN, find_strategy, first_leader
 from leader_selection.theory.graphs import GRAPH_TYPES, cut_off, edges_within, named_graph
 
-REFERENCES = sorted((Path(__file__).parent / "reference").glob("*.yaml"))
+REFERENCES = sorted((Path(__file__).parents[1] / "reference").glob("*.yaml"))
 
 
 def test_defaults():

@@ -12,7 +12,7 @@ import pytest
 from leader_selection.scenario.model import Network
 from leader_selection.sim.network import Links
 
-SWEEP = Path(__file__).parents[1] / "benchmarks" / "fault_sweep.py"
+SWEEP = Path(__file__).parents[2] / "benchmarks" / "fault_sweep.py"
 
 
 def fates(**settings):

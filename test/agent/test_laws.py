@@ -15,7 +15,7 @@ from leader_selection.scenario.model import Network
 from leader_selection.theory.selection import least_cost, select
 
 CONSTANT = {"strategy": "constant"}
-SIX_GRAPHS = Path(__file__).parent / "reference" / "six-graphs.yaml"
+SIX_GRAPHS = Path(__file__).parents[1] / "reference" / "six-graphs.yaml"
 EXACT_LOCAL = 7.997587778
 
 

@@ -19,7 +19,7 @@ from leader_selection.scenario.reading.keys import json_schema
 from leader_selection.scenario.reading.text import shipped_scenarios
 from leader_selection.scenario.sections.presets import PRESETS
 
-MANUAL = (Path(__file__).parent.parent / "docs" / "scenario.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "scenario.md").read_text(encoding="utf-8")
 PLAIN = """# Größe… “four”
 agents: 4
 graph: {type: ring}

@@ -19,7 +19,7 @@ from leader_selection import load_scenario, open_run, simulate
 from leader_selection.cli import main
 from leader_selection.report.comparison import comparison, interval
 
-STORED = Path(__file__).parent / "runs" / "format-1"
+STORED = Path(__file__).parents[1] / "runs" / "format-1"
 
 
 def broken(leader, candidates, random):

@@ -21,7 +21,7 @@ from leader_selection.gazebo.world import physics_step, real_time_factor, world_
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.sections.presets import PRESETS
 
-BENCHMARK = Path(__file__).parents[1] / "benchmarks" / "gazebo.py"
+BENCHMARK = Path(__file__).parents[2] / "benchmarks" / "gazebo.py"
 LOOPBACK = 'ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@"'
 
 

@@ -17,7 +17,7 @@ from leader_selection.scenario.sections.strategies import BUILT_IN
 from leader_selection.sim import flow, ideal
 from leader_selection.theory.graphs import laplacian, sparse_laplacian
 
-REFERENCE = Path(__file__).parent / "reference"
+REFERENCE = Path(__file__).parents[1] / "reference"
 SEEN = []
 
 

@@ -18,7 +18,7 @@ from leader_selection.report.run import read_run
 from leader_selection.report.sample import Sample
 from leader_selection.report.summary import describe
 
-STORED = Path(__file__).parent / "runs" / "format-1"
+STORED = Path(__file__).parents[1] / "runs" / "format-1"
 ZERO = (0.0, 0.0, 0.0)
 SLOTS = (ZERO, (1.0, 0.0, 0.0), (2.0, 0.0, 0.0))
 

@@ -18,7 +18,7 @@ from leader_selection.protocol.screening import BoundedState, state_fault
 from leader_selection.ros.transport.codec import Packer, reader, ros_type, to_ros
 from leader_selection.ros.transport.loop import Mailbox, best_effort
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 KINDS = [Beacon, *(kind for kind in vars(messages).values() if hasattr(kind, "_fields"))]
 
 
