@@ -14,3 +14,6 @@ uint32 links                # its links of the formation's spanning tree: 0 unkn
 uint32 silent               # index of an agent that has fallen silent; the sender's own if none has
 float64[3] silent_position  # m, world frame: where that agent was last heard
 float64 silent_speed        # m/s: its speed then
+float64[3] ahead            # m, world axes: from position to where the sender would come to rest
+float64 spread              # m by which it may stray from that straight way
+float64[3] astray           # m, world axes: if its pose is in doubt, to its place by dead reckoning; else 0

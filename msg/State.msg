@@ -14,6 +14,7 @@ float64[7] means              # PI-ACE means of anchor (m), estimate (m/s), worl
 float64[7] integrals          # PI-ACE integral states, in the same units
 float64[16] iterate           # No unit: logarithms of the power iterations' entries
 float64[16] previous_iterate  # No unit: the same, one round earlier
+float64 turn_rate             # rad/s about z: as commanded
 Reference reference           # The newest that the sender knows
 uint32 swarm                  # Fingerprint of the sender's configuration
 uint32 sender                 # Index of the agent

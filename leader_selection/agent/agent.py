@@ -106,6 +106,7 @@ class Agent:
             integrals=self._averages.integrals,
             iterate=power.iterate,
             previous_iterate=power.previous,
+            turn_rate=steering.command.turn_rate,
             reference=known.reference,
             swarm=config.swarm.fingerprint,
             sender=config.index,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from leader_selection.gazebo.release import Release
-from leader_selection.scenario.model import CommandLink, PoseLink, Scenario
+from leader_selection.scenario.model import CommandLink, PoseLink, Response, Scenario
 
 # Not `cmd_vel` and `odom`: a real robot of the same name may be listening there.
 _COMMAND = CommandLink(topic="gazebo/cmd_vel", type="Twist", frame="body")
@@ -11,8 +11,22 @@ _POSE = PoseLink(topic="gazebo/odom", type="Odometry", origin="world")
 
 
 def in_gazebo(scenario: Scenario) -> Scenario:
-    """Return the scenario with every robot in Gazebo, whatever driver and links it had."""
-    robots = (replace(r, driver="gazebo", command=_COMMAND, pose=_POSE) for r in scenario.robots)
+    """Return the scenario with every robot in Gazebo, whatever driver and links it had.
+
+    Our models obey at once, and their poses are fresh.
+    """
+    robots = (
+        replace(
+            r,
+            driver="gazebo",
+            command=_COMMAND,
+            pose=_POSE,
+            response=Response(),
+            dead_band=0.0,
+            pose_delay=0.0,
+        )
+        for r in scenario.robots
+    )
     return replace(scenario, robots=tuple(robots))
 
 

@@ -36,6 +36,12 @@ class Beacon(NamedTuple):
     """An agent that has fallen silent, for those who never heard it; else the sender."""
     silent_position: Vector = ZERO
     silent_speed: float = 0.0
+    ahead: Vector = ZERO
+    """From `position` to the rest point: the way that its past commands will still take it."""
+    spread: float = 0.0
+    """How far it may stray from that straight way."""
+    astray: Vector = ZERO
+    """If its pose is in doubt: from `position` to where its commands would have taken it."""
 
 
 def fault(beacon: Beacon, config: AgentConfig) -> str | None:
@@ -46,12 +52,13 @@ def fault(beacon: Beacon, config: AgentConfig) -> str | None:
         return "it comes from a differently configured swarm; give every computer the same scenario"
     if not (0 <= b.sender < size and 0 <= b.silent < size):
         return "it names an agent that this swarm does not have"
-    if len(position) != 3 or len(other) != 3:
+    if len(position) != 3 or len(other) != 3 or len(b.ahead) != 3 or len(b.astray) != 3:
         return "one of its arrays has the wrong size"
-    if not math.hypot(b.time, b.speed, b.urgency, b.silent_speed, *position, *other) < LARGEST:
+    numbers = (b.time, b.speed, b.urgency, b.silent_speed, b.spread)
+    if not math.hypot(*numbers, *position, *other, *b.ahead, *b.astray) < LARGEST:
         return "it holds a number that is not finite, or absurdly large"
-    if b.speed < 0.0 or b.silent_speed < 0.0:
-        return "it holds a negative speed"
-    if swarm.dimension == 2 and (position[2] or other[2]):
+    if b.speed < 0.0 or b.silent_speed < 0.0 or b.spread < 0.0:
+        return "it holds a negative speed or distance"
+    if swarm.dimension == 2 and (position[2] or other[2] or b.ahead[2] or b.astray[2]):
         return "it has a z component, but the swarm has dimension 2"
     return None

@@ -86,6 +86,8 @@ class State(NamedTuple):
     integrals: tuple[float, ...]
     iterate: tuple[float, ...]
     previous_iterate: tuple[float, ...]
+    turn_rate: float
+    """As commanded, like `velocity`."""
     reference: Reference
     swarm: int
     sender: int

@@ -74,7 +74,12 @@ def state_fault(state: State, link: int, swarm: SwarmConfig) -> str | None:
         arrays = (*vectors, state.means, state.integrals, state.iterate, state.previous_iterate)
         if tuple(map(len, arrays)) != _SIZES:
             return _WRONG_SIZE
-        if not math.hypot(*sum(arrays, (state.time, state.heading, state.eigenvalue))) < LARGEST:
+        if (
+            not math.hypot(
+                *sum(arrays, (state.time, state.heading, state.eigenvalue, state.turn_rate))
+            )
+            < LARGEST
+        ):
             return _NOT_FINITE
     if not math.hypot(renewed, *velocity) < LARGEST:
         return _NOT_FINITE

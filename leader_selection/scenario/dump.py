@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from leader_selection.scenario.model import Edges, Fault, Scenario, namespace
+from leader_selection.scenario.model import OFFSET_UNITS, Edges, Fault, Scenario, namespace
 from leader_selection.scenario.reading.keys import VERSION
 from leader_selection.scenario.reading.limits import TEXT_LENGTH
 from leader_selection.theory.graphs import FIXED_TYPES, named_graph
@@ -19,6 +19,10 @@ _HEADER = "# Every default and random draw is filled in, so this file repeats it
 
 class _Dumper(yaml.SafeDumper):
     """Quotes a name such as 08, which PyYAML takes for text and the loader for an index."""
+
+    def ignore_aliases(self, data: object) -> bool:
+        """Write a vector out each time, however many robots share it."""
+        return True
 
 
 _Dumper.add_implicit_resolver("tag:yaml.org,2002:int", re.compile("[0-9]+$"), list("0123456789"))
@@ -53,6 +57,7 @@ def dump_scenario(scenario: Scenario) -> str:
         "formation": {"offsets": vectors(scenario.offsets)},
         "start": {
             "leader": start.leader,
+            "check": start.check,
             "positions": vectors(start.positions),
             "headings": [float(heading) for heading in start.headings],
         },
@@ -61,6 +66,7 @@ def dump_scenario(scenario: Scenario) -> str:
             "period": reference.period,
             "timeout": reference.timeout,
             "speed": reference.speed,
+            "tolerance": reference.tolerance,
             route: vectors(reference.waypoints or reference.velocities),
         },
     }
@@ -95,7 +101,7 @@ def _fault(fault: Fault) -> dict[str, Any]:
     if fault.until is not None:
         keys["until"] = fault.until
     keys[fault.kind] = [list(part) for part in fault.parts] or fault.target
-    if fault.kind in ("clock", "jump_pose"):
+    if fault.kind in OFFSET_UNITS:
         keys["offset"] = fault.offset
     return keys
 
@@ -103,7 +109,10 @@ def _fault(fault: Fault) -> dict[str, Any]:
 def _robots(scenario: Scenario) -> dict[str, Any]:
     """Give the fleet the most common value of each key, and single robots what differs."""
     spaces = [namespace(name) for name in scenario.names]
-    fleet, own = _split([asdict(robot) for robot in scenario.robots], spaces)
+    robots = [asdict(robot) for robot in scenario.robots]
+    for robot in robots:
+        robot["actual"]["drift"] = robot["actual"]["drift"][: scenario.dimension]
+    fleet, own = _split(robots, spaces)
     each = {name: keys for name, keys in zip(scenario.names, own, strict=True) if keys}
     return {**fleet, "each": each} if each else fleet
 

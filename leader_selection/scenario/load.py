@@ -35,7 +35,7 @@ from leader_selection.scenario.sections.layout import (
     read_start,
     read_vectors,
 )
-from leader_selection.scenario.sections.robots import read_robots
+from leader_selection.scenario.sections.robots import check_drifts, read_robots
 from leader_selection.scenario.sections.strategies import find_strategy
 from leader_selection.scenario.sections.timing import (
     default_timeout,
@@ -102,6 +102,7 @@ def _scenario(document: Node) -> Scenario:
     graph = read_graph(root["graph"], agents, seed, tick)
     robots = read_robots(root["robots"], agents, tick)
     dimension = read_dimension(root, robots)
+    check_drifts(root["robots"], dimension)
     safety = read_safety(root, dimension)
     offsets = read_formation(root, agents, dimension, robots, safety)
     return Scenario(
@@ -161,6 +162,7 @@ def _reference(
         timeout=read_timeout(section["timeout"], lapse, tick, latency),
         waypoints=read_vectors(section["waypoints"], dimension),
         speed=section["speed"].get(round(min([0.5, *speeds]), 6)),
+        tolerance=section["tolerance"].get(0.05),
     )
 
 

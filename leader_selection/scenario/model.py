@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from leader_selection.theory.graphs import edges_within
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import ZERO, Vector
 
 Edges = tuple[tuple[int, int], ...]
 """An undirected graph: sorted pairs (i, j) with i < j."""
@@ -34,6 +34,8 @@ class Start:
     positions: tuple[Vector, ...]
     headings: tuple[float, ...]
     leader: int
+    check: bool = False
+    """Whether real robots are meant to stand there, so that one found elsewhere is reported."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ class ReferenceSchedule:
     """Places for the centre of the formation, visited in order."""
     speed: float = 0.5
     """The speed toward a waypoint or an operator's goal."""
+    tolerance: float = 0.05
+    """The distance from a waypoint at which the centre counts as there."""
 
     def velocity_at(self, time: float) -> Vector:
         """Return the scheduled u_r at `time`."""
@@ -117,8 +121,25 @@ class Network:
 
 
 FaultKind = Literal[
-    "crash", "freeze", "partition", "stale_pose", "nan_pose", "jump_pose", "clock", "stop"
+    "crash",
+    "freeze",
+    "partition",
+    "stale_pose",
+    "nan_pose",
+    "jump_pose",
+    "clock",
+    "stop",
+    "stuck",
+    "fall",
+    "frozen_pose",
+    "zero_pose",
+    "turned_pose",
+    "mirrored_pose",
+    "foreign_pose",
 ]
+
+OFFSET_UNITS = {"clock": "s", "jump_pose": "m", "turned_pose": "rad"}
+"""The faults that have a size, and its unit."""
 
 
 @dataclass(frozen=True)
@@ -126,8 +147,8 @@ class Fault:
     """A simulated fault from `at` to `until`, or to the end. In a file, `kind: target`.
 
     A `crash` loses all memory and restarts at `until`; a `freeze` keeps it. A `clock` is off by
-    `offset` seconds, a `jump_pose` by `offset` metres along x. A `stop` is an emergency stop given
-    to the target, which the master releases at `until`.
+    `offset` seconds, a `jump_pose` by `offset` metres along x, a `turned_pose` by `offset` radians.
+    A `stop` is an emergency stop given to the target, which the master releases at `until`.
     """
 
     kind: FaultKind
@@ -168,6 +189,32 @@ class PoseLink:
 
 
 @dataclass(frozen=True)
+class Response:
+    """How the velocity v follows the command u: lag·v̇ = u(t − delay) − v, in s."""
+
+    delay: float = 0.0
+    lag: float = 0.0
+
+    @property
+    def total(self) -> float:
+        """The time by which the robot trails a steady command."""
+        return self.delay + self.lag
+
+
+@dataclass(frozen=True)
+class Actual:
+    """What a simulated or built-in robot does. None is as its agent is told."""
+
+    delay: float | None = None
+    lag: float | None = None
+    dead_band: float | None = None
+    pose_delay: float | None = None
+    """The true age of a pose. Its stamp admits to no more than `Robot.pose_delay`."""
+    drift: Vector = ZERO
+    """Added to its velocity, in the world frame."""
+
+
+@dataclass(frozen=True)
 class Robot:
     """One robot's kinematics, limits and driver. A limit of None does not apply."""
 
@@ -186,11 +233,19 @@ class Robot:
     max_jump: float = 0.5
     """A pose that is this much further from the last than the robot could move stops it."""
     pose_noise: float = 0.0
-    """Simulated and built-in robots: the standard deviation on each axis."""
+    """The standard deviation on each axis."""
     pose_delay: float = 0.0
-    """Simulated and built-in robots: the age of each pose."""
+    """The age of a pose as it arrives, also if its stamp says that it is fresh."""
     command: CommandLink = CommandLink()
     pose: PoseLink = PoseLink()
+    max_turn_acceleration: float | None = None
+    response: Response = Response()
+    dead_band: float = 0.0
+    """It ignores speeds under this."""
+    downwash: float = 0.0
+    """The least height between it and another drone that is above or below it."""
+    actual: Actual = Actual()
+    """No agent reads this."""
 
 
 @dataclass(frozen=True)
@@ -201,6 +256,8 @@ class Safety:
     keep_connected: bool = False
     bounds: tuple[tuple[float, float], ...] | None = None
     """(least, greatest) on each of the scenario's axes."""
+    check_motion: bool = True
+    """Whether a robot that does not move as it is told is held."""
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,14 @@ from leader_selection.agent.motion import Command, Pose
 from leader_selection.scenario.model import EPSILON, Robot
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, rotate, scale, subtract
 
+_GRAVITY = 9.81
+
 
 class Body:
     """The true state of one robot. It obeys a command only as far as its limits allow.
+
+    A command passes the dead band, the delay, the limits and the lag, in that order; the drift is
+    added to the result.
 
     A differential robot takes the forward part of a command alone, and its `max_acceleration`
     bounds the change of that forward speed. Noise leaves z alone while z is exactly zero.
@@ -21,13 +26,25 @@ class Body:
         self.heading = heading
         self.velocity = ZERO
         """In the world frame."""
+        self.stuck = False
+        """While set, it stands, whatever it is told."""
+        self.powerless = False
+        """While set, it falls to z = 0, and lies there."""
         self._robot = robot
+        actual = robot.actual
+        self._delay = robot.response.delay if actual.delay is None else actual.delay
+        self._lag = robot.response.lag if actual.lag is None else actual.lag
+        self._dead_band = robot.dead_band if actual.dead_band is None else actual.dead_band
+        self._pose_age = robot.pose_delay if actual.pose_delay is None else actual.pose_delay
+        self._drift = actual.drift
         self._random = random
-        self._wheeled = robot.model == "differential"
-        # These two are in the body frame for a differential robot, else in the world frame.
+        self.wheeled = robot.model == "differential"
+        # These three are in the body frame for a differential robot, else in the world frame.
         self._target = ZERO
+        self._ramped = ZERO
         self._actual = ZERO
-        self._turn_rate = 0.0
+        self._turn_target = self._turn_ramped = self._turn_rate = 0.0
+        self._queue: deque[tuple[float, Vector, float]] = deque()
         self._age = 0.0
         self._history = deque([(0.0, position, heading)])
 
@@ -37,59 +54,101 @@ class Body:
         velocity, turn_rate, heading = command
         if not math.isfinite(velocity[0] + velocity[1] + velocity[2] + turn_rate + heading):
             velocity, turn_rate, heading = Command()
-        if self._wheeled:
+        if self.wheeled:
             velocity = (rotate(velocity, -heading)[0], 0.0, 0.0)
         if robot.max_turn_rate is not None:
             turn_rate = max(-robot.max_turn_rate, min(turn_rate, robot.max_turn_rate))
-        self._target = clip(velocity, robot.max_speed)
-        self._turn_rate = turn_rate
-        if robot.max_acceleration is None:
-            self._actual = actual = self._target
-            self.velocity = rotate(actual, self.heading) if self._wheeled else actual
+        if math.hypot(*velocity) < self._dead_band:
+            velocity = ZERO
+        velocity = clip(velocity, robot.max_speed)
+        if self._delay:
+            self._queue.append((self._age + self._delay, velocity, turn_rate))
+        else:
+            self._obey(velocity, turn_rate)
 
     def advance(self, step: float) -> None:
         """Move on by `step` seconds."""
-        if step <= 0.0:
-            return
-        mean = self._target if self._actual == self._target else self._accelerate(step)
-        half_turn = self._turn_rate * step / 2
-        if self._wheeled:
-            chord = math.sin(half_turn) / half_turn if half_turn else 1.0
-            mean = rotate(scale(mean, chord), self.heading + half_turn)
-        self.position = add(self.position, mean, step)
-        if half_turn:
-            self.heading = math.remainder(self.heading + 2 * half_turn, math.tau)
-        self.velocity = rotate(self._actual, self.heading) if self._wheeled else self._actual
-        if self._robot.pose_delay:
-            self._remember(step)
+        queue = self._queue
+        while queue and queue[0][0] < self._age + step - EPSILON:
+            due, velocity, turn_rate = queue.popleft()
+            part = max(due - self._age, 0.0)
+            self._move(part)
+            step -= part
+            self._obey(velocity, turn_rate)
+        self._move(step)
 
     def measure(self, now: float) -> Pose:
         """Return the pose that its sensor gives at `now`, on the agent's clock."""
         position, heading, noise = self.position, self.heading, self._robot.pose_noise
-        if self._robot.pose_delay:
-            position, heading = self._recall(self._age - self._robot.pose_delay)
-            now -= self._robot.pose_delay
+        if self._pose_age:
+            position, heading = self._recall(self._age - self._pose_age)
+            now -= min(self._pose_age, self._robot.pose_delay)
         if noise:
             gauss, (x, y, z) = self._random.gauss, position
             position = (gauss(x, noise), gauss(y, noise), z and gauss(z, noise))
         return Pose(now, position, heading)
 
-    def _accelerate(self, step: float) -> Vector:
-        """Ramp the velocity toward the command, and return its mean over the step."""
-        assert self._robot.max_acceleration is not None
-        change = subtract(self._target, self._actual)
-        needed = math.hypot(*change) / self._robot.max_acceleration
-        if needed <= step:
-            self._actual = self._target
-            return add(self._target, change, -needed / step / 2)
-        before, self._actual = self._actual, add(self._actual, change, step / needed)
-        return add(before, change, step / needed / 2)
+    def _obey(self, velocity: Vector, turn_rate: float) -> None:
+        self._target, self._turn_target = velocity, turn_rate
+        if self._robot.max_acceleration is None and not (self._lag or self.stuck or self.powerless):
+            self._ramped = self._actual = velocity
+            self._show_velocity()
 
-    def _remember(self, step: float) -> None:
+    def _move(self, step: float) -> None:
+        if step <= 0.0:
+            return
         self._age += step
+        if self.stuck or self.powerless:
+            self._ramped = self._actual = ZERO
+            self._turn_ramped = self._turn_rate = 0.0
+            self._drop(step)
+        else:
+            self._travel(step)
+        if self._pose_age:
+            self._remember()
+
+    def _travel(self, step: float) -> None:
+        robot = self._robot
+        self._ramped, mean = _ramp(self._ramped, self._target, robot.max_acceleration, step)
+        turn = self._turn_target
+        if turn != self._turn_ramped:
+            turns = (self._turn_ramped, 0.0, 0.0), (turn, 0.0, 0.0)
+            (self._turn_ramped, _, _), (turn, _, _) = _ramp(
+                *turns, robot.max_turn_acceleration, step
+            )
+        if self._lag:
+            # The gap to a steady input decays by `left`, and its mean over the step is `share`.
+            left = math.exp(-step / self._lag)
+            share = (1.0 - left) * self._lag / step
+            gap, turn_gap = subtract(self._actual, mean), self._turn_rate - turn
+            self._actual, mean = add(mean, gap, left), add(mean, gap, share)
+            self._turn_rate, turn = turn + turn_gap * left, turn + turn_gap * share
+        else:
+            self._actual = self._ramped
+        half_turn = turn * step / 2
+        if self.wheeled:
+            chord = math.sin(half_turn) / half_turn if half_turn else 1.0
+            mean = rotate(scale(mean, chord), self.heading + half_turn)
+        self.position = add(self.position, add(mean, self._drift), step)
+        if half_turn:
+            self.heading = math.remainder(self.heading + 2 * half_turn, math.tau)
+        self._show_velocity()
+
+    def _drop(self, step: float) -> None:
+        x, y, z = self.position
+        falling = self.powerless and z > 0.0
+        self.velocity = (0.0, 0.0, self.velocity[2] - _GRAVITY * step) if falling else ZERO
+        if falling:
+            self.position = (x, y, max(z + self.velocity[2] * step, 0.0))
+
+    def _show_velocity(self) -> None:
+        own = rotate(self._actual, self.heading) if self.wheeled else self._actual
+        self.velocity = add(own, self._drift)
+
+    def _remember(self) -> None:
         history = self._history
         history.append((self._age, self.position, self.heading))
-        while len(history) > 2 and history[1][0] <= self._age - self._robot.pose_delay + EPSILON:
+        while len(history) > 2 and history[1][0] <= self._age - self._pose_age + EPSILON:
             history.popleft()
 
     def _recall(self, age: float) -> tuple[Vector, float]:
@@ -101,3 +160,14 @@ class Body:
         share = (age - start) / (end - start)
         turn = math.remainder(next_heading - heading, math.tau)
         return add(position, subtract(next_position, position), share), heading + share * turn
+
+
+def _ramp(start: Vector, target: Vector, limit: float | None, step: float) -> tuple[Vector, Vector]:
+    """Move from `start` toward `target` at the rate `limit`. Return the end, and the mean."""
+    if limit is None or start == target:
+        return target, target
+    change = subtract(target, start)
+    needed = math.hypot(*change) / limit
+    if needed <= step:
+        return target, add(target, change, -needed / step / 2)
+    return add(start, change, step / needed), add(start, change, step / needed / 2)

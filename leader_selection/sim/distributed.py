@@ -109,6 +109,7 @@ class World:
             elif fault.kind == "stop":
                 self.agents[address].emergency_stop()
         self.links.sides = self.plan.sides()
+        self.plan.disable(self.bodies)
         self.awake = [not self.plan.strikes(i, "crash", "freeze") for i in range(len(self.agents))]
 
     def _run_tick(self) -> None:
@@ -127,7 +128,7 @@ class World:
                 continue
             if plan.active:
                 local = now + plan.clock_offset(i)
-                output = agent.tick(local, plan.distort(i, body.measure(local)), inbox)
+                output = agent.tick(local, plan.sense(i, self.bodies, local), inbox)
             else:
                 output = agent.tick(now, body.measure(now), inbox)
             body.drive(output.command)

@@ -1,11 +1,13 @@
 """The scenario's faults, as they come and go during a simulation."""
 
 import math
+from collections.abc import Sequence
 
 from leader_selection.agent.motion import Pose
 from leader_selection.scenario.model import EPSILON, Fault, FaultKind
+from leader_selection.sim.body import Body
 from leader_selection.sim.network import MASTER
-from leader_selection.theory.vectors import add
+from leader_selection.theory.vectors import ZERO, add, rotate, subtract
 
 
 class FaultPlan:
@@ -15,6 +17,8 @@ class FaultPlan:
         self.active: list[tuple[Fault, int]] = []
         """Each with the address that it struck."""
         self._coming = sorted(faults, key=lambda fault: -fault.at)
+        self._onsets: dict[tuple[Fault, int], tuple[Pose, int]] = {}
+        """For each fault of a pose: the pose as it began, and the nearest robot then."""
 
     def advance(
         self, time: float, leader: int
@@ -49,12 +53,52 @@ class FaultPlan:
             if fault.kind == "partition"
         ]
 
-    def distort(self, agent: int, pose: Pose) -> Pose | None:
-        """Return the pose that reaches `agent`, if any does."""
+    def disable(self, bodies: Sequence[Body]) -> None:
+        """Make the bodies that are struck stick or fall, and free the others."""
+        for agent, body in enumerate(bodies):
+            body.stuck, body.powerless = self.strikes(agent, "stuck"), self.strikes(agent, "fall")
+
+    def sense(self, agent: int, bodies: Sequence[Body], now: float) -> Pose | None:
+        """Return the pose that reaches `agent` at its local time `now`, if any does."""
+        pose = bodies[agent].measure(now)
         if self.strikes(agent, "stale_pose"):
             return None
         for fault, struck in self.active:
-            if struck == agent and fault.kind in ("nan_pose", "jump_pose"):
-                shift = fault.offset if fault.kind == "jump_pose" else math.nan
-                pose = pose._replace(position=add(pose.position, (shift, 0.0, 0.0)))
+            if struck == agent and fault.kind.endswith("_pose"):
+                if (fault, agent) not in self._onsets:
+                    self._onsets[fault, agent] = (pose, _nearest(agent, bodies))
+                first, other = self._onsets[fault, agent]
+                if fault.kind == "foreign_pose":
+                    pose = bodies[other].measure(now)
+                else:
+                    pose = distort(fault, pose, first, wheeled=bodies[agent].wheeled)
         return pose
+
+
+def distort(fault: Fault, pose: Pose, first: Pose, *, wheeled: bool) -> Pose:
+    """Return `pose` as `fault` reports it. `first` was the pose when the fault began.
+
+    On wheels, `turned_pose` is a marker that is mounted askew. Otherwise the axes are turned.
+    """
+    stamp, position, heading = pose
+    match fault.kind:
+        case "frozen_pose":
+            _, position, heading = first
+        case "zero_pose":
+            position, heading = ZERO, 0.0
+        case "mirrored_pose":
+            position, heading = (position[0], -position[1], position[2]), -heading
+        case "turned_pose":
+            heading += fault.offset
+            if not wheeled:
+                moved = subtract(position, first.position)
+                position = add(first.position, rotate(moved, fault.offset))
+        case _:
+            shift = fault.offset if fault.kind == "jump_pose" else math.nan
+            position = add(position, (shift, 0.0, 0.0))
+    return Pose(stamp, position, heading)
+
+
+def _nearest(agent: int, bodies: Sequence[Body]) -> int:
+    others = (i for i in range(len(bodies)) if i != agent)
+    return min(others, key=lambda i: math.dist(bodies[i].position, bodies[agent].position))

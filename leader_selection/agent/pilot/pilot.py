@@ -5,6 +5,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from leader_selection.agent.laws import sampled_gain
@@ -43,7 +44,11 @@ class Pilot:
             self._drive = Differential(own, robot, fleet.look_ahead[0])
         self._pace = Pace(fleet)
         self._tracker = Tracker(config, fleet)
-        self._filters = None if swarm.safety == Safety() else Filters(config, fleet, self._tracker)
+        self._filters = (
+            None
+            if replace(swarm.safety, check_motion=True) == Safety()
+            else Filters(config, fleet, self._tracker)
+        )
         unlimited = fleet.speed == fleet.acceleration == math.inf
         self._plain = unlimited and not (self._filters or fleet.look_ahead[1])
         self._broadcasts = swarm.safety.avoid_collisions or swarm.range is not None

@@ -28,6 +28,7 @@ _Keys = dict[str, tuple[Kind, str]]
 _POSITIVE = Number(1e-6)
 _NOT_NEGATIVE = Number(0)
 _CHANCE = Number(0, 1)
+_SLOWNESS = Number(0, 10)
 _GAIN = Number(1e-6, 1e6)
 _WORD = "[A-Za-z_][A-Za-z0-9_]{0,63}|[0-9]{1,20}"
 _NAME = Text(
@@ -63,6 +64,7 @@ _START: _Keys = {
     "spread": (Number(0, 1e6), "Without positions: how far from the slots they are drawn, in m."),
     "headings": (ListOf(Number(-7, 7), 1, limits.AGENTS, "[0, 1.57]"), "Each yaw, in radians."),
     "leader": (_AGENT, "Who leads before the first selection."),
+    "check": (Flag(), "Report a real robot that is not at its start. Default: if those are given."),
 }
 _ONE_GRAPH: _Keys = {
     "type": (Choice(GRAPH_TYPES), "A ready-made graph."),
@@ -86,6 +88,7 @@ _REFERENCE: _Keys = {
     "velocities": (_REFERENCES, "One per period, in m/s; the last is held."),
     "waypoints": (_REFERENCES, "Places for the formation's centre, visited in order, in m."),
     "speed": (_POSITIVE, "The speed toward a waypoint or an operator's goal, in m/s."),
+    "tolerance": (_POSITIVE, "From a waypoint, for the centre to count as there, in m."),
     "timeout": (_POSITIVE, "A reference that is not renewed for this long lapses, in s."),
 }
 _GAINS: _Keys = {
@@ -124,7 +127,14 @@ _FAULT: _Keys = {
     "jump_pose": (_AGENT, "An agent or leader whose pose is off by offset, in m along x."),
     "clock": (_AGENT, "An agent, leader or master whose clock is off by offset, in s."),
     "stop": (_AGENT, "An agent, leader or master that is given an emergency stop."),
-    "offset": (Number(), "The size of a clock or jump_pose fault."),
+    "stuck": (_AGENT, "An agent or leader whose robot stands, whatever it is told."),
+    "fall": (_AGENT, "An agent or leader whose drone drops to z = 0, and lies there."),
+    "frozen_pose": (_AGENT, "An agent or leader whose last pose is repeated under new stamps."),
+    "zero_pose": (_AGENT, "An agent or leader whose pose is all zeros."),
+    "turned_pose": (_AGENT, "An agent or leader whose pose is turned by offset, in radians."),
+    "mirrored_pose": (_AGENT, "An agent or leader whose pose has the wrong sign in y and yaw."),
+    "foreign_pose": (_AGENT, "An agent or leader that gets the pose of the nearest robot."),
+    "offset": (Number(), "The size of a clock, jump_pose or turned_pose fault."),
 }
 _COMMAND: _Keys = {
     "topic": (_TOPIC, "In the agent's namespace, unless it starts with a slash."),
@@ -143,6 +153,16 @@ _POSE: _Keys = {
     "frame_id": (_FRAME, "For TF: the fixed frame."),
     "child_frame_id": (_FRAME, "For TF: the robot's frame."),
 }
+_RESPONSE: _Keys = {
+    "delay": (_SLOWNESS, "From a command until the velocity begins to follow it, in s."),
+    "lag": (_SLOWNESS, "The time constant with which it then follows, in s."),
+}
+_ACTUAL: _Keys = {
+    **{key: (OrNull(kind), text) for key, (kind, text) in _RESPONSE.items()},
+    "dead_band": (OrNull(Number(0, 1e3)), "The robot ignores speeds under this, in m/s."),
+    "pose_delay": (OrNull(Number(0, 1e3)), "The true age of each pose, whatever its stamp, in s."),
+    "drift": (_VECTOR, "Added to the robot's velocity, along the world's axes, in m/s."),
+}
 _ROBOT: _Keys = {
     "preset": (
         ListOf(_PRESET, 1, 2, "[turtlebot3, mocap]", single=_PRESET),
@@ -154,11 +174,16 @@ _ROBOT: _Keys = {
     "max_speed": (OrNull(_POSITIVE), "In m/s."),
     "max_turn_rate": (OrNull(_POSITIVE), "In rad/s."),
     "max_acceleration": (OrNull(_POSITIVE), "In m/s²."),
+    "max_turn_acceleration": (OrNull(_POSITIVE), "In rad/s²."),
+    "response": (Section(_RESPONSE), "How the velocity follows a command, on the level axes."),
+    "dead_band": (Number(0, 1e3), "The robot ignores speeds under this, in m/s."),
+    "downwash": (Number(0, 1e3), "The least height between drones above each other, in m."),
+    "actual": (Section(_ACTUAL), "Simulated: what the robot does, unknown to its agent."),
     "look_ahead": (Number(1e-3, 1e3), "From a differential robot's axle to its steered point, m."),
     "pose_timeout": (_POSITIVE, "A pose that is older stops the robot, in s."),
     "max_jump": (_POSITIVE, "A pose that jumps further stops the robot, in m."),
-    "pose_noise": (Number(0, 1e3), "Simulated: the standard deviation on each axis, in m."),
-    "pose_delay": (Number(0, 1e3), "Simulated: the age of each pose, in s."),
+    "pose_noise": (Number(0, 1e3), "The standard deviation of a pose on each axis, in m."),
+    "pose_delay": (Number(0, 1e3), "The age of each pose, also if it is freshly stamped, in s."),
     "command": (Section(_COMMAND), "How velocity commands reach the driver."),
     "pose": (Section(_POSE), "How the pose reaches the agent."),
 }
@@ -169,6 +194,7 @@ _ROBOTS: _Keys = {
 _SAFETY: _Keys = {
     "avoid_collisions": (Flag(), "Keep the robots two radii apart."),
     "keep_connected": (Flag(), "Never let the graph of graph.range split."),
+    "check_motion": (Flag(), "Hold a robot that does not move as it is told."),
     "bounds": (
         OrNull(ListOf(ListOf(Number(), 2, 2, "[-5, 5]"), 2, 3, "[[-5, 5], [-5, 5]]")),
         "The least and greatest coordinate on each axis, in m.",

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from leader_selection.scenario.model import Fault, FaultKind
+from leader_selection.scenario.model import OFFSET_UNITS, Fault, FaultKind
 from leader_selection.scenario.reading.keys import FAULT_KINDS
 from leader_selection.scenario.reading.located_value import Entry, listed
 from leader_selection.scenario.sections.agents import Agents, describe
@@ -19,11 +19,11 @@ def read_fault(item: Entry, agents: Agents) -> Fault:
     at, until = item["at"].value, item["until"].value
     if until is not None and until <= at:
         item["until"].fail(f"is {until:g} s; make it later than at, {at:g} s")
-    if kind in ("clock", "jump_pose"):
+    if kind in OFFSET_UNITS:
         if not item["offset"].given:
-            item.fail(f"lacks an offset; add how many {'s' if kind == 'clock' else 'm'} it is off")
+            item.fail(f"lacks an offset; add how many {OFFSET_UNITS[kind]} it is off")
     elif item["offset"].given:
-        item["offset"].fail("goes only with clock and jump_pose; remove it")
+        item["offset"].fail(f"goes only with {listed(OFFSET_UNITS)}; remove it")
     if kind == "partition":
         return Fault(kind, at, until, parts=_parts(item[kind], agents))
     return Fault(kind, at, until, _target(item[kind], kind, agents), offset=item["offset"].get(0.0))
@@ -37,6 +37,8 @@ def _target(entry: Entry, kind: FaultKind, agents: Agents) -> int | Literal["lea
         entry.fail(f"is {role!r}, both a role and an agent's name; rename it, or give its index")
     if role == "master" and kind.endswith("_pose"):
         entry.fail("is the master, which has no pose; name an agent, or leader")
+    if role == "master" and kind in ("stuck", "fall"):
+        entry.fail("is the master, which has no robot; name an agent, or leader")
     return role
 
 

@@ -118,7 +118,7 @@ def read_start(
             )
     headings = tuple(item.value for item in section["headings"]) or (0.0,) * agents.size
     leader = agents.index(section["leader"]) if section["leader"].given else 0
-    return Start(positions, headings, leader)
+    return Start(positions, headings, leader, section["check"].get(section["positions"].given))
 
 
 def _shape(

@@ -3,7 +3,14 @@
 from dataclasses import fields
 from typing import Any
 
-from leader_selection.scenario.model import CommandLink, PoseLink, Robot, namespace
+from leader_selection.scenario.model import (
+    Actual,
+    CommandLink,
+    PoseLink,
+    Response,
+    Robot,
+    namespace,
+)
 from leader_selection.scenario.reading import limits
 from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.sections.agents import Agents, describe
@@ -13,6 +20,7 @@ Settings = dict[str, Entry]
 """One robot's keys, flat: `radius`, `command.topic`. A preset's stand at the line that names it."""
 
 _LINKS = ("command", "pose")
+_PARTS = {"command": CommandLink, "pose": PoseLink, "response": Response, "actual": Actual}
 _OWN_TOPICS = ("state", "reference")
 
 
@@ -28,6 +36,19 @@ def read_robots(section: Entry, agents: Agents, tick: float) -> tuple[Robot, ...
         _claim_links(robot, name, users, settings, section)
         robots.append(robot)
     return tuple(robots)
+
+
+def check_drifts(section: Entry, dimension: int) -> None:
+    """Refuse a drift that leaves the plane, or that may hold a decimal comma."""
+    for layer in (section, *(own for _, own in section["each"].value or ())):
+        drift = layer["actual"]["drift"]
+        numbers = list(drift)
+        if len(numbers) > dimension and (
+            numbers[2].value or any(x.node.after_comma for x in numbers)
+        ):
+            drift.fail("has 3 numbers, but the dimension is 2; give 2, with no decimal comma")
+        if 0 < len(numbers) < dimension:
+            drift.fail("has 2 numbers, but the dimension is 3; give 3")
 
 
 def _overrides(each: Entry, agents: Agents) -> dict[int, Entry]:
@@ -63,7 +84,7 @@ def _settings(layers: list[Entry]) -> Settings:
     written: Settings = {}
     for layer in layers:
         for key, entry in (layer.value or {}).items():
-            if key in _LINKS:
+            if key in _PARTS:
                 written.update({f"{key}.{inner}": item for inner, item in entry.value.items()})
             elif key not in ("preset", "each"):
                 written[key] = entry
@@ -75,9 +96,11 @@ def _settings(layers: list[Entry]) -> Settings:
 
 def _robot(settings: Settings, space: str, tick: float) -> Robot:
     values: dict[str, Any] = {}
-    if any("." in key for key in settings):
+    if any(key.partition(".")[0] in _LINKS for key in settings):
         values["driver"] = "hardware"
     written = {key: entry.value for key, entry in settings.items()}
+    if "actual.drift" in written:
+        written["actual.drift"] = (*(x.value for x in written["actual.drift"]), 0.0)[:3]
     if written.get("model") == "differential":
         values["command.frame"] = "body"
     if written.get("pose.type") == "TF":
@@ -93,11 +116,8 @@ def _robot(settings: Settings, space: str, tick: float) -> Robot:
     def part(kind: type, prefix: str) -> dict[str, Any]:
         return {f.name: values[prefix + f.name] for f in fields(kind) if prefix + f.name in values}
 
-    command, pose = (
-        CommandLink(**part(CommandLink, "command.")),
-        PoseLink(**part(PoseLink, "pose.")),
-    )
-    return Robot(**part(Robot, ""), command=command, pose=pose)
+    parts = {key: kind(**part(kind, f"{key}.")) for key, kind in _PARTS.items()}
+    return Robot(**part(Robot, ""), **parts)
 
 
 def _check(robot: Robot, settings: Settings, section: Entry, tick: float) -> None:
@@ -116,6 +136,10 @@ def _check(robot: Robot, settings: Settings, section: Entry, tick: float) -> Non
         )
     if pose.type == "TF" and (not pose.frame_id or pose.child_frame_id in ("", pose.frame_id)):
         settings["pose.type"].fail("is TF; give two different frames, frame_id and child_frame_id")
+    if robot.dead_band > (robot.max_speed or robot.dead_band):
+        settings["dead_band"].fail(
+            f"is {robot.dead_band:g} m/s, over max_speed, so the robot could never move; lower it"
+        )
     if robot.pose_timeout <= tick + robot.pose_delay:
         settings.get("pose_timeout", section).fail(
             f"is {robot.pose_timeout:g} s, so every pose would be stale; make it longer than "
