@@ -42,6 +42,8 @@ class Agent:
         self.knowledge = Knowledge(config, incarnation)
         self.state: State | None = None
         """The last state sent."""
+        self.hindrance = ""
+        """Set by the robot's driver: why it cannot be moved now. The robot is held meanwhile."""
         self._incarnation = incarnation
         self._random = Random(f"{swarm.seed} agent {config.index}")
         self._locator = Locator(config.robot, swarm.dimension, swarm.tick)
@@ -134,6 +136,8 @@ class Agent:
             self._locator.accept_jump()
         self._starts = starts
         pose = self._locator.locate(now, known.clock.uptime, pose)
+        if self.hindrance:
+            return pose, self.hindrance
         if known.missed_formation:
             return pose, "it missed a change of formation; send the formation again"
         if known.joined_at == starts and self.config.robot.driver == "hardware":
