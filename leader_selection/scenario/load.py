@@ -25,6 +25,7 @@ from leader_selection.scenario.reading.text import read_text
 from leader_selection.scenario.reading.value_types import Number
 from leader_selection.scenario.reading.yaml_nodes import parse
 from leader_selection.scenario.sections.agents import Agents
+from leader_selection.scenario.sections.crazyflies import add_starts, with_names
 from leader_selection.scenario.sections.draws import draw_velocities
 from leader_selection.scenario.sections.faults import read_fault
 from leader_selection.scenario.sections.graph import read_graph
@@ -93,6 +94,7 @@ def _replaced(node: Node, keys: Sequence[str], value: Node) -> Node:
 
 def _scenario(document: Node) -> Scenario:
     _check_version(document)
+    document, places = with_names(document)
     root = SCENARIO.read(document, "")
     agents = Agents(root["agents"])
     seed, rate = root["seed"].get(0), root["rate"].get(100.0)
@@ -104,6 +106,7 @@ def _scenario(document: Node) -> Scenario:
     dimension = read_dimension(root, robots)
     check_drifts(root["robots"], dimension)
     safety = read_safety(root, dimension)
+    add_starts(root, places, dimension, safety)
     offsets = read_formation(root, agents, dimension, robots, safety)
     return Scenario(
         names=agents.names,

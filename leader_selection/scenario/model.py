@@ -167,7 +167,7 @@ class CommandLink:
 
     topic: str = "cmd_vel"
     """Relative to the agent's namespace, unless it starts with a slash."""
-    type: Literal["Twist", "TwistStamped", "VelocityWorld"] = "Twist"
+    type: Literal["Twist", "TwistStamped", "VelocityWorld", "FullState"] = "Twist"
     frame: Literal["body", "world"] = "world"
     frame_id: str = ""
     """For the header of a stamped command."""
@@ -178,14 +178,16 @@ class PoseLink:
     """How a robot's pose reaches its agent."""
 
     topic: str = "odom"
-    type: Literal["Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TF"] = "Odometry"
+    type: Literal[
+        "Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TF", "NamedPoseArray"
+    ] = "Odometry"
     origin: Literal["world", "start"] = "world"
     """`start`: the pose is zero wherever the robot starts, and is placed by `Start`."""
     reliable: bool = False
     frame_id: str = "world"
     """For TF: the fixed frame."""
     child_frame_id: str = ""
-    """For TF: the robot's frame."""
+    """For TF: the robot's frame. For NamedPoseArray: its name there."""
 
 
 @dataclass(frozen=True)

@@ -131,7 +131,7 @@ faults: [{at: 1, partition: [[0, 1], [1, 2]]}] | repeats agent 1
 robots: {preset: turtlebot}               | did you mean 'turtlebot
 robots: {preset: [turtlebot3, mavros]}    | two kinds of robot
 robots: {preset: turtlebot3, command: {frame: world}} | differential
-robots: {preset: crazyswarm2, command: {frame: body}} | VelocityWorld
+robots: {preset: crazyswarm2, command: {frame: body}} | FullState, but
 robots: {command: {topic: cmd_vel_legacy}} | attitude and thrust
 robots: {command: {topic: /cmd_vel}}      | both the command of agent_0 and the command of agent_1
 robots: {each: {1: {pose: {topic: /agent_0/odom}}}} | both the pose of agent_0

@@ -12,6 +12,7 @@ from leader_selection.scenario.reading.value_types import (
     ListOf,
     MapOf,
     Number,
+    OrFile,
     OrNull,
     Section,
     Text,
@@ -27,6 +28,7 @@ FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)
 _Keys = dict[str, tuple[Kind, str]]
 _POSITIVE = Number(1e-6)
 _NOT_NEGATIVE = Number(0)
+_COUNT = Number(2, limits.AGENTS, whole=True)
 _CHANCE = Number(0, 1)
 _SLOWNESS = Number(0, 10)
 _GAIN = Number(1e-6, 1e6)
@@ -64,7 +66,7 @@ _START: _Keys = {
     "spread": (Number(0, 1e6), "Without positions: how far from the slots they are drawn, in m."),
     "headings": (ListOf(Number(-7, 7), 1, limits.AGENTS, "[0, 1.57]"), "Each yaw, in radians."),
     "leader": (_AGENT, "Who leads before the first selection."),
-    "check": (Flag(), "Report a real robot that is not at its start. Default: if those are given."),
+    "check": (Flag(), "Report a real robot that is not at its start, or whose odometry is not 0."),
 }
 _ONE_GRAPH: _Keys = {
     "type": (Choice(GRAPH_TYPES), "A ready-made graph."),
@@ -138,20 +140,20 @@ _FAULT: _Keys = {
 }
 _COMMAND: _Keys = {
     "topic": (_TOPIC, "In the agent's namespace, unless it starts with a slash."),
-    "type": (Choice(("Twist", "TwistStamped", "VelocityWorld")), "The message type."),
+    "type": (Choice(("Twist", "TwistStamped", "VelocityWorld", "FullState")), "The message type."),
     "frame": (Choice(("body", "world")), "The axes of the velocity."),
     "frame_id": (_FRAME, "For the header of a stamped command."),
 }
 _POSE: _Keys = {
     "topic": (_TOPIC, "In the agent's namespace, unless it starts with a slash."),
     "type": (
-        Choice(("Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TF")),
+        Choice(("Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TF", "NamedPoseArray")),
         "The message type.",
     ),
     "origin": (Choice(("world", "start")), "start: the pose is zero where the robot starts."),
     "reliable": (Flag(), "Whether to subscribe reliably. Best effort matches every publisher."),
     "frame_id": (_FRAME, "For TF: the fixed frame."),
-    "child_frame_id": (_FRAME, "For TF: the robot's frame."),
+    "child_frame_id": (_FRAME, "For TF: the robot's frame. For NamedPoseArray: its name."),
 }
 _RESPONSE: _Keys = {
     "delay": (_SLOWNESS, "From a command until the velocity begins to follow it, in s."),
@@ -205,8 +207,8 @@ SCENARIO = Section(
     {
         "version": (Number(1, VERSION, whole=True), "The version of this format."),
         "agents": (
-            ListOf(_NAME, 2, limits.AGENTS, "[a, b]", single=Number(2, limits.AGENTS, whole=True)),
-            "The number of agents, or a list of their names.",
+            ListOf(_NAME, 2, limits.AGENTS, "[a, b]", single=OrFile(_COUNT)),
+            "The number of agents, a list of their names, or the path of a crazyflies.yaml.",
         ),
         "dimension": (Number(2, 3, whole=True), "2 for the plane, 3 for space."),
         "duration": (OrNull(_POSITIVE), "In s; null runs a live swarm until it is stopped."),

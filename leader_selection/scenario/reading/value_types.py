@@ -18,6 +18,8 @@ from leader_selection.scenario.reading.located_value import (
 
 Schema = dict[str, Any]
 
+YAML_FILE = r".+\.ya?ml"
+
 _NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WHOLE = re.compile(r"[-+]?[0-9]+")
 _COMMA = re.compile(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?")
@@ -156,6 +158,21 @@ class OrNull:
     def schema(self) -> Schema:
         """Allow both."""
         return {"anyOf": [self.kind.schema(), {"type": "null"}]}
+
+
+@dataclass(frozen=True)
+class OrFile:
+    """A kind, or the path of a YAML file, which the loader has replaced before this reads."""
+
+    kind: Kind
+
+    def read(self, node: Node, path: str) -> Entry:
+        """Read as the kind does."""
+        return self.kind.read(node, path)
+
+    def schema(self) -> Schema:
+        """Allow both."""
+        return {"anyOf": [self.kind.schema(), {"type": "string", "pattern": f"^{YAML_FILE}$"}]}
 
 
 @dataclass(frozen=True)

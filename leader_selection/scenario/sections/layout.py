@@ -118,7 +118,9 @@ def read_start(
             )
     headings = tuple(item.value for item in section["headings"]) or (0.0,) * agents.size
     leader = agents.index(section["leader"]) if section["leader"].given else 0
-    return Start(positions, headings, leader, section["check"].get(section["positions"].given))
+    counted = any(robot.driver != "built-in" and robot.pose.origin == "start" for robot in robots)
+    check = section["check"].get(section["positions"].given or counted)
+    return Start(positions, headings, leader, check)
 
 
 def _shape(

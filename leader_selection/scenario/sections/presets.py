@@ -19,6 +19,9 @@ _WHEELED = {
     **_ODOMETRY,
 }
 
+VELOCITY_WORLD = {"command.topic": "cmd_velocity_world", "command.type": "VelocityWorld"}
+"""What `crazyswarm2` implies for a file that names a command other than the full state."""
+
 PRESETS: dict[str, dict[str, Any]] = {
     "turtlebot3": {
         **_WHEELED,
@@ -70,8 +73,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "response.delay": 0.15,
         "response.lag": 0.12,
         "downwash": 0.6,
-        "command.topic": "cmd_velocity_world",
-        "command.type": "VelocityWorld",
+        "command.topic": "cmd_full_state",
+        "command.type": "FullState",
         "command.frame": "world",
         "command.frame_id": "world",
         "pose.topic": "pose",

@@ -1,6 +1,6 @@
 """From the key `robots` to one robot for each agent."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from leader_selection.scenario.model import (
@@ -14,7 +14,7 @@ from leader_selection.scenario.model import (
 from leader_selection.scenario.reading import limits
 from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.sections.agents import Agents, describe
-from leader_selection.scenario.sections.presets import MOCAP, PRESETS
+from leader_selection.scenario.sections.presets import MOCAP, PRESETS, VELOCITY_WORLD
 
 Settings = dict[str, Entry]
 """One robot's keys, flat: `radius`, `command.topic`. A preset's stand at the line that names it."""
@@ -91,7 +91,17 @@ def _settings(layers: list[Entry]) -> Settings:
     if len({keys["pose.type"].value for keys in (implied, written) if "pose.type" in keys}) > 1:
         # Another source of poses. Placed by the start like the preset's, it would be shifted twice.
         implied = {key: entry for key, entry in implied.items() if not key.startswith("pose.")}
+    if drivers and drivers[0].value == "crazyswarm2" and _names_a_velocity(written):
+        implied |= {key: replace(implied[key], value=x) for key, x in VELOCITY_WORLD.items()}
     return {**implied, **written}
+
+
+def _names_a_velocity(written: Settings) -> bool:
+    """Return whether the type, or else the topic, is written and is not that of a full state."""
+    if kind := written.get("command.type"):
+        return bool(kind.value != "FullState")
+    topic = written.get("command.topic")
+    return topic is not None and topic.value.rpartition("/")[2] != "cmd_full_state"
 
 
 def _robot(settings: Settings, space: str, tick: float) -> Robot:
@@ -105,6 +115,10 @@ def _robot(settings: Settings, space: str, tick: float) -> Robot:
         values["command.frame"] = "body"
     if written.get("pose.type") == "TF":
         values.update({"pose.topic": "/tf", "pose.child_frame_id": "{name}/base_link"})
+    if written.get("pose.type") == "NamedPoseArray":
+        values.update({"pose.topic": "/poses", "pose.child_frame_id": "{name}"})
+    if written.get("command.type") == "FullState":
+        values["command.topic"] = "cmd_full_state"
     values["pose_timeout"] = max(0.5, round(4 * tick + 2 * written.get("pose_delay", 0.0), 9))
     for key, value in {**values, **written}.items():
         values[key] = value.replace("{name}", space) if isinstance(value, str) else value
@@ -124,9 +138,9 @@ def _check(robot: Robot, settings: Settings, section: Entry, tick: float) -> Non
     command, pose = robot.command, robot.pose
     if robot.model == "differential" and command.frame == "world":
         settings["command.frame"].fail("is world, but a differential robot steers; write body")
-    if command.type == "VelocityWorld" and command.frame == "body":
+    if command.type in ("VelocityWorld", "FullState") and command.frame == "body":
         settings["command.type"].fail(
-            "is VelocityWorld, but the command is in the body frame; use Twist or TwistStamped, "
+            f"is {command.type}, but the command is in the body frame; use Twist or TwistStamped, "
             "or a holonomic robot with frame: world"
         )
     if command.topic.rpartition("/")[2] == "cmd_vel_legacy":
@@ -136,6 +150,8 @@ def _check(robot: Robot, settings: Settings, section: Entry, tick: float) -> Non
         )
     if pose.type == "TF" and (not pose.frame_id or pose.child_frame_id in ("", pose.frame_id)):
         settings["pose.type"].fail("is TF; give two different frames, frame_id and child_frame_id")
+    if pose.type == "NamedPoseArray" and not pose.child_frame_id:
+        settings["pose.child_frame_id"].fail("is empty; give the robot's name in the array")
     if robot.dead_band > (robot.max_speed or robot.dead_band):
         settings["dead_band"].fail(
             f"is {robot.dead_band:g} m/s, over max_speed, so the robot could never move; lower it"
@@ -159,7 +175,7 @@ def _claim_links(
             entry.fail(f"gives {full}, which the swarm itself uses; choose another topic")
         if len(full) > 247:
             entry.fail("is longer than the 247 characters that ROS allows; shorten it")
-        if link == "pose" and robot.pose.type == "TF":
+        if link == "pose" and robot.pose.type in ("TF", "NamedPoseArray"):
             entry = settings.get("pose.child_frame_id", entry)
             full = f"the frame {robot.pose.child_frame_id} on {full}"
         if full in users:
