@@ -46,6 +46,15 @@ def _palette(picture: Image.Image) -> Image.Image:
     return picture.quantize(_COLOURS, method=1)  # Most coverage, so that rare colours stay.
 
 
+def _caption(run: Run, instant: int, leader: int | None) -> str:
+    names = run.scenario.names
+    text = f"{run.position_times[instant]:.1f} s, "
+    text += "no leader" if leader is None else f"led by {names[leader]}"
+    if held := [names[i] for i in np.flatnonzero(run.held[instant])]:
+        text += "; held: " + (", ".join(held) if len(held) <= 3 else f"{len(held)} robots")
+    return plain(text)
+
+
 def _pictures(run: Run) -> Iterator[Image.Image]:
     figure = Figure((8.0, 3.7), dpi=95)
     canvas = FigureCanvasAgg(figure)
@@ -76,8 +85,7 @@ def _pictures(run: Run) -> Iterator[Image.Image]:
         time, centre = run.position_times[instant], (low[instant] + high[instant]) / 2.0
         scene.frame(centre - reach, centre + reach)
         scene.show(instant, since=instants[max(0, frame - _TRAIL_FRAMES)])
-        name = run.scenario.names[run.trace["leader"][scene.row(instant)]]
-        caption.set_text(plain(f"{time:.1f} s, led by {name}"))
+        caption.set_text(_caption(run, instant, scene.leader(instant)))
         for cursor in cursors:
             cursor.set_xdata([time, time])
         canvas.restore_region(background)

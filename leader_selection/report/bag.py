@@ -1,6 +1,7 @@
 """A run as a rosbag2 in MCAP form. It holds standard message types only, and needs no ROS."""
 
 import heapq
+import math
 from collections.abc import Iterator
 from operator import itemgetter
 from pathlib import Path
@@ -67,13 +68,15 @@ def _trace(folder: Path, scenario: Scenario, types: Any) -> _Entries:
 def _poses(folder: Path, scenario: Scenario, types: Any) -> _Entries:
     point, pose = types["geometry_msgs/msg/Point"], types["geometry_msgs/msg/Pose"]
     stamped = types["geometry_msgs/msg/PoseStamped"]
-    level = types["geometry_msgs/msg/Quaternion"](0.0, 0.0, 0.0, 1.0)
+    quaternion = types["geometry_msgs/msg/Quaternion"]
     namespaces = scenario.namespaces
     for block in position_blocks(folder, scenario.size):
         for rows in block.tolist():
             stamp, header = _header(rows[0][0], types)
             for name, row in zip(namespaces, rows, strict=True):
-                yield stamp, f"/{name}/position", stamped(header, pose(point(*row[2:]), level))
+                half = row[5] / 2 if len(row) > 5 else 0.0
+                turn = quaternion(0.0, 0.0, math.sin(half), math.cos(half))
+                yield stamp, f"/{name}/position", stamped(header, pose(point(*row[2:5]), turn))
 
 
 def _header(time: float, types: Any) -> tuple[int, Any]:

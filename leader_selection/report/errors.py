@@ -1,6 +1,6 @@
 """The errors of one sample, or of a chunk of them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -40,6 +40,17 @@ class Chunk(NamedTuple):
     positions: Array
     errors: Array
     """One column per field of `Errors`."""
+    motions: Array
+    """Heading, command (3), turn rate and command age, of shape (ticks, agents, 6)."""
+    held: Sequence[Mapping[int, str]]
+
+    def held_mask(self) -> NDArray[np.bool_]:
+        """Return whether each robot is held, in the shape of `alive`."""
+        mask = np.zeros(self.alive.shape, bool)
+        for tick, reasons in enumerate(self.held):
+            if reasons:
+                mask[tick, list(reasons)] = True
+        return mask
 
 
 def measure(sample: Sample, k_n: float) -> Errors:
@@ -49,8 +60,8 @@ def measure(sample: Sample, k_n: float) -> Errors:
 
 def measure_chunk(samples: Sequence[Sample], k_n: float) -> Chunk:
     """Turn one or more samples into arrays, and take their errors."""
-    time, leader, leaders, reference, number, alive, *vectors = zip(*samples, strict=True)
-    positions, slots, velocities, estimates = map(_stack, vectors)
+    time, leader, leaders, reference, number, alive, *rest = zip(*samples, strict=True)
+    positions, slots, velocities, estimates = map(_stack, rest[:4])
     named, references = np.array(leader), np.array(reference, float)
     living = np.frombuffer(b"".join(map(bytes, alive)), bool).reshape(len(samples), -1)
     errors = error_norms(positions, slots, velocities, estimates, references, named, living, k_n)
@@ -63,7 +74,21 @@ def measure_chunk(samples: Sequence[Sample], k_n: float) -> Chunk:
         living,
         positions,
         errors.T,
+        _motions(samples),
+        [sample.held for sample in samples],
     )
+
+
+def _motions(samples: Sequence[Sample]) -> Array:
+    first = samples[0]
+    motions = np.zeros((len(samples), len(first.alive), 6))
+    if len(first.commands):
+        motions[:, :, 1:4] = _stack([sample.commands for sample in samples])
+    for column, name in ((0, "headings"), (4, "turn_rates"), (5, "command_ages")):
+        rows = [getattr(sample, name) for sample in samples]
+        if len(rows[0]):
+            motions[:, :, column] = rows[0] if all(row is rows[0] for row in rows) else rows
+    return motions
 
 
 def _stack(rows: Sequence[Vectors]) -> Array:

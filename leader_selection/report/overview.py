@@ -1,5 +1,6 @@
 """overview.png: a whole run at a glance."""
 
+import textwrap
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -7,11 +8,14 @@ from matplotlib.figure import Figure
 from leader_selection.report import panels
 from leader_selection.report.run import Run, read_run
 from leader_selection.report.scene import Scene
-from leader_selection.report.style import new_figure, plain, save, styled
+from leader_selection.report.style import RED, new_figure, plain, save, styled
+from leader_selection.report.summary import remarks
 from leader_selection.scenario.dump import graph_type
 
 DETAIL = 1500
 """Instants that are read for a figure: about two per pixel."""
+
+_MOST_REMARKS = 5
 
 
 def draw_overview(folder: Path, path: Path | None = None) -> None:
@@ -27,6 +31,8 @@ def overview(run: Run) -> Figure:
     if not len(run.trace["time"]) or not len(run.positions):
         figure.text(0.5, 0.5, "The run ended before its first tick.", ha="center")
         return figure
+    if lines := _remarks(run):
+        figure.supxlabel(plain("\n".join(lines)), x=0.01, ha="left", fontsize=9, color=RED)
     switching = len(run.scenario.graph.cycle) > 1
     heights = [3.0, 2.0, 1.2, 1.1] if switching else [3.0, 2.0, 1.2]
     halves = figure.add_gridspec(1, 2, width_ratios=[5, 6])
@@ -46,6 +52,14 @@ def overview(run: Run) -> Figure:
     rows[-1].set_xlabel("time (s)")
     figure.align_ylabels(rows)
     return figure
+
+
+def _remarks(run: Run) -> list[str]:
+    lines = [textwrap.fill(line, 170, max_lines=2) for line in remarks(run.summary)]
+    if len(lines) > _MOST_REMARKS:
+        cut = len(lines) - _MOST_REMARKS + 1
+        lines[_MOST_REMARKS - 2 : -1] = [f"… and {cut} more in summary.json"]
+    return lines
 
 
 def _title(run: Run) -> str:

@@ -1,12 +1,16 @@
 """The panels that show a run against time."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from leader_selection.report.run import Run
-from leader_selection.report.style import BLUE, GREEN, GREY, ORANGE, PINK, graph_name, plain
+from leader_selection.report.style import BLUE, GREEN, GREY, ORANGE, PINK, RED, graph_name, plain
+from leader_selection.theory.metric import Array
 
 NAMED_UP_TO = 16
 """More agents than this are shown by index, or not at all."""
@@ -55,10 +59,20 @@ def draw_error(axes: Axes, run: Run, *, parts: bool = False) -> None:
 def draw_leader(axes: Axes, run: Run) -> None:
     """Draw a bar for each spell of leadership, and shade times without exactly one leader."""
     time, leader, size = run.trace["time"], run.trace["leader"], run.scenario.size
-    starts = np.flatnonzero(np.diff(leader, prepend=-1))
-    ends = np.append(time[starts[1:]], end_time(run))
-    bars = [((time[s], leader[s]), (e, leader[s])) for s, e in zip(starts, ends, strict=False)]
     width = float(np.clip(60.0 / size, 2.0, 6.0))
+    if run.held.any():
+        instants = np.searchsorted(run.position_times, time, "right") - 1
+        leader = np.where(run.held[instants.clip(0), leader], -1, leader)
+        holds = [
+            bar
+            for agent in np.flatnonzero(run.held.any(axis=0))
+            for bar in _bars(run, run.position_times, np.where(run.held[:, agent], agent, -1))
+        ]
+        axes.add_collection(
+            LineCollection(holds, colors=RED, linewidths=2, linestyles=":", label="held")
+        )
+        axes.legend(ncol=3, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+    bars = _bars(run, time, leader)
     axes.add_collection(
         LineCollection(bars, colors=ORANGE, linewidths=width, antialiased=True, snap=False)
     )
@@ -72,7 +86,7 @@ def draw_leader(axes: Axes, run: Run) -> None:
         spans = [(a, b - a) for a, b in spells if b - a > max(0.15, 2.5 / run.scenario.rate)]
         if spans:
             axes.broken_barh(spans, (-1, size + 1), color=colour, alpha=0.2, lw=0, label=label)
-            axes.legend(ncol=2, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+            axes.legend(ncol=3, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     if size <= NAMED_UP_TO:
         axes.set_yticks(range(size), [short_name(run, agent) for agent in range(size)], fontsize=7)
     else:
@@ -103,6 +117,14 @@ def draw_graphs(axes: Axes, run: Run) -> None:
         axes.set_yticks(range(len(names)), names, fontsize=7)
     axes.set(ylim=(-0.6, len(names) - 0.4), ylabel="graph")
     _frame(axes, run)
+
+
+def _bars(run: Run, time: Array, agents: NDArray[np.int64]) -> list[Any]:
+    """Return a level line for each spell of one agent in `agents`, where −1 is nobody."""
+    starts = np.flatnonzero(np.diff(agents, prepend=-2))
+    ends = np.append(time[starts[1:]], end_time(run))
+    spells = zip(time[starts], ends, agents[starts], strict=False)
+    return [((start, agent), (end, agent)) for start, end, agent in spells if agent >= 0]
 
 
 def _frame(axes: Axes, run: Run) -> None:

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from leader_selection.errors import InputError
 from leader_selection.report.errors import Chunk
 from leader_selection.report.folder import FORMAT
-from leader_selection.report.tables import ALIVE, POSITIONS, TRACE, trace_rows
+from leader_selection.report.summary import remarks
+from leader_selection.report.tables import ALIVE, HELD, MOTIONS, POSITIONS, TRACE, trace_rows
 from leader_selection.scenario.load import load_scenario
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.metric import Array
@@ -41,6 +42,16 @@ class Run:
     """Of shape (times, agents, 3)."""
     alive: NDArray[np.bool_]
     """Of shape (times, agents)."""
+    held: NDArray[np.bool_]
+    """Whether each robot was held, of shape (times, agents)."""
+    headings: Array | None = None
+    """Of shape (times, agents). This and the rest are None for a folder without those columns."""
+    commands: Array | None = None
+    """The velocity that each robot was told, of shape (times, agents, 3)."""
+    turn_rates: Array | None = None
+    """The turn rate that each was told, of shape (times, agents)."""
+    command_ages: Array | None = None
+    """How long before its row's time each command was sent, of shape (times, agents)."""
 
     def __repr__(self) -> str:
         return f"<Run of {self.scenario.size} agents: {len(self.trace['time'])} ticks>"
@@ -51,7 +62,9 @@ def from_chunks(scenario: Scenario, summary: Mapping[str, Any], chunks: Sequence
     trace = _columns(np.vstack([trace_rows(chunk, scenario) for chunk in chunks]))
     positions = np.concatenate([chunk.positions for chunk in chunks])
     alive = np.concatenate([chunk.alive for chunk in chunks])
-    return Run(scenario, summary, trace, trace["time"], positions, alive)
+    held = np.concatenate([chunk.held_mask() for chunk in chunks])
+    motions = np.concatenate([chunk.motions for chunk in chunks])
+    return Run(scenario, summary, trace, trace["time"], positions, alive, held, *_split(motions))
 
 
 def read_run(folder: Path, detail: int | None = None) -> Run:
@@ -69,14 +82,14 @@ def read_run(folder: Path, detail: int | None = None) -> Run:
         rows = [_outline(block, stretch) for block in trace_blocks(folder, scenario)]
         detail = max(2, min(detail, _DRAWN_POSITIONS // size))
     trace = _columns(np.vstack([np.empty((0, len(TRACE))), *rows]))
-    instants = np.concatenate([np.empty((0, size, 5)), *position_blocks(folder, size, detail)])
-    times = instants[:, 0, 0]
-    alive = np.ones((len(times), size), bool)
-    for block in _blocks(folder / "alive.csv", ALIVE):
-        _check_range(folder / "alive.csv", "agent", block[:, 1], size)
-        for time, agent, lives in block:
-            alive[times >= time, int(agent)] = bool(lives)
-    return Run(scenario, summary, trace, times, instants[:, :, 2:], alive)
+    empty = np.empty((0, size, len(_position_columns(folder))))
+    instants = np.concatenate([empty, *position_blocks(folder, size, detail)])
+    times, positions, motions = instants[:, 0, 0], instants[:, :, 2:5], instants[:, :, 5:]
+    alive, held = np.ones((len(times), size), bool), np.zeros((len(times), size), bool)
+    _apply_changes(folder / "alive.csv", ALIVE, times, alive)
+    if (folder / "held.csv").exists():
+        _apply_changes(folder / "held.csv", HELD, times, held)
+    return Run(scenario, summary, trace, times, positions, alive, held, *_split(motions))
 
 
 def require_run(folder: Path) -> None:
@@ -110,20 +123,44 @@ def trace_blocks(folder: Path, scenario: Scenario) -> Iterator[Array]:
 
 
 def position_blocks(folder: Path, size: int, most: int | None = None) -> Iterator[Array]:
-    """Yield positions.csv in blocks of shape (times, agents, 5): at `most` so many times."""
-    path = folder / "positions.csv"
+    """Yield positions.csv in blocks of shape (times, agents, columns): at `most` so many times.
+
+    The columns are those of `POSITIONS` and, if the file has them, of `MOTIONS`.
+    """
+    path, columns = folder / "positions.csv", _position_columns(folder)
     instants = _count_rows(path) // size
     kept: Sequence[int] = range(instants)
     if most is not None and instants > most:
         kept = np.linspace(0, instants - 1, most).round().astype(int).tolist()
-    for rows in _blocks(path, POSITIONS, size, kept):
-        block = rows.reshape(-1, size, len(POSITIONS))
+    for rows in _blocks(path, columns, size, kept):
+        block = rows.reshape(-1, size, len(columns))
         if (block[:, :, 1] != np.arange(size)).any() or not np.isfinite(block).all():
             raise InputError(
                 f"{path} does not hold finite positions of {size} agents in order at every time; "
                 "restore the file, or repeat the run from scenario.yaml"
             )
         yield block
+
+
+def _position_columns(folder: Path) -> tuple[str, ...]:
+    with (folder / "positions.csv").open(encoding="utf-8-sig", errors="replace") as file:
+        header = file.readline().strip().split(",")
+    return POSITIONS + MOTIONS if set(MOTIONS) <= set(header) else POSITIONS
+
+
+def _split(motions: Array) -> tuple[Array, ...]:
+    if not motions.shape[2]:
+        return ()
+    return motions[:, :, 0], motions[:, :, 1:4], motions[:, :, 4], motions[:, :, 5]
+
+
+def _apply_changes(
+    path: Path, columns: Sequence[str], times: Array, flags: NDArray[np.bool_]
+) -> None:
+    for block in _blocks(path, columns):
+        _check_range(path, "agent", block[:, 1], flags.shape[1])
+        for time, agent, flag in block:
+            flags[times >= time, int(agent)] = bool(flag)
 
 
 def _read_summary(path: Path) -> dict[str, Any]:
@@ -140,6 +177,10 @@ def _read_summary(path: Path) -> dict[str, Any]:
             f"{path} is of format {summary['format']}, and this version reads up to {FORMAT}; "
             "upgrade leader-selection"
         )
+    try:
+        "".join(remarks(summary))
+    except (TypeError, KeyError, ValueError, AttributeError) as error:
+        raise InputError(f"{path} has damaged remarks; remove it to open the rest") from error
     return summary
 
 

@@ -1,6 +1,7 @@
 """The truth about the swarm at one tick, as a model or the monitor hands it to a recorder."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -32,3 +33,18 @@ class Sample(NamedTuple):
     velocities: Vectors
     estimates: Vectors
     """û."""
+    headings: Sequence[float] = ()
+    """Yaws, in rad. Here and in the next three, empty stands for all zero."""
+    commands: Vectors = ()
+    """The velocity that each robot was last told."""
+    turn_rates: Sequence[float] = ()
+    """The same, in rad/s."""
+    command_ages: Sequence[float] = ()
+    """How long before `time` each was told, in s. Live agents tick at instants of their own."""
+    held: Mapping[int, str] = MappingProxyType({})
+    """Why, for each live agent whose robot is held."""
+
+    @property
+    def shown_leader(self) -> int | None:
+        """The leader, unless its robot is held: then it leads nobody."""
+        return None if self.leader in self.held else self.leader

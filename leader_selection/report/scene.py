@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from leader_selection.report.panels import NAMED_UP_TO, short_name
 from leader_selection.report.run import Run
-from leader_selection.report.style import BLUE, GREY, ORANGE
+from leader_selection.report.style import BLUE, GREY, ORANGE, RED
 from leader_selection.theory.metric import Array
 
 _MOST_PATHS = 40
@@ -42,6 +42,7 @@ class Scene:
         self._links = self._line("-", color="0.3", linewidth=0.1 * dot)
         self._living = self._line("o", color=BLUE, markersize=dot)
         self._dead = self._line("X", color="black", markersize=7)
+        self._held = self._line("s", color=RED, markersize=dot + 2)
         self._leader = self._line("*", color=ORANGE, markersize=17, markeredgecolor="white")
         self._names = [
             self.axes.text(
@@ -56,6 +57,8 @@ class Scene:
         marks |= {"leader": self._leader, "link": self._links}
         if not self._run.alive.all():
             marks["dead"] = self._dead
+        if self._run.held.any():
+            marks["held"] = self._held
         self.axes.figure.legend(
             marks.values(), marks, ncol=6, loc="upper center", bbox_to_anchor=(0.24, 0.93)
         )
@@ -76,6 +79,11 @@ class Scene:
         time = self._run.position_times[instant]
         return max(0, int(np.searchsorted(self._run.trace["time"], time, "right")) - 1)
 
+    def leader(self, instant: int) -> int | None:
+        """Return who leads at one index of the positions. A held robot does not."""
+        leader = int(self._run.trace["leader"][self.row(instant)])
+        return None if self._run.held[instant, leader] else leader
+
     def show(self, instant: int, since: int = 0) -> None:
         """Show the swarm at one index of its positions, and its paths from an earlier one."""
         run, size = self._run, self._run.scenario.size
@@ -90,7 +98,9 @@ class Scene:
         self._set(self._links, _joined(now[links]))
         self._set(self._living, now[alive])
         self._set(self._dead, now[~alive])
-        self._set(self._leader, now[[run.trace["leader"][row]]])
+        self._set(self._held, now[run.held[instant]])
+        leader = self.leader(instant)
+        self._set(self._leader, now[[] if leader is None else [leader]])
         for text, place in zip(self._names, now, strict=False):
             (text.set_position_3d if self._dimension == 3 else text.set_position)(place)
 

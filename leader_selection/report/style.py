@@ -13,6 +13,8 @@ from leader_selection.scenario.model import Edges
 
 BLUE, ORANGE, GREEN, PINK, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#8c8c8c"
 """From the Okabe-Ito palette, which the colour-blind can tell apart."""
+RED = "#a50f15"
+"""For a held robot, which also has a shape of its own."""
 
 _SETTINGS = {
     "font.size": 9,

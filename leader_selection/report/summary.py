@@ -10,6 +10,7 @@ import numpy as np
 
 from leader_selection.report.errors import Chunk
 from leader_selection.report.folder import FORMAT
+from leader_selection.report.holds import Holds
 from leader_selection.report.metrics import Closest, Settling
 from leader_selection.scenario.model import Scenario
 
@@ -24,6 +25,7 @@ class Summariser:
         self._scenario = scenario
         self._settling = Settling(scenario.reference.period)
         self._closest = Closest()
+        self._holds = Holds(scenario.names)
         self._ticks = self._handovers = 0
         self._leader = scenario.start.leader
         self._integral = self._time = self._error = 0.0
@@ -39,6 +41,7 @@ class Summariser:
         self._leader = int(chunk.leader[-1])
         self._settling.add(chunk)
         self._closest.add(chunk.positions)
+        self._holds.add(chunk)
 
     def summary(self, control_rate: float) -> dict[str, Any]:
         """Return the summary of the ticks so far. A figure that has no value is None."""
@@ -57,6 +60,8 @@ class Summariser:
             "handovers": self._handovers,
             "min_distance": _finite(self._closest.distance),
             "control_rate": _finite(float(control_rate)),
+            "held": self._holds.entries(),
+            "notes": [],
         }
 
 
@@ -84,9 +89,25 @@ def describe(summary: Mapping[str, Any], folder: Path | None) -> str:
         [
             title if summary["complete"] else f"{title} (incomplete: the run ended early)",
             *(f"  {name:<16}{value}" for name, value in rows.items()),
+            *remarks(summary),
             *([] if folder is None else [f"The results are in {folder}"]),
         ]
     )
+
+
+def remarks(summary: Mapping[str, Any]) -> list[str]:
+    """Return a sentence for each robot that was held, and the notes."""
+    held = [
+        f"{entry['name']} was held {_span(entry)}: {entry['reason']}"
+        for entry in summary.get("held", ())
+    ]
+    return [*held, *summary.get("notes", ())]
+
+
+def _span(entry: Mapping[str, Any]) -> str:
+    if entry.get("until") is None:
+        return f"from {entry['time']:.1f} s"
+    return f"between {entry['time']:.1f} and {entry['until']:.1f} s"
 
 
 def _finite(value: float) -> float | None:

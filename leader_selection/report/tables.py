@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from leader_selection.report.errors import Chunk
 from leader_selection.scenario.model import Scenario
@@ -14,10 +15,15 @@ TRACE = (
     *("e_p", "e_v", "e_u", "reference_x", "reference_y", "reference_z", "graph"),
 )
 POSITIONS = ("time", "agent", "x", "y", "z")
+MOTIONS = ("heading", "command_x", "command_y", "command_z", "command_turn", "command_age")
+"""The further columns of positions.csv, which the first release did not write."""
 ALIVE = ("time", "agent", "alive")
+HELD = ("time", "agent", "held")
 
 _TRACE_ROW = "%.15g,%d,%d" + ",%.12g" * 9 + ",%d\n"
-_POSITIONS_PER_TICK = 100
+_POSITION_ROW = ",%.9f" * 3 + ",%.9g" * len(MOTIONS) + "\n"
+"""Nine decimals are all that a double holds at 5e6 m."""
+POSITIONS_PER_TICK = 100
 """A larger swarm's positions are thinned in time, to about this many rows per tick."""
 
 
@@ -37,11 +43,12 @@ class Tables:
         self._scenario = scenario
         self._folder = folder
         self._ticks = 0
-        self._stride = math.ceil(scenario.size / _POSITIONS_PER_TICK)
-        self._alive = np.ones(scenario.size, bool)
-        # Nine decimals are all that a double holds at 5e6 m. The time joins these pieces.
-        self._rows = ["", *(f",{agent},%.9f,%.9f,%.9f\n" for agent in range(scenario.size))]
-        for name, columns in (("trace", TRACE), ("positions", POSITIONS), ("alive", ALIVE)):
+        self._stride = math.ceil(scenario.size / POSITIONS_PER_TICK)
+        self._flags = {"alive": np.ones(scenario.size, bool), "held": np.zeros(scenario.size, bool)}
+        # The time joins these pieces.
+        self._rows = ["", *(f",{agent}{_POSITION_ROW}" for agent in range(scenario.size))]
+        tables = {"trace": TRACE, "positions": POSITIONS + MOTIONS, "alive": ALIVE, "held": HELD}
+        for name, columns in tables.items():
             self._write(name, ",".join(columns) + "\n", "x")
 
     def add(self, chunk: Chunk) -> None:
@@ -51,13 +58,16 @@ class Tables:
         kept = slice(-self._ticks % self._stride, None, self._stride)
         self._ticks += len(times)
         template = "".join(time.join(self._rows) for time in times[kept])
-        self._write("positions", template % tuple(chunk.positions[kept].ravel().tolist()))
-        changes = np.argwhere(chunk.alive != np.vstack([self._alive, chunk.alive[:-1]]))
-        self._alive = chunk.alive[-1]
-        self._write(
-            "alive", "".join(f"{times[t]},{i},{int(chunk.alive[t, i])}\n" for t, i in changes)
-        )
+        values = np.concatenate([chunk.positions[kept], chunk.motions[kept]], axis=2)
+        self._write("positions", template % tuple(values.ravel().tolist()))
+        self._write_changes("alive", times, chunk.alive)
+        self._write_changes("held", times, chunk.held_mask())
         self._write("trace", _TRACE_ROW * len(trace) % tuple(trace.ravel().tolist()))
+
+    def _write_changes(self, name: str, times: list[str], flags: NDArray[np.bool_]) -> None:
+        changes = np.argwhere(flags != np.vstack([self._flags[name], flags[:-1]]))
+        self._flags[name] = flags[-1]
+        self._write(name, "".join(f"{times[t]},{i},{int(flags[t, i])}\n" for t, i in changes))
 
     def _write(self, name: str, text: str, mode: str = "a") -> None:
         if text:

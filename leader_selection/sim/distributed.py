@@ -178,7 +178,7 @@ class World:
         return [i for i, a in enumerate(self.agents) if sender in a.knowledge.neighbours.expected]
 
     def _sample(self) -> Sample:
-        states = [a.state for a, awake in zip(self.agents, self.awake, strict=True) if awake]
+        states = [a.state if up else None for a, up in zip(self.agents, self.awake, strict=True)]
         self._newest = max((state.claim for state in states if state), default=self._newest)
         return Sample(
             time=self.time,
@@ -191,6 +191,10 @@ class World:
             slots=[agent.knowledge.offsets[i] for i, agent in enumerate(self.agents)],
             velocities=[body.velocity for body in self.bodies],
             estimates=[agent.state.estimate if agent.state else ZERO for agent in self.agents],
+            headings=[body.heading for body in self.bodies],
+            commands=[state.velocity if state else ZERO for state in states],
+            turn_rates=[state.turn_rate if state else 0.0 for state in states],
+            held={i: s.problem for i, s in self.statuses.items() if s.problem and self.awake[i]},
         )
 
 

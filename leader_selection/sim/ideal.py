@@ -9,7 +9,7 @@ import numpy as np
 
 from leader_selection.errors import InputError, RunError
 from leader_selection.report.sample import Sample
-from leader_selection.scenario.model import EPSILON, Safety, Scenario, periods
+from leader_selection.scenario.model import EPSILON, Actual, Safety, Scenario, periods
 from leader_selection.scenario.sections.strategies import find_strategy, first_leader
 from leader_selection.sim.flow import Flow
 from leader_selection.theory.cost import discount
@@ -42,6 +42,8 @@ def check(scenario: Scenario) -> list[str]:
         "safety": scenario.safety != Safety(),
         "the robots' limits": any(limit != (None, None, None) for limit in limits),
         "the robots' differential drive": any(r.model == "differential" for r in robots),
+        "the robots' response": any(r.response.total or r.dead_band for r in robots),
+        "robots.actual": any(r.actual != Actual() for r in robots),
         "the poses' noise and delay": any(r.pose_noise or r.pose_delay for r in robots),
     }
     return [
@@ -134,6 +136,8 @@ class _Swarm:
         return Sample(
             *(time, self._leader, 1, self._reference, self._reference_number, self._alive),
             *(self._positions(), self._slots, velocities, estimates),
+            headings=self._scenario.start.headings,
+            commands=velocities,
         )
 
     def _positions(self) -> Array:

@@ -77,6 +77,7 @@ def test_the_saved_scenario_repeats_the_run_byte_for_byte(model, tmp_path, capsy
         "trace.csv",
         "positions.csv",
         "alive.csv",
+        "held.csv",
         "summary.json",
         "scenario.yaml",
         "overview.png",

@@ -8,6 +8,7 @@ from leader_selection.master.master import STATUS_TIMEOUT
 from leader_selection.protocol.messages import Orders, Status
 from leader_selection.protocol.screening import Drops
 from leader_selection.report.sample import Sample
+from leader_selection.ros.transport.loop import STALLED
 from leader_selection.scenario.model import Scenario
 
 _OK, _WARN, _ERROR, _STALE = (
@@ -41,6 +42,11 @@ class Health:
         """Return how many messages the agents have dropped."""
         return sum(status.dropped for status, _ in self._statuses.values())
 
+    def problems(self, now: float) -> dict[int, str]:
+        """Return why, for each agent that is heard and keeps its robot still."""
+        heard = [s for s, heard_at in self._statuses.values() if now - heard_at < STATUS_TIMEOUT]
+        return dict(sorted((s.sender, s.problem) for s in heard if s.problem not in ("", STALLED)))
+
     def agents(self, now: float) -> list[Any]:
         """Return a diagnostic for each agent."""
         return [self._agent(i, name, now) for i, name in enumerate(self._names)]
@@ -52,6 +58,8 @@ class Health:
             level, text = _ERROR, "emergency stop; to go on, run: leader-selection release"
         elif now - self.master_heard_at >= STATUS_TIMEOUT:
             level, text = _WARN, "the master is not heard"
+        elif orders.starts and (problems := self.problems(now)):
+            level, text = _WARN, "held: " + ", ".join(self._names[i] for i in problems)
         elif sample is not None and sample.leaders > 1:
             level, text = _WARN, f"the graph is cut, and {sample.leaders} agents lead"
         elif drops.count:

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import math
+import textwrap
 from collections import deque
 from collections.abc import Sequence
 from typing import Any
@@ -33,6 +34,7 @@ _LIFETIME = Duration(seconds=2).to_msg()
 _ROBOT = ColorRGBA(r=0.25, g=0.6, b=1.0, a=1.0)
 _LEADER = ColorRGBA(r=1.0, g=0.6, b=0.0, a=1.0)
 _HELD = ColorRGBA(r=1.0, g=0.15, b=0.15, a=1.0)
+_ALARM = ColorRGBA(r=1.0, g=0.45, b=0.4, a=1.0)
 _HALO = ColorRGBA(r=1.0, g=0.6, b=0.0, a=0.3)
 _SLOT = ColorRGBA(r=1.0, g=1.0, b=1.0, a=0.25)
 _WALL = ColorRGBA(r=0.9, g=0.35, b=0.35, a=0.8)
@@ -44,6 +46,11 @@ _TEXT = ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
 
 def _point(vector: Vector) -> Any:
     return Point(x=vector[0], y=vector[1], z=vector[2])
+
+
+def _caption(text: str) -> str:
+    """Return `text` in short lines. RViz draws a plain space as wide as a metre."""
+    return textwrap.fill(text, 28).replace(" ", "_")
 
 
 def _outline(bounds: Sequence[tuple[float, float]]) -> list[Any]:
@@ -88,9 +95,7 @@ class Picture:
         if self._frames is not None and self._frames.get_subscription_count() and live:
             self._frames.publish(message_class("TFMessage")(transforms=self._transforms(live)))
         if self._markers.get_subscription_count():
-            markers = [
-                m for i, state in live.items() for m in self._robot(state, i == sample.leader)
-            ]
+            markers = [m for state in live.values() for m in self._robot(state, sample)]
             markers += self._swarm(sample, live, error) if live else []
             shown = {(marker.ns, marker.id) for marker in markers}
             markers += [
@@ -118,9 +123,9 @@ class Picture:
         marker.pose.position = _point(add(at, (0.0, 0.0, size[2] / 2)))
         return marker
 
-    def _label(self, name: str, number: int, at: Vector, text: str) -> Any:
+    def _label(self, name: str, number: int, at: Vector, text: str, colour: Any = _TEXT) -> Any:
         height = (0.0, 0.0, self._lettering)
-        marker = self._marker(name, number, Marker.TEXT_VIEW_FACING, height, _TEXT, text=text)
+        marker = self._marker(name, number, Marker.TEXT_VIEW_FACING, height, colour, text=text)
         marker.pose.position = _point(at)
         return marker
 
@@ -128,16 +133,21 @@ class Picture:
         width = (0.1 * self._lettering, 0.0, 0.0)
         return self._marker(name, number, kind, width, colour, points=points)
 
-    def _robot(self, state: State, leads: bool) -> list[Any]:
+    def _robot(self, state: State, sample: Sample) -> list[Any]:
         i, at, r = state.sender, state.position, self._radii[state.sender]
         model = self._scenario.robots[i].model
-        colour = _HELD if not state.usable else _LEADER if leads else _ROBOT
+        leads, problem = i == sample.shown_leader, sample.held.get(i)
+        colour = _HELD if problem else _LEADER if leads else _ROBOT
         if model == "point" or self._scenario.dimension == 3:
             body = self._ball("robots", i, at, r, colour)
         else:
             body = self._disc("robots", i, at, (2 * r, 2 * r, 0.6 * r), colour)
         above = add(at, (0.0, 0.0, 1.8 * r + self._lettering))
         markers = [body, self._label("names", i, above, self._scenario.names[i])]
+        if problem:
+            text = _caption(f"{self._scenario.names[i]} is held: {problem}")
+            height = (text.count("\n") + 3) * self._lettering * 0.6
+            markers.append(self._label("held", i, add(above, (0.0, 0.0, height)), text, _ALARM))
         if leads:
             markers.append(self._ball("leader", 0, at, 1.8 * r, _HALO))
         if model == "differential":
@@ -154,8 +164,9 @@ class Picture:
 
     def _swarm(self, sample: Sample, live: dict[int, State], error: float) -> list[Any]:
         graph, span = self._scenario.graph, self._reach
-        centre = mean([state.position for state in live.values()])
-        origin = subtract(centre, mean([state.slot for state in live.values()]))
+        group = [state for i, state in live.items() if i not in sample.held] or [*live.values()]
+        centre = mean([state.position for state in group])
+        origin = subtract(centre, mean([state.slot for state in group]))
         markers = [
             self._disc("slots", i, add(origin, s.slot), scale((3, 3, 0.02), self._radii[i]), _SLOT)
             for i, s in live.items()

@@ -4,8 +4,33 @@ import contextlib
 import shutil
 import sys
 import time
+from collections.abc import Mapping, Sequence
+
+from leader_selection.report.errors import Errors
+from leader_selection.report.holds import cause
+from leader_selection.report.sample import Sample
 
 _LOG_PERIOD = 2.0
+
+
+def figures(sample: Sample, errors: Errors, names: Sequence[str]) -> str:
+    """Return the time, the leader, the errors and how many agents are heard."""
+    leader = "none" if sample.shown_leader is None else names[sample.leader]
+    return (
+        f"t {sample.time:.1f} s  leader {leader}  error {errors.total:.3f}"
+        f"  formation {errors.formation_error:.3f} m  live {sum(sample.alive)}/{len(names)}"
+    )
+
+
+def compose(phase: str, numbers: str, problems: Mapping[str, str]) -> str:
+    """Return the line. The names of robots in trouble come before all that a terminal may cut."""
+    label = "not ready" if phase == "waiting" else "held"
+    names = f"{label}: {', '.join(problems)}" if problems else ""
+    sharing: dict[str, list[str]] = {}
+    for name, problem in problems.items():
+        sharing.setdefault(problem, []).append(name)
+    causes = [f"{', '.join(group)}: {problem}" for problem, group in sharing.items()]
+    return "  ".join(filter(None, (phase, names, numbers, *causes)))
 
 
 class StatusLine:
@@ -14,6 +39,15 @@ class StatusLine:
     def __init__(self) -> None:
         self._live = sys.stderr.isatty()
         self._written_at = time.monotonic()
+        self._told: set[tuple[str, str]] = set()
+
+    def tell(self, troubles: Mapping[str, str]) -> None:
+        """Write each subject's trouble in full, above the line, the first time that it comes."""
+        for subject, trouble in troubles.items():
+            if (key := (subject, cause(trouble))) not in self._told:
+                self._told.add(key)
+                self.clear()
+                self._write(f"{subject}: {trouble}\n")
 
     def show(self, text: str) -> None:
         """Replace the line."""

@@ -10,6 +10,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from std_msgs.msg import Empty, Header
 
+from leader_selection.gazebo.bridge import in_gazebo
 from leader_selection.msg import SwarmError
 from leader_selection.protocol import screening
 from leader_selection.protocol.clock import RunClock
@@ -18,12 +19,13 @@ from leader_selection.protocol.messages import Reference, RunControl, State, Sta
 from leader_selection.protocol.orders import OrderBook
 from leader_selection.report.errors import measure
 from leader_selection.report.folder import create_folder
+from leader_selection.report.odometry import odometry_notes
 from leader_selection.report.recorder import Recorder
 from leader_selection.report.sample import Sample
 from leader_selection.report.summary import describe
 from leader_selection.ros.display.diagnostics import Health, diagnostic, phase
 from leader_selection.ros.display.markers import Picture
-from leader_selection.ros.display.status_line import StatusLine
+from leader_selection.ros.display.status_line import StatusLine, compose, figures
 from leader_selection.ros.nodes.observer import Observer
 from leader_selection.ros.robots.built_in import WORLD
 from leader_selection.ros.transport import topics
@@ -100,6 +102,8 @@ class MonitorNode(TickingNode):
             if drops.accept("a status", screening.status_fault(status, swarm)):
                 self.health.hear(status, clock.uptime)
                 self._book.merge(status.orders)
+                if status.problem != STALLED:  # A paused simulator is no fault of the robot's.
+                    self.observer.hear_status(status)
         for control in self._controls.take():
             if drops.accept("the master's broadcast", screening.control_fault(control, swarm)):
                 self.health.master_heard_at = clock.uptime
@@ -113,24 +117,24 @@ class MonitorNode(TickingNode):
 
     def _show(self, sample: Sample | None) -> None:
         header, names, now = self._header(), self._scenario.names, self.clock.uptime
-        text = phase(self._book.orders)
+        orders, problems, numbers = self._book.orders, self.health.problems(now), ""
         if sample is not None:
+            sample = sample._replace(held=problems)  # The newest, and those before the start too.
             errors = measure(sample, self._scenario.gains.k_n)
-            text += (
-                f"  t {sample.time:.1f} s  leader {names[sample.leader]}  error {errors.total:.3f}"
-                f"  formation {errors.formation_error:.3f} m  live {sum(sample.alive)}/{len(names)}"
-            )
+            numbers = figures(sample, errors, names)
             if self.clock.running:
                 fields = {"time": sample.time, "leader": sample.leader, "leaders": sample.leaders}
                 self._errors.publish(SwarmError(header=header, **fields, **errors._asdict()))
             if self._steps % max(2, len(names) // 8) == 0:
                 self._picture.show(header, sample, self.observer.states, errors.total)
         if self._steps % 5 == 0:
-            whole = self.health.swarm(now, self._book.orders, self._sample, self._drops)
+            whole = self.health.swarm(now, orders, self._sample, self._drops)
             agents = self.health.agents(now)
             self._diagnostics.publish(DiagnosticArray(header=header, status=[whole, *agents]))
-            faulty = [f"  {d.hardware_id}: {d.message}" for d in agents if d.level == d.ERROR]
-            self.line.show(text + "".join(faulty[:1]))
+            named = {names[i]: problem for i, problem in problems.items()}
+            if orders.starts:
+                self.line.tell({f"{name} is held": problem for name, problem in named.items()})
+            self.line.show(compose(phase(orders), numbers, named))
 
     def _header(self) -> Any:
         return Header(stamp=self.get_clock().now().to_msg(), frame_id=WORLD)
@@ -165,6 +169,7 @@ def run(scenario: Scenario, arguments: argparse.Namespace, interrupted: Callable
         finally:
             node.line.clear()
             extra: dict[str, Any] = {"model": "live", "dropped": node.health.dropped()}
+            extra["notes"] = odometry_notes(scenario, [in_gazebo(scenario).robots[0].pose.topic])
             if node.observer.first_time:
                 extra["complete"] = False
             summary = recorder.close(node.observer.control_rate(), extra)

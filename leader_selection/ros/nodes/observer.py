@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 
-from leader_selection.protocol.messages import Claim, Reference, State
+from leader_selection.protocol.messages import Claim, Reference, State, Status
 from leader_selection.report.sample import Sample
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.theory.vectors import ZERO, add
@@ -24,6 +24,8 @@ class Observer:
         self._scenario = scenario
         length = math.ceil(_BACKLOG * scenario.rate)
         self._waiting = [deque[State](maxlen=length) for _ in scenario.names]
+        self._reports = [deque[Status](maxlen=length) for _ in scenario.names]
+        self._problems: dict[int, str] = {}
         self._references = deque[Reference](maxlen=length)
         self._reference = Reference()
         self._claim = Claim(leader=scenario.start.leader)
@@ -42,6 +44,11 @@ class Observer:
             self._waiting[state.sender].append(state)
         elif self._tick is None:
             self.states[state.sender] = state
+
+    def hear_status(self, status: Status) -> None:
+        """Take an agent's status. What kept it from being ready before the start is no hold."""
+        if status.orders.starts:
+            self._reports[status.sender].append(status)
 
     def hear_reference(self, reference: Reference) -> None:
         """Take the master's reference."""
@@ -81,6 +88,9 @@ class Observer:
                     self._ticks[i] += state.sequence - last.sequence
                     self._seconds[i] += state.time - last.time
                 self.states[i] = state
+        for i, reports in enumerate(self._reports):
+            while reports and reports[0].time <= time:
+                self._problems[i] = reports.popleft().problem
         while self._references and self._references[0].renewed <= time:
             velocity = self._references.popleft().velocity
             if velocity != self._reference.velocity:
@@ -90,6 +100,7 @@ class Observer:
         scenario, timeout = self._scenario, self._scenario.network.timeout
         live = [s if s and time - s.time <= timeout else None for s in self.states]
         self._claim = max((s.claim for s in live if s and s.claim.epoch), default=self._claim)
+        velocities = [s.velocity if s else ZERO for s in live]
         return Sample(
             time=time,
             leader=self._claim.leader,
@@ -102,6 +113,18 @@ class Observer:
                 for s, alive, start in zip(self.states, live, scenario.start.positions, strict=True)
             ],
             slots=[s.slot if s else d for s, d in zip(self.states, scenario.offsets, strict=True)],
-            velocities=[s.velocity if s else ZERO for s in live],
+            velocities=velocities,
             estimates=[s.estimate if s else ZERO for s in live],
+            headings=[
+                _heading(s, time - s.time if alive else 0.0) if s else start
+                for s, alive, start in zip(self.states, live, scenario.start.headings, strict=True)
+            ],
+            commands=velocities,
+            turn_rates=[s.turn_rate if s else 0.0 for s in live],
+            command_ages=[time - s.time if s else 0.0 for s in live],
+            held={i: problem for i, problem in self._problems.items() if problem and live[i]},
         )
+
+
+def _heading(state: State, age: float) -> float:
+    return math.remainder(state.heading + state.turn_rate * age, math.tau)
