@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from leader_selection.agent.motion import Bearing
 from leader_selection.agent.pilot.pilot import Pilot
 from leader_selection.protocol.config import configure
 from leader_selection.report.errors import measure
@@ -144,11 +145,12 @@ def pilot_costs(size: int) -> Iterator[tuple[float, float]]:
         commands, sent = [], []
         began = time.process_time()
         for pilot, pose in zip(pilots, poses, strict=True):
-            pilot.sense(k * tick, pose, beacons)
+            pilot.sense(k * tick, Bearing(pose, pose), beacons)
         read = time.process_time()
-        for pilot, pose in zip(pilots, poses, strict=True):
-            correction = scale(pilot.anchor(pose, scenario.offsets), -2.0)
-            commands.append(pilot.steer(pose, tick, ZERO, correction, leading=False).command)
+        for pilot in pilots:
+            anchor = pilot.anchor(scenario.offsets, 0.0)
+            laws = (ZERO, scale(anchor, -2.0), math.hypot(*anchor))
+            commands.append(pilot.steer(tick, *laws, leading=False).command)
             sent.append(pilot.beacon())
         yield (read - began) / size, (time.process_time() - read) / size
         beacons = [beacon for beacon in sent if beacon is not None]

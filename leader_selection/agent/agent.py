@@ -1,5 +1,6 @@
 """One robot's mind: `output = agent.tick(now, pose, inbox)`."""
 
+from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -11,15 +12,19 @@ from leader_selection.agent.inbox import Inbox, Knowledge
 from leader_selection.agent.leadership.selection import Succession
 from leader_selection.agent.leadership.transitions import RECENT, next_claim
 from leader_selection.agent.motion import Command, Pose
-from leader_selection.agent.pilot.pilot import Pilot
+from leader_selection.agent.pilot.pilot import Pilot, Steering
 from leader_selection.agent.reporter import Reporter
-from leader_selection.agent.sensing.locator import Locator
+from leader_selection.agent.sensing.senses import Senses
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import Announcement, State, Status
 from leader_selection.scenario.model import EPSILON
 from leader_selection.theory.cost import energy
+from leader_selection.theory.stability import greatest_gain, unpredicted_lag
 from leader_selection.theory.vectors import ZERO, Vector
+
+_BELOW = 0.15
+"""Metres under a neighbour from which a drone that has not yet moved may be on the ground."""
 
 
 class Output(NamedTuple):
@@ -46,17 +51,20 @@ class Agent:
         """Set by the robot's driver: why it cannot be moved now. The robot is held meanwhile."""
         self._incarnation = incarnation
         self._random = Random(f"{swarm.seed} agent {config.index}")
-        self._locator = Locator(config.robot, swarm.dimension, swarm.tick)
+        self.senses = Senses(config)
         self._pilot = Pilot(config)
         self._averages = Averages()
         self._power = PowerIteration(config.index, swarm.size, swarm.max_degree)
         self._census = Census(config.index, swarm.size, swarm.timeout)
         self.succession = Succession(swarm, self._random, central=False)
-        self._reporter = Reporter(config, self.knowledge)
+        self._reporter = Reporter(config, self.knowledge, self.senses)
         self._pose = Pose(0.0, ZERO)
         self._anchor = ZERO
         self._estimate = ZERO
         self._starts = 0
+        robot = config.robot
+        real = robot.driver == "hardware" or robot.response.total > 0.0
+        self._takes_off = real and swarm.dimension == 3 and robot.model != "differential"
 
     def emergency_stop(self) -> None:
         """Latch the stop here. It spreads with the next state."""
@@ -67,29 +75,22 @@ class Agent:
         config, known, pilot = self.config, self.knowledge, self._pilot
         clock = known.clock
         beacons = known.receive(now, inbox)
-        pose, held = self._locate(now, pose)
-        pilot.sense(clock.time, pose, beacons)
+        held = self._sense(now, pose, beacons)
         known.meet(config.neighbours_at(clock.time) if config.schedule else pilot.in_range())
-        if pose is not None:
-            self._pose, self._anchor = pose, pilot.anchor(pose, known.offsets)
 
-        # A held robot still passes on news, but its position neither pulls nor is pulled.
-        peers = [] if held else [s for s in known.neighbours.states.values() if s.usable]
+        # A robot that is set aside still passes on news, but its position pulls nobody.
         going = known.book.going
+        usable = [s for s in known.neighbours.states.values() if s.usable]
+        aside = bool(held) or self.senses.check.doubted or (going and self._grounded(usable))
+        peers = [] if aside else usable
         reference = known.valid_reference() if going else None
-        if clock.running:
-            self._pass_leadership(peers, reference, held=bool(held))
-        leading = known.leadership.holds and not held
-        self._update_estimate(reference, leading=leading)
-        k_p = config.swarm.gains.k_p
-        correction = laws.correction(self._anchor, peers, clock.time, k_p, config.swarm.tick)
-        if going and not held:
-            steering = pilot.steer(
-                self._pose, clock.step, self._estimate, correction, leading=leading
-            )
-        else:
-            steering = pilot.halt()
-        self._locator.record(clock.uptime, steering.command, clock.step)
+        if clock.running and (held or not aside or self.succession.selects):
+            self._pass_leadership(peers, reference, held=aside)
+        leading = known.leadership.holds and not aside
+        self._update_estimate(reference, leading=known.leadership.holds and not held)
+        pulling, k_p = [] if held else usable, self._gain()
+        correction = laws.correction(self._anchor, pulling, clock.time, k_p, config.swarm.tick)
+        steering = self._steer(correction, k_p, free=going and not held, leading=leading)
         self._update_estimators(peers, correction)
 
         power = self._power
@@ -119,7 +120,7 @@ class Agent:
             claim=known.leadership.claim,
             orders=known.book.orders,
             tree=self._census.tree,
-            usable=not held,
+            usable=not aside,
             leading=leading,
         )
         status = self._reporter.status(
@@ -128,21 +129,68 @@ class Agent:
         announcement = self._reporter.announcement(state)
         return Output(steering.command, state, announcement, status, pilot.beacon())
 
-    def _locate(self, now: float, pose: Pose | None) -> tuple[Pose | None, str]:
-        """Return the present pose, and why the robot is held, if it is."""
-        known = self.knowledge
+    def _sense(self, now: float, pose: Pose | None, beacons: Sequence[Beacon]) -> str:
+        """Find out how the robot stands. Return why it is held, if it is."""
+        known, senses, pilot = self.knowledge, self.senses, self._pilot
         starts = known.book.orders.starts
         if starts != self._starts and starts % 2:
-            self._locator.accept_jump()
+            senses.restart()
         self._starts = starts
-        pose = self._locator.locate(now, known.clock.uptime, pose)
+        late = known.joined_at == starts and self.config.robot.driver == "hardware"
+        driven = known.book.going and not (late or known.missed_formation or self.hindrance)
+        bearing = senses.locate(now, known.clock.uptime, pose, driven=driven)
+        pilot.sense(known.clock.time, bearing, beacons)
+        if bearing is not None and senses.wary and (twin := pilot.twin()) is not None:
+            bearing = senses.disown(bearing.pose, self.config.swarm.names[twin])
+            pilot.sense(known.clock.time, bearing, ())
+        if bearing is not None:
+            self._pose = bearing.pose
+            self._anchor = pilot.anchor(known.offsets, senses.model.response.total)
         if self.hindrance:
-            return pose, self.hindrance
+            return self.hindrance
         if known.missed_formation:
-            return pose, "it missed a change of formation; send the formation again"
-        if known.joined_at == starts and self.config.robot.driver == "hardware":
-            return pose, self._locator.problem or "it came up during the run; give `start` again"
-        return pose, self._locator.problem
+            return "it missed a change of formation; send the formation again"
+        if late:
+            return senses.problem or "it came up during the run; give `start` again"
+        return senses.problem
+
+    def _grounded(self, neighbours: list[State]) -> bool:
+        """Return whether this drone may never have taken off. It must rise before it may pull."""
+        if not self._takes_off or self.senses.check.proven:
+            return False
+        floor = self._anchor[2] + _BELOW
+        return self.config.swarm.safety.check_motion and any(
+            s.anchor[2] > floor for s in neighbours
+        )
+
+    def _gain(self) -> float:
+        """Return k_p; less of it if the robot has turned out slower than the scenario says."""
+        swarm, found = self.config.swarm, self.senses.model.response
+        if found.total <= self.config.robot.response.total:
+            return swarm.gains.k_p
+        lag = swarm.hop + unpredicted_lag(found.delay, found.lag)
+        return min(
+            swarm.gains.k_p, greatest_gain(len(self.knowledge.neighbours.expected) or 1, lag)
+        )
+
+    def _steer(self, correction: Vector, k_p: float, *, free: bool, leading: bool) -> Steering:
+        known, senses, pilot = self.knowledge, self.senses, self._pilot
+        step, check = known.clock.step, senses.check
+        if not free:
+            steering = pilot.halt()
+        elif check.doubted:
+            steering = pilot.brake(step)
+        else:
+            degree, band = len(known.neighbours.expected), check.stillness.dead_band
+            distance = laws.distance(correction, k_p, degree, self.config.swarm.tick)
+            steering = pilot.steer(
+                step, self._estimate, correction, distance, leading=leading, dead_band=band
+            )
+            check.loose += pilot.pulses.loose
+        if not free or steering.problem:
+            senses.interrupt()
+        senses.record(steering.command)
+        return steering
 
     def _pass_leadership(self, peers: list[State], reference: Vector | None, *, held: bool) -> None:
         known, swarm = self.knowledge, self.config.swarm

@@ -54,3 +54,9 @@ def next_estimate(
     kept = 1.0 - weight * degree
     u_x, u_y, u_z = estimate
     return (kept * u_x + weight * x, kept * u_y + weight * y, kept * u_z + weight * z)
+
+
+def distance(correction: Vector, k_p: float, degree: int, step: float) -> float:
+    """Return how far p̃ is from the mean of its `degree` neighbours, by undoing the gain in γ."""
+    degree = degree or 1
+    return math.hypot(*correction) / (degree * sampled_gain(k_p, degree, step))

@@ -22,3 +22,19 @@ class Command(NamedTuple):
     turn_rate: float = 0.0
     heading: float = 0.0
     """The yaw that the agent expects now, which turns `velocity` into the body frame."""
+
+
+class Bearing(NamedTuple):
+    """How the robot stands now, and where its past commands are still taking it."""
+
+    pose: Pose
+    rest: Pose
+    """Where it would stop under a zero command. The laws steer this."""
+    ahead: Vector = ZERO
+    """From `pose` to the furthest place of rest that the safety filters allow for."""
+    spread: float = 0.0
+    """How far it may stray from that straight way, in m."""
+    drift: Vector = ZERO
+    """The velocity that it has beyond its commands."""
+    astray: Vector = ZERO
+    """If its pose is in doubt: from `pose` to where its commands would have taken it."""

@@ -3,6 +3,7 @@
 import math
 
 from leader_selection.agent.inbox import Knowledge
+from leader_selection.agent.sensing.senses import Senses
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import Announcement, State, Status
 
@@ -13,9 +14,10 @@ _ANNOUNCEMENT_PERIOD = 0.1
 class Reporter:
     """Sends news at once, and repeats it now and then in case it was lost."""
 
-    def __init__(self, config: AgentConfig, knowledge: Knowledge) -> None:
+    def __init__(self, config: AgentConfig, knowledge: Knowledge, senses: Senses) -> None:
         self._names = config.swarm.names
         self._known = knowledge
+        self._senses = senses
         self._announced: tuple[object, ...] = ()
         self._announced_at = -math.inf
         self._reported: tuple[object, ...] = ()
@@ -57,7 +59,8 @@ class Reporter:
         )
 
     def _warnings(self) -> list[str]:
-        known, warnings = self._known, []
+        known = self._known
+        warnings = self._senses.warnings(running=known.clock.running)
         silent = known.neighbours.lost() if known.clock.running else known.neighbours.missing()
         if silent:
             warnings.append("it does not hear " + ", ".join(self._names[i] for i in silent))

@@ -4,20 +4,23 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from leader_selection.scenario.model import ReferenceSchedule
-from leader_selection.theory.vectors import ZERO, Vector, clip, rotate, subtract
+from leader_selection.scenario.model import ReferenceSchedule, Robot
+from leader_selection.theory.vectors import ZERO, Vector, rotate, scale, subtract
 
 TELEOP_TIMEOUT = 0.5
 """Seconds after the operator's last input at which the velocity falls to zero."""
 
-_ARRIVED = 0.05
-"""Metres from a waypoint at which it counts as reached."""
+_SETTLED, _STRAYED = 0.25, 0.5
+"""Shares of the tolerance from the last waypoint: the group stops at one, returns at the other."""
 
 
 class Guidance:
     """Follows the scenario until an operator steers. From then on the last input rules."""
 
-    def __init__(self, schedule: ReferenceSchedule) -> None:
+    def __init__(self, schedule: ReferenceSchedule, robots: Sequence[Robot]) -> None:
+        self._gain = 1.0 / (1.0 + max(robot.response.total for robot in robots))
+        self._braking = min(robot.max_acceleration or math.inf for robot in robots)
+        self._holding = False
         self._schedule = schedule
         self._scheduled = True
         self._waypoints = deque(schedule.waypoints)
@@ -31,8 +34,8 @@ class Guidance:
         self._input, self._input_left = (linear, turn_rate), TELEOP_TIMEOUT
 
     def visit(self, waypoints: Sequence[Vector]) -> None:
-        """Take the centre of the formation through `waypoints`, then stop."""
-        self._scheduled = False
+        """Take the centre of the formation through `waypoints`, and keep it at the last."""
+        self._scheduled = self._holding = False
         self._waypoints = deque(waypoints)
         self._input_left = 0.0
 
@@ -47,8 +50,15 @@ class Guidance:
             return self._schedule.velocity_at(time) if self._scheduled else ZERO
         if centre is None:
             return ZERO
-        if math.dist(self._waypoints[0], centre) < _ARRIVED:
-            self._waypoints.popleft()
-            return self.velocity(time, step, centre) if self._waypoints else ZERO
-        # Close by, the speed is the distance per second, so that the group glides in.
-        return clip(subtract(self._waypoints[0], centre), self._schedule.speed)
+        tolerance, waypoints = self._schedule.tolerance, self._waypoints
+        while len(waypoints) > 1 and math.dist(waypoints[0], centre) < tolerance:
+            waypoints.popleft()
+        distance = math.dist(waypoints[0], centre)
+        self._holding = distance < tolerance * (_STRAYED if self._holding else _SETTLED)
+        if self._holding:
+            return ZERO
+        # Close by, the speed goes with the distance, so that the group glides in.
+        speed = min(
+            self._schedule.speed, self._gain * distance, math.sqrt(self._braking * distance / 2)
+        )
+        return scale(subtract(waypoints[0], centre), speed / distance)

@@ -53,7 +53,7 @@ class Master:
         """Without `autostart`, nothing moves until `start` is called."""
         self.clock = RunClock(swarm.tick, swarm.timeout)
         self.book = OrderBook()
-        self.guidance = Guidance(scenario.reference)
+        self.guidance = Guidance(scenario.reference, scenario.robots)
         self.dispatcher = Dispatcher(swarm, scenario.graph)
         self.drops = screening.Drops()
         self.reference = Reference()

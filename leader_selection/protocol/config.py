@@ -1,9 +1,17 @@
 """The share of a scenario that one agent is told."""
 
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from leader_selection.scenario.model import Gains, Robot, Safety, Scenario, Selection, periods
+from leader_selection.scenario.model import (
+    Actual,
+    Gains,
+    Robot,
+    Safety,
+    Scenario,
+    Selection,
+    periods,
+)
 from leader_selection.theory.vectors import Vector
 
 
@@ -46,6 +54,8 @@ class AgentConfig:
     schedule: tuple[frozenset[int], ...]
     """Its neighbours in each graph of the cycle; empty where `range` decides."""
     graph_period: float | None
+    start: Vector | None = None
+    """Where its robot is meant to stand at the start, if the user said so."""
 
     @property
     def robot(self) -> Robot:
@@ -74,7 +84,7 @@ def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
         seed=scenario.seed,
         tick=tick,
         offsets=scenario.offsets,
-        robots=scenario.robots,
+        robots=tuple(replace(robot, actual=Actual()) for robot in scenario.robots),
         gains=scenario.gains,
         selection=scenario.selection,
         relay=scenario.propagation == "relay",
@@ -86,7 +96,13 @@ def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
         reference_timeout=scenario.reference.timeout,
     )
     return tuple(
-        AgentConfig(swarm, i, tuple(frozenset(graph[i]) for graph in graphs), scenario.graph.period)
+        AgentConfig(
+            swarm,
+            i,
+            tuple(frozenset(graph[i]) for graph in graphs),
+            scenario.graph.period,
+            scenario.start.positions[i] if scenario.start.check else None,
+        )
         for i in range(scenario.size)
     )
 

@@ -3,14 +3,15 @@
 import math
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from leader_selection.errors import InputError
+from leader_selection.scenario.advice.gains import PAPER_GAINS, choose_gains
 from leader_selection.scenario.advice.weight import choose_weight, worst_eigenvalue
 from leader_selection.scenario.model import (
     EPSILON,
     Gains,
-    GraphSchedule,
     Network,
     ReferenceSchedule,
     Robot,
@@ -108,7 +109,7 @@ def _scenario(document: Node) -> Scenario:
     safety = read_safety(root, dimension)
     add_starts(root, places, dimension, safety)
     offsets = read_formation(root, agents, dimension, robots, safety)
-    return Scenario(
+    scenario = Scenario(
         names=agents.names,
         dimension=dimension,
         duration=duration,
@@ -124,8 +125,9 @@ def _scenario(document: Node) -> Scenario:
         network=network,
         faults=tuple(read_fault(item, agents) for item in root["faults"]),
         safety=safety,
-        gains=_gains(root["gains"], agents.size, graph),  # last, since it may take seconds
+        gains=Gains(*PAPER_GAINS, 1.0),
     )
+    return replace(scenario, gains=_gains(root["gains"], scenario))  # last: it may take seconds
 
 
 def _check_version(document: Node) -> None:
@@ -177,7 +179,8 @@ def _selection(section: Entry, tick: float) -> Selection:
     return Selection(**{**section.scalars(), "period": read_period(section["period"], 0.05, tick)})
 
 
-def _gains(section: Entry, size: int, graph: GraphSchedule) -> Gains:
-    k_p, k_u = section["k_p"].get(5.0), section["k_u"].get(2.5)
+def _gains(section: Entry, scenario: Scenario) -> Gains:
+    size, graph, (k_p, k_u) = scenario.size, scenario.graph, choose_gains(scenario)
+    k_p, k_u = section["k_p"].get(k_p), section["k_u"].get(k_u)
     k_n = section["k_n"].value or choose_weight(worst_eigenvalue(size, graph), k_p, k_u)
     return Gains(k_p, k_u, k_n)

@@ -28,3 +28,12 @@ def slow_mode_time(eigenvalue: float, gain: float, degree: float, lag: float) ->
     factor 1 + gain·degree·lag, with `degree` the mean.
     """
     return math.log(10.0) * (1.0 + gain * degree * lag) / (gain * eigenvalue)
+
+
+def unpredicted_lag(delay: float, lag: float) -> float:
+    """Return the lag in s that is left in the loop of a robot whose response is predicted.
+
+    A prediction that is a third off leaves most at high frequencies, where a delay keeps its whole
+    amplitude and a first-order lag has little.
+    """
+    return 0.6 * delay + 0.2 * lag

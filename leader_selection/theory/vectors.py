@@ -49,3 +49,10 @@ def rotate(a: Vector, angle: float) -> Vector:
     """Return a, turned about z by `angle` radians."""
     cos, sin = math.cos(angle), math.sin(angle)
     return (cos * a[0] - sin * a[1], sin * a[0] + cos * a[1], a[2])
+
+
+def distance_to_way(point: Vector, way: Vector) -> float:
+    """Return the distance from `point` to the segment between the origin and `way`."""
+    length = dot(way, way)
+    share = max(0.0, min(dot(point, way) / length, 1.0)) if length else 0.0
+    return math.dist(point, scale(way, share))

@@ -13,7 +13,8 @@ from leader_selection.agent.motion import Command
 from leader_selection.cli import main
 from leader_selection.report.errors import measure
 from leader_selection.scenario.advice.forecast import forecast
-from leader_selection.scenario.advice.warnings import DRIVER_LAG, recommend, warnings
+from leader_selection.scenario.advice.gains import DRIVER_LAG, recommend
+from leader_selection.scenario.advice.warnings import warnings
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.load import build_scenario, load_scenario
 from leader_selection.scenario.reading.text import shipped_scenarios

@@ -19,6 +19,8 @@ class Succession:
     def __init__(self, swarm: SwarmConfig, random: Random, *, central: bool) -> None:
         strategy = find_strategy(swarm.selection.strategy)
         self.rule = strategy.rule if strategy.central == central else None
+        self.selects = strategy.rule is not None
+        """Whether a leader that hands over can ever get the lead back."""
         self.problem = ""
         """Why a user's rule failed. The leader then stays."""
         self._swarm = swarm

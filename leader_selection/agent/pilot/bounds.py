@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from leader_selection.agent.motion import Bearing
 from leader_selection.agent.pilot.envelope import Envelope
 from leader_selection.agent.pilot.fleet import Fleet
 from leader_selection.agent.pilot.layout import Layout
@@ -33,7 +34,7 @@ class Bounds:
         self._hard = [_inset(side, own.radius + own.margin, 0.4) for side in box]
         self._soft = [_inset(side, worst.radius + worst.margin + cushion, 0.5) for side in box]
         self._anchors = self._soft
-        self._position = ZERO
+        self._position, self._spread = ZERO, 0.0
 
     def fit(self, layout: Layout, factor: float) -> None:
         """Find the values of p̃ at which all slots are inside; centre a formation too large."""
@@ -77,15 +78,18 @@ class Bounds:
         )
         return (x, y, z)
 
-    def planes(self, position: Vector) -> list[Plane]:
-        """Return nᵀu ≤ α(gap) for each wall."""
-        self._position, approach = position, self._own.approach
+    def planes(self, bearing: Bearing) -> list[Plane]:
+        """Return nᵀu ≤ α(gap) for each wall. The body stays inside if its rest point does."""
+        position, approach = bearing.pose.position, self._own.approach
+        self._position, self._spread = add(position, bearing.ahead), bearing.spread
         self.outside = any(
             not low <= at <= high for (low, high), at in zip(self._box, position, strict=False)
         )
         planes = []
-        for (low, high), at, axis in zip(self._soft, position, _AXES, strict=False):
-            planes += [(axis, approach(high - at)), (scale(axis, -1.0), approach(at - low))]
+        for (low, high), at, axis in zip(self._soft, self._position, _AXES, strict=False):
+            spread = min(bearing.spread, (high - low) / 2)
+            up, down = approach(high - at - spread), approach(at - low - spread)
+            planes += [(axis, up), (scale(axis, -1.0), down)]
         return planes
 
     def room(self, direction: Vector, spread: float) -> float:
@@ -94,5 +98,5 @@ class Bounds:
         for (low, high), at, along in zip(self._hard, self._position, direction, strict=False):
             for gap, closing in ((high - at, spread + along), (at - low, spread - along)):
                 if closing > 0.0:
-                    room = min(room, max(gap, 0.0) / closing)
+                    room = min(room, max(gap - self._spread, 0.0) / closing)
         return room

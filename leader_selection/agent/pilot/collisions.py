@@ -4,16 +4,21 @@ Each command commits a robot to a straight path on which it can stop. `room` acc
 it stays two radii from the whole ball in which another robot's path can lie, or else moves away
 from every point of that ball. Of any two robots, the one that chose its path last did so against a
 ball that holds the other's. So their paths stay two radii apart, and each is always on its own.
+
+For robots that lag, the commands steer the rest point, and the body trails along the way to it. So
+the same is asked of the whole way of each, which `separation` parts by a plane.
 """
 
 import math
 
+from leader_selection.agent.motion import Bearing
 from leader_selection.agent.pilot.envelope import fastest
 from leader_selection.agent.pilot.fleet import Fleet
-from leader_selection.agent.pilot.layout import Layout
+from leader_selection.agent.pilot.layout import Layout, tightest
 from leader_selection.agent.pilot.qp import Plane
+from leader_selection.agent.pilot.separation import separate
 from leader_selection.agent.pilot.tracker import Sighting, Tracker
-from leader_selection.theory.vectors import Vector, dot
+from leader_selection.theory.vectors import ZERO, Vector, dot, subtract
 
 _PATIENCE = 2.0
 """Seconds for which a robot must have been blocked before others make way for it."""
@@ -48,7 +53,13 @@ class Collisions:
         """A distance between slots at which robots can still shuffle."""
         self._tracker = tracker
         self._spread_until = 0.0
-        self._near: list[tuple[Sighting, float]] = []
+        self._near: list[tuple[Sighting, Vector, float]] = []
+        self._flyers = frozenset(i for i, other in enumerate(fleet.robots) if other.flies)
+
+    def tightest(self, layout: Layout) -> float:
+        """Return the least distance between two slots, in which downwash counts against height."""
+        extra = max(self._worst.downwash - 2 * min(r.radius for r in self._fleet.kinds), 0.0)
+        return tightest(layout.offsets, self._flyers, self._closest / (self._closest + extra))
 
     def spacing(self, urgency: float) -> float:
         """Return the least distance that slots must have now: more after a jam, to untie it.
@@ -69,7 +80,7 @@ class Collisions:
         return fastest(lambda speed: fleet.stopping(speed) + fleet.reach(speed), room, fleet.speed)
 
     def planes(
-        self, position: Vector, speed: float, drift: Vector, urgency: float, layout: Layout
+        self, bearing: Bearing, speed: float, drift: Vector, urgency: float, layout: Layout
     ) -> list[Plane]:
         """Return nᵀ(u − drift) ≤ α(gap) for each robot that can matter at `speed`.
 
@@ -79,35 +90,52 @@ class Collisions:
         own, tracker, largest = self._own, self._tracker, self._worst
         horizon = own.horizon(speed + math.hypot(*drift)) + own.radius + own.margin
         horizon += largest.radius + 2 * own.cushion + largest.margin + tracker.greatest_reach
-        slot = layout.offsets[self._index]
+        horizon += math.hypot(*bearing.ahead) + bearing.spread + tracker.greatest_way
+        position, slot = bearing.pose.position, layout.offsets[self._index]
+        close = (*tracker.within(position, horizon + largest.downwash), *tracker.silent)
+        sightings = [tracker.sight(position, index) for index in close]
         self.touching, self.obstructed, self._near, planes = None, False, [], []
-        for index in (*tracker.within(position, horizon), *tracker.silent):
-            seen, other = tracker.sight(position, index), self._fleet.robots[index]
-            if seen.distance < own.radius + other.radius:
-                self.touching = index
-            apart = own.radius + other.radius + own.margin + other.margin
-            self._near.append((seen, seen.distance - apart - seen.reach))
+        for seen in sightings:
+            if seen.distance < own.radius + self._fleet.robots[seen.sender].radius:
+                self.touching = seen.sender
+        for seen in sightings + [tracker.ghost(position, index) for index in tracker.ghosts]:
+            other, beacon = self._fleet.robots[seen.sender], seen.beacon
+            normal, distance = seen.normal, seen.distance
+            apart = own.radius + other.radius
+            height = max(own.downwash, other.downwash) if own.flies and other.flies else 0.0
+            if height > apart or bearing.ahead != ZERO or beacon.ahead != ZERO:
+                offset, side = (
+                    subtract(beacon.position, position),
+                    1.0 if seen.sender > self._index else -1.0,
+                )
+                normal, distance = separate(
+                    offset, bearing.ahead, beacon.ahead, apart, height * (height > apart), side
+                )
+            distance -= bearing.spread + beacon.spread
+            apart += own.margin + other.margin
+            self._near.append((seen, normal, distance - apart - seen.reach))
             apart += seen.usual_reach
             # Slots that are closer than the cushion must still be reached.
-            spare = math.dist(slot, layout.offsets[index]) - apart
+            spare = math.dist(slot, layout.offsets[seen.sender]) - apart
+            spare -= 0.0 if beacon.held else max(seen.distance - distance, 0.0)
             apart += max(0.0, min(own.cushion, spare))
-            if seen.beacon.urgency > max(urgency, _PATIENCE):
+            if beacon.urgency > max(urgency, _PATIENCE):
                 apart += own.cushion
-            along = dot(seen.normal, drift)
-            if seen.beacon.held:
-                bound = own.approach(seen.distance - apart)
+            along = dot(normal, drift)
+            if beacon.held:
+                bound = own.approach(distance - apart)
                 self.obstructed |= along > max(bound, 0.0)
             else:
-                bound = own.approach(seen.distance + along * seen.age - apart) + along
-            if seen.distance:
-                planes.append((seen.normal, bound))
+                bound = own.approach(distance + along * seen.age - apart) + along
+            if normal != ZERO:
+                planes.append((normal, bound))
         return planes
 
     def room(self, direction: Vector, spread: float) -> float:
         """Return how long a path may be, within `spread` radians of the unit `direction`."""
         room = math.inf
-        for seen, gap in self._near:
-            closing = dot(seen.normal, direction) + spread
+        for seen, normal, gap in self._near:
+            closing = dot(normal, direction) + spread
             if gap > 0.0:
                 if closing > 0.0:
                     room = min(room, gap / closing)

@@ -12,13 +12,14 @@ needed: the formation grows back with nothing in its way.
 
 import math
 
+from leader_selection.agent.motion import Bearing
 from leader_selection.agent.pilot.envelope import fastest
 from leader_selection.agent.pilot.fleet import Fleet
 from leader_selection.agent.pilot.layout import Layout, SpanningTree, spanning_tree
 from leader_selection.agent.pilot.qp import Plane
 from leader_selection.agent.pilot.tracker import Sighting, Tracker
 from leader_selection.protocol.beacon import APART, LINKED, UNKNOWN
-from leader_selection.theory.vectors import Vector, dot, scale
+from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtract
 
 _CUSHION = 0.01
 """The share of the range by which a taut link stays short of where `room` would refuse."""
@@ -46,6 +47,7 @@ class Connectivity:
         self._complete = False
         self._gathering = False
         self._held: list[Sighting] = []
+        self._way = 0.0  # How far this robot may yet coast.
 
     def update(self, position: Vector, layout: Layout) -> None:
         """Note which links of the tree this robot has gained, and what the others report."""
@@ -59,7 +61,7 @@ class Connectivity:
         wanted = self.tree.neighbours[self._index]
         for index in wanted - self._gained:
             seen = tracker.sight(position, index)
-            if seen.distance + seen.reach <= self._sure:
+            if seen.distance + seen.reach + self._way + tracker.greatest_way <= self._sure:
                 self._gained.add(index)
         self._gained -= {  # Only a push or a jump of the pose undoes a link.
             index
@@ -84,12 +86,15 @@ class Connectivity:
         """Return the speed at which a robot can still stop before a link of the tree breaks."""
         fleet = self._fleet
         spare = max((self._taut - factor * self.tree.longest) / 2, fleet.worst.cushion)
-        return fastest(fleet.reach, spare + fleet.reach(0.0), fleet.speed)
+        return fastest(
+            lambda v: fleet.reach(v) + fleet.coasting(v) / 2, spare + fleet.reach(0.0), fleet.speed
+        )
 
-    def planes(self, position: Vector, speed: float, drift: Vector) -> list[Plane]:
+    def planes(self, bearing: Bearing, speed: float, drift: Vector) -> list[Plane]:
         """Return −nᵀ(u − drift) ≤ α(slack) for each link to hold, where `speed` is the robot's."""
         own, tracker = self._own, self._tracker
-        own_reach = own.reach(speed, own.usual_age)
+        position, own_reach = bearing.pose.position, own.reach(speed, own.usual_age)
+        self._way = math.hypot(*bearing.ahead) + bearing.spread
         indices = {*self._gained}
         if not self._complete:
             indices.update(tracker.within(position, self._range + tracker.greatest_reach))
@@ -103,6 +108,7 @@ class Connectivity:
                 and not any(self._bridges(third, seen, own_reach) for third in near[:k])
             )
         ]
+        self._held = [_at_worst(seen, bearing) for seen in self._held]
         planes = []
         for seen in self._held:
             slack = self._sure - _CUSHION * self._range - seen.distance
@@ -117,6 +123,7 @@ class Connectivity:
         """Return whether `third`, which is nearer, makes the link to `far` needless."""
         between = math.dist(third.beacon.position, far.beacon.position)
         longer = max(third.distance + own_reach, between + far.reach)
+        longer += 2 * self._tracker.greatest_way + self._way
         return between < far.distance and longer + third.reach <= self._sure
 
     def room(self, direction: Vector, spread: float) -> float:
@@ -130,3 +137,15 @@ class Connectivity:
             else:
                 room = min(room, max(2 * (toward - seen.reach), 0.0))
         return room
+
+
+def _at_worst(seen: Sighting, bearing: Bearing) -> Sighting:
+    """Return the sighting from our rest point of the further end of the other robot's way."""
+    beacon = seen.beacon
+    if bearing.ahead == beacon.ahead == ZERO:
+        return seen
+    near = subtract(beacon.position, add(bearing.pose.position, bearing.ahead))
+    offset = max(near, add(near, beacon.ahead), key=lambda end: dot(end, end))
+    distance = math.hypot(*offset)
+    normal = scale(offset, 1.0 / (distance or 1.0))
+    return seen._replace(distance=distance + bearing.spread + beacon.spread, normal=normal)

@@ -24,6 +24,8 @@ class Envelope(NamedTuple):
     """The same, and the link delay by which two agents' run times can differ."""
     usual_age: float
     """The greatest age of its newest beacon while none is lost, in s."""
+    downwash: float
+    flies: bool
 
     def stopping(self, speed: float) -> float:
         """Return speed·reaction + speed²/(2·braking): the path that a command commits it to."""

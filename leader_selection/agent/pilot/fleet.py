@@ -4,12 +4,16 @@ import math
 from typing import NamedTuple
 
 from leader_selection.agent.pilot.envelope import Envelope
+from leader_selection.agent.sensing.response import CAUTION, STRAY
 from leader_selection.protocol.beacon import PERIOD
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.scenario.model import Robot
 
 _SIGMAS = 4.0
 """Standard deviations of pose noise that a margin covers."""
+
+_COASTING = CAUTION * (1 + 2 * STRAY)
+"""Over delay plus lag, the time for which a robot is taken to coast, its spread included."""
 
 _LEAST_CUSHION = 0.025
 """In m, for robots of little or no radius."""
@@ -30,6 +34,8 @@ class Fleet(NamedTuple):
     look_ahead: tuple[float, float]
     """The least and the greatest, a holonomic robot's being zero."""
     beacon_ticks: int
+    slowness: tuple[float, float]
+    """The least and the greatest delay plus lag, in s."""
 
     def reach(self, speed: float) -> float:
         """Return the greatest reach of any robot at `speed`, while no beacon is lost."""
@@ -37,7 +43,11 @@ class Fleet(NamedTuple):
 
     def stopping(self, speed: float) -> float:
         """Return the longest path that any robot needs to stop from `speed`."""
-        return max(robot.stopping(speed) for robot in self.kinds)
+        return max(robot.stopping(speed) for robot in self.kinds) + self.coasting(speed)
+
+    def coasting(self, speed: float) -> float:
+        """Return the part of that path that is due to delay and lag."""
+        return _COASTING * self.slowness[1] * speed
 
 
 _last: list[tuple[SwarmConfig, Fleet]] = []
@@ -54,6 +64,7 @@ def survey(swarm: SwarmConfig) -> Fleet:
     worst = Envelope(*map(max, zip(*robots, strict=True)))
     ahead = [r.look_ahead if r.model == "differential" else 0.0 for r in swarm.robots]
     across = (a * (r.max_turn_rate or 0.0) for a, r in zip(ahead, swarm.robots, strict=True))
+    totals = [robot.response.total for robot in swarm.robots]
     fleet = Fleet(
         robots=robots,
         kinds=tuple(dict.fromkeys(robots)),
@@ -63,6 +74,7 @@ def survey(swarm: SwarmConfig) -> Fleet:
         agility=min(filter(None, across), default=math.inf),
         look_ahead=(min(ahead), max(ahead)),
         beacon_ticks=ticks,
+        slowness=(min(totals), max(totals)),
     )
     _last[:] = [(swarm, fleet)]
     return fleet
@@ -85,4 +97,6 @@ def _envelope(robot: Robot, swarm: SwarmConfig, beacon_ticks: int) -> Envelope:
         reaction=2 * swarm.tick,
         lag=lag,
         usual_age=age,
+        downwash=robot.downwash,
+        flies=swarm.dimension == 3 and robot.model != "differential",
     )

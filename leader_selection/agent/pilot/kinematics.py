@@ -78,6 +78,8 @@ class Differential:
         self._own = own
         self._look_ahead = robot.look_ahead
         self._turn_limit = robot.max_turn_rate or math.inf
+        self._turn_acceleration = robot.max_turn_acceleration or math.inf
+        self._turn = 0.0
         self._surplus = robot.look_ahead - common
         self._forward = 0.0
         self._under_way = 0.0
@@ -102,32 +104,45 @@ class Differential:
         # The heading closes on the wish at the rate ‖u‖/ℓ; one tick must not carry it past.
         rate = sampled_gain(length / self._look_ahead, 1, own.reaction / 2)
         turn = rate * aside / length if length else 0.0
-        if abs(turn) > self._turn_limit:  # Slowing both keeps the direction of the point.
-            forward *= self._turn_limit / abs(turn)
-            turn = math.copysign(self._turn_limit, turn)
+        limit, most = self._turn_limit, self._turn_acceleration * step
+        if most < math.inf and turn:  # It must be able to stop turning as it faces the wish.
+            limit = min(limit, math.sqrt(self._turn_acceleration * math.atan2(abs(aside), forward)))
+        if abs(turn) > limit:  # Slowing both keeps the direction of the point.
+            forward *= limit / abs(turn)
+            turn = math.copysign(limit, turn)
+        turn = max(self._turn - most, min(turn, self._turn + most))
         change, top = own.braking * step, self.speed + own.pickup * step
         forward = max(last - change, -top, min(forward, last + change, top))
         self.refused = False
         if room is not None and (forward or last):
             sign = math.copysign(1.0, forward or last)
-            ahead, spread = (sign * cos, sign * sin, 0.0), abs(turn) * own.reaction / 2
+            ahead, spread = (
+                (sign * cos, sign * sin, 0.0),
+                abs(turn) * (own.reaction + abs(turn) / self._turn_acceleration) / 2,
+            )
             least = max(sign * last - change, 0.0)
             safe = own.safe_speed(room(ahead, spread))
             if safe < least:  # Brake on the path accepted last.
-                forward, turn = math.copysign(max(self.speed - change, 0.0), last), 0.0
+                forward = math.copysign(max(self.speed - change, 0.0), last)
+                turn = _toward_zero(self._turn, most)
             elif safe < abs(forward):
                 self.refused = safe < abs(forward) / 2 and abs(aside) < abs(forward)
                 forward = sign * safe
-        self._forward, self.speed = forward, abs(forward)
+        self._forward, self._turn, self.speed = forward, turn, abs(forward)
         return Command((forward * cos, forward * sin, 0.0), turn, pose.heading)
 
     def coast(self, step: float) -> None:
         """Note that the robot was told to stop, and brakes as hard as it can."""
         self.speed = max(self.speed - self._own.braking * step, 0.0)
         self._forward = math.copysign(self.speed, self._forward)
+        self._turn = _toward_zero(self._turn, self._turn_acceleration * step)
 
     def _settle(self, drift: Vector, step: float) -> None:
         weight = min(step / _SETTLING, 1.0)
         course = clip(scale(drift, 1.0 / _UNDER_WAY), 1.0)
         self._under_way += weight * (math.hypot(*course) - self._under_way)
         self._course = add(self._course, subtract(course, self._course), weight)
+
+
+def _toward_zero(value: float, by: float) -> float:
+    return math.copysign(abs(value) - by, value) if abs(value) > by else 0.0

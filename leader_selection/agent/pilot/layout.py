@@ -43,10 +43,20 @@ def lay_out(offsets: Sequence[Vector]) -> Layout:
 
 
 @lru_cache(maxsize=2)
-def tightest(offsets: tuple[Vector, ...]) -> float:
-    """Return the least distance between two slots."""
-    pairs = (math.dist(a, b) for k, a in enumerate(offsets) for b in offsets[:k])
-    return min(pairs, default=math.inf)
+def tightest(offsets: tuple[Vector, ...], flyers: frozenset[int], squash: float) -> float:
+    """Return the least distance between two slots.
+
+    With a `squash` under one, two `flyers` are as far apart as they are on the level or, if that is
+    more, as their difference in height times `squash`.
+    """
+
+    def distance(i: int, j: int) -> float:
+        a, b = offsets[i], offsets[j]
+        if squash < 1.0 and i in flyers and j in flyers:
+            return max(math.dist(a[:2], b[:2]), squash * abs(a[2] - b[2]))
+        return math.dist(a, b)
+
+    return min((distance(i, j) for i in range(len(offsets)) for j in range(i)), default=math.inf)
 
 
 @lru_cache(maxsize=8)

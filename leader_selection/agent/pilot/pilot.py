@@ -1,6 +1,6 @@
 """From the velocity that the laws ask for to one that the robot can and may follow.
 
-û, γ  →  pace (the group's limits)  →  safety (barrier QP)  →  kinematics (limits, guard)
+û, γ → pace (the group's limits) → safety (barrier QP) → kinematics (limits, guard) → dead band
 """
 
 import math
@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from leader_selection.agent.laws import sampled_gain
-from leader_selection.agent.motion import Command, Pose
+from leader_selection.agent.motion import Bearing, Command, Pose
+from leader_selection.agent.pilot.dead_band import Pulses
 from leader_selection.agent.pilot.fleet import survey
 from leader_selection.agent.pilot.kinematics import Differential, Holonomic
 from leader_selection.agent.pilot.pace import Pace
@@ -42,6 +42,9 @@ class Pilot:
         self._drive: Holonomic | Differential = Holonomic(own)
         if robot.model == "differential":
             self._drive = Differential(own, robot, fleet.look_ahead[0])
+        self._wheeled = robot.model == "differential"
+        self.pulses = Pulses(own.braking, own.speed, wheeled=self._wheeled)
+        self._least_slowness = fleet.slowness[0]
         self._pace = Pace(fleet)
         self._tracker = Tracker(config, fleet)
         self._filters = (
@@ -56,18 +59,30 @@ class Pilot:
         self._ticks = 0
         self._time = 0.0
         self._position: Vector | None = None
+        self._bearing = Bearing(Pose(0.0, ZERO), Pose(0.0, ZERO))
         self._anchor = ZERO
         self._speed = 0.0
         self._held = True
         self._in_range: frozenset[int] = frozenset()
 
-    def sense(self, time: float, pose: Pose | None, beacons: Sequence[Beacon]) -> None:
-        """Take in the beacons that arrived. `pose` is predicted to now, or None if unusable."""
+    def sense(self, time: float, bearing: Bearing | None, beacons: Sequence[Beacon]) -> None:
+        """Take in how the robot stands, or None if that is unknown, and the beacons that came."""
         self._time = time
+        if bearing is not None:
+            if (owed := self.pulses.owed) != ZERO:  # That is as good as commanded.
+                rest = bearing.rest._replace(position=add(bearing.rest.position, owed))
+                bearing = bearing._replace(rest=rest, ahead=add(bearing.ahead, owed))
+            self._bearing = bearing
         if self._broadcasts:
             self._tracker.hear(time, beacons)
-            if pose is not None:
-                self._position, self._speed = pose.position, self._drive.speed
+            if bearing is not None:
+                self._position, self._speed = bearing.pose.position, self._drive.speed
+
+    def twin(self) -> int | None:
+        """Return a robot whose beacon lies within this one's body, where none can be."""
+        if self._position is None or not self._config.swarm.safety.avoid_collisions:
+            return None
+        return next(iter(self._tracker.within(self._position, self._own.radius)), None)
 
     def in_range(self) -> frozenset[int]:
         """Return the live agents within `graph.range`; the same object while they are the same."""
@@ -78,47 +93,74 @@ class Pilot:
                 self._in_range = found
         return self._in_range
 
-    def anchor(self, pose: Pose, offsets: Sequence[Vector]) -> Vector:
-        """Return p̃: the controlled point, less the slot that this agent makes for now."""
-        if self._plain:
-            return subtract(pose.position, offsets[self._config.index])
-        filters = self._filters
-        slot = filters.slot(pose.position, offsets) if filters else offsets[self._config.index]
-        self._anchor = subtract(self._drive.point(pose), slot)
-        return self._anchor
+    def anchor(self, offsets: Sequence[Vector], slowness: float) -> Vector:
+        """Return p̃: the controlled point at rest, less the slot that this agent makes for now.
+
+        Under way the body trails its rest point by `slowness`, its delay plus lag, times û. What it
+        trails by more than the quickest robot is taken off, or unlike robots would bend the shape.
+        """
+        bearing, filters, index = self._bearing, self._filters, self._config.index
+        slot = filters.slot(bearing.pose.position, offsets) if filters else offsets[index]
+        self._anchor = subtract(self._drive.point(bearing.rest), slot)
+        if slowness == self._least_slowness:
+            return self._anchor
+        return add(self._anchor, self._pace.drift, self._least_slowness - slowness)
 
     def steer(
-        self, pose: Pose, step: float, estimate: Vector, correction: Vector, *, leading: bool
+        self,
+        step: float,
+        estimate: Vector,
+        correction: Vector,
+        distance: float,
+        *,
+        leading: bool,
+        dead_band: float = 0.0,
     ) -> Steering:
-        """Follow û + γ, or û alone if `leading`, as far as the limits and the filters allow."""
+        """Follow û + γ, or û alone if `leading`, as far as the limits and the filters allow.
+
+        `distance` is that from p̃ to its neighbours' mean.
+        """
         self._held = False
+        bearing, filters, pace, drive = self._bearing, self._filters, self._pace, self._drive
         if self._plain:
-            velocity = estimate if leading else add(estimate, correction)
-            return Steering(Command(velocity, 0.0, pose.heading), estimate)
-        filters, pace, drive = self._filters, self._pace, self._drive
+            velocity, pace.drift = estimate if leading else add(estimate, correction), estimate
+            command = Command(velocity, 0.0, bearing.rest.heading)
+            return Steering(self._finish(command, dead_band, step), estimate)
         if filters and (doubt := filters.doubt()):
             return self.halt()._replace(problem=doubt)
         cruise, bounds = (filters.cruise, filters.bounds) if filters else (math.inf, None)
         drift = pace.advance(estimate, step, cruise, self._anchor, bounds)
-        distance = self._distance(correction)
-        wish = add(drift, pace.correct(correction, distance, leading=leading))
-        if filters is None:
-            return Steering(drive.follow(wish, drift, pose, step, None), drift)
-        wish, arrived = clip(wish, self._own.speed), distance < self._own.cushion
-        safe = filters.steer(
-            pose.position, drive.speed, wish, drift, step, arrived=arrived, refused=drive.refused
-        )
-        if safe is not None:
-            command = drive.follow(safe, drift, pose, step, filters.room)
-            if drive.speed or command.turn_rate or filters.breach() is None:
-                return Steering(command, drift)
+        wish: Vector | None = add(drift, pace.correct(correction, distance, leading=leading))
+        if filters is not None:
+            wish, arrived = clip(wish or ZERO, self._own.speed), distance < self._own.cushion
+            wish = filters.steer(
+                bearing, drive.speed, wish, drift, step, arrived=arrived, refused=drive.refused
+            )
+        if wish is not None:
+            if self._wheeled:  # It has to head into a drift.
+                wish = subtract(wish, bearing.drift)
+            room = filters.room if filters else None
+            command = drive.follow(wish, drift, bearing.rest, step, room)
+            if drive.speed or command.turn_rate or not (filters and filters.breach()):
+                return Steering(self._finish(command, dead_band, step), drift)
+        assert filters is not None, "only a filter can leave no way"
         problem = f"the safety filter has no solution: {filters.breach()}; move the robot clear"
         return self.halt()._replace(problem=problem)
+
+    def brake(self, step: float) -> Steering:
+        """Stop within the limits, so that the robot can follow."""
+        self._held = True
+        self._pace.drift = ZERO
+        self.pulses.clear()
+        if self._plain:
+            return Steering(Command())
+        return Steering(self._drive.follow(ZERO, ZERO, self._bearing.rest, step, None))
 
     def halt(self) -> Steering:
         """Stop at once."""
         self._held = True
         self._pace.drift = ZERO
+        self.pulses.clear()
         self._drive.coast(self._config.swarm.tick)
         return Steering(Command())
 
@@ -135,17 +177,34 @@ class Pilot:
             return None
         swarm, index = self._config.swarm.fingerprint, self._config.index
         speed = max(self._speed, self._drive.speed)
-        beacon = Beacon(swarm, index, self._time, self._position, speed, self._held, silent=index)
+        _, _, ahead, spread, _, astray = self._bearing
+        beacon = Beacon(
+            swarm,
+            index,
+            self._time,
+            self._position,
+            speed,
+            self._held,
+            silent=index,
+            ahead=ahead,
+            spread=spread,
+            astray=astray,
+        )
         if silent := list(self._tracker.silent.values()):
             last = silent[turn % len(silent)]
+            # Its lag counts as speed: those who hear this reckon with a timeout's travel.
+            speed = (
+                last.speed + (math.hypot(*last.ahead) + last.spread) / self._config.swarm.timeout
+            )
             beacon = beacon._replace(
-                silent=last.sender, silent_position=last.position, silent_speed=last.speed
+                silent=last.sender, silent_position=last.position, silent_speed=speed
             )
         return self._filters.sign(beacon) if self._filters else beacon
 
-    def _distance(self, correction: Vector) -> float:
-        """Return how far p̃ is from its neighbours' mean, by undoing the gain in γ."""
-        config, swarm = self._config, self._config.swarm
-        degree = len(config.neighbours_at(self._time) if config.schedule else self._in_range) or 1
-        gain = degree * sampled_gain(swarm.gains.k_p, degree, swarm.tick)
-        return math.hypot(*correction) / gain
+    def _finish(self, command: Command, dead_band: float, step: float) -> Command:
+        """Cancel the robot's drift, and get through its dead band."""
+        drift = self._bearing.drift
+        if drift != ZERO and not self._wheeled:
+            velocity = clip(subtract(command.velocity, drift), self._own.speed)
+            command = command._replace(velocity=velocity)
+        return self.pulses.shape(command, dead_band, step) if dead_band else command

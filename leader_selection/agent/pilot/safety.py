@@ -9,13 +9,14 @@ being able to follow the QP's answer.
 import math
 from collections.abc import Sequence
 
+from leader_selection.agent.motion import Bearing
 from leader_selection.agent.pilot import qp
 from leader_selection.agent.pilot.bounds import Bounds
 from leader_selection.agent.pilot.collisions import Collisions
 from leader_selection.agent.pilot.connectivity import Connectivity
 from leader_selection.agent.pilot.detour import Detour
 from leader_selection.agent.pilot.fleet import Fleet
-from leader_selection.agent.pilot.layout import Layout, lay_out, tightest
+from leader_selection.agent.pilot.layout import Layout, lay_out
 from leader_selection.agent.pilot.tracker import Tracker
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import AgentConfig
@@ -75,7 +76,7 @@ class Filters:
 
     def steer(
         self,
-        position: Vector,
+        bearing: Bearing,
         speed: float,
         wish: Vector,
         drift: Vector,
@@ -92,15 +93,15 @@ class Filters:
         planes, frame = [], drift
         if self._collisions is not None:
             fastest, urgency = max(speed, math.hypot(*wish)), self._detour.urgency
-            planes += self._collisions.planes(position, fastest, drift, urgency, self._layout)
+            planes += self._collisions.planes(bearing, fastest, drift, urgency, self._layout)
             if self._collisions.obstructed:  # Then it is the travel itself that must bend.
                 frame, arrived = ZERO, False
         own = self._detour.bend(subtract(wish, frame))
         wish = add(frame, own)
         if self._links is not None:
-            planes += self._links.planes(position, speed, drift)
+            planes += self._links.planes(bearing, speed, drift)
         if self.bounds is not None:
-            planes += self.bounds.planes(position)
+            planes += self.bounds.planes(bearing)
         velocity = qp.nearest(wish, planes)
         # Hemmed in, it cannot restore every cushion, or only by darting out sideways. Then it is
         # enough not to lose any more of one.
@@ -152,7 +153,7 @@ class Filters:
         self._layout: Layout = lay_out(offsets)
         self._tightest: float = math.inf
         if self._collisions is not None:
-            self._tightest = tightest(self._layout.offsets) or math.inf
+            self._tightest = self._collisions.tightest(self._layout) or math.inf
         self._refit()
 
     def _refit(self) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from leader_selection.agent.pilot.fleet import Fleet
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import AgentConfig
-from leader_selection.theory.vectors import ZERO, Vector
+from leader_selection.theory.vectors import ZERO, Vector, add
 
 _TIME, _SPEED, _URGENCY = attrgetter("time"), attrgetter("speed"), attrgetter("urgency")
 
@@ -42,7 +42,12 @@ class Tracker:
         self.live: dict[int, Beacon] = {}
         self.silent: dict[int, Beacon] = {}
         """Those not heard for the network's timeout."""
+        self.ghosts: dict[int, Vector] = {}
+        """For each robot whose pose is in doubt, the other place where it may be."""
         self.time = 0.0
+        self.greatest_way = 0.0
+        """A bound on how far any live robot may yet coast."""
+        self._ways: dict[int, float] = {}
         self.greatest_reach = 0.0
         """A bound on the `usual_reach` of every live robot."""
         self.greatest_urgency = 0.0
@@ -71,6 +76,12 @@ class Tracker:
                 close.add(sender)
             elif sender in close:
                 close.remove(sender)
+            if beacon.ahead != ZERO or self._ways:
+                self._ways[sender] = math.hypot(*beacon.ahead) + beacon.spread
+            if beacon.astray != ZERO:
+                self.ghosts[sender] = add(beacon.position, beacon.astray)
+            elif self.ghosts:
+                self.ghosts.pop(sender, None)
             if silent:
                 silent.pop(sender, None)
             if beacon.silent != sender:
@@ -83,6 +94,7 @@ class Tracker:
             oldest = min(map(_TIME, live.values()), default=time)
         speed = max(map(_SPEED, live.values()), default=0.0)
         self.greatest_reach = self._worst.reach(speed, max(time - oldest, self._worst.usual_age))
+        self.greatest_way = max(self._ways.values(), default=0.0)
         self.greatest_urgency = max(map(_URGENCY, live.values()), default=0.0)
 
     def _hearsay(self, beacon: Beacon) -> None:
@@ -122,8 +134,19 @@ class Tracker:
             age = self.time - beacon.time
             reach = other.reach(beacon.speed, age)
             usual = other.reach(beacon.speed, other.usual_age) if age < other.usual_age else reach
-        (x, y, z), (a, b, c) = beacon.position, position
-        distance = math.hypot(x - a, y - b, z - c)
-        length = distance or 1.0
-        normal = ((x - a) / length, (y - b) / length, (z - c) / length)
-        return Sighting(distance, index, normal, reach, usual, age, beacon)
+        return _sighting(position, beacon, reach, usual, age)
+
+    def ghost(self, position: Vector, index: int) -> Sighting:
+        """Return how the other place of the robot `index` looks from `position`."""
+        place, reach = self.ghosts[index], self._robots[index].cushion / 2
+        return _sighting(
+            position, Beacon(0, index, self.time, place, held=True), reach, reach, math.inf
+        )
+
+
+def _sighting(position: Vector, beacon: Beacon, reach: float, usual: float, age: float) -> Sighting:
+    (x, y, z), (a, b, c) = beacon.position, position
+    distance = math.hypot(x - a, y - b, z - c)
+    length = distance or 1.0
+    normal = ((x - a) / length, (y - b) / length, (z - c) / length)
+    return Sighting(distance, beacon.sender, normal, reach, usual, age, beacon)

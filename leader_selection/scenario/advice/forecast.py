@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from leader_selection.errors import RunError
-from leader_selection.scenario.advice.warnings import known_graphs
+from leader_selection.scenario.advice.gains import known_graphs
 from leader_selection.scenario.advice.weight import is_solvable
 from leader_selection.scenario.model import EPSILON, GraphSchedule, Scenario, periods
 from leader_selection.scenario.sections.strategies import find_strategy, first_leader

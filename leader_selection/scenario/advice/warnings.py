@@ -1,84 +1,21 @@
-"""What is valid in a scenario but probably not meant, and which gains and rate suit it."""
+"""What is valid in a scenario but probably not meant."""
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
+from leader_selection.scenario.advice.gains import DRIVER_LAG, hop_time, known_graphs, recommend
 from leader_selection.scenario.advice.weight import choose_weight, is_solvable, worst_eigenvalue
-from leader_selection.scenario.model import Gains, GraphSchedule, Robot, Scenario
+from leader_selection.scenario.model import GraphSchedule, Scenario
 from leader_selection.scenario.sections.agents import describe
-from leader_selection.scenario.sections.slots import range_graph
-from leader_selection.theory.graphs import Edges, degrees, diameter
-from leader_selection.theory.stability import greatest_gain, least_weight
-
-DRIVER_LAG = 0.1
-"""How late a real or Gazebo robot is assumed to obey a command, in s."""
-
-_RATES = (10.0, 20.0, 50.0, 100.0)
-"""Past the last, an agent's computer is the limit."""
-
-
-class Recommendation(NamedTuple):
-    """Gains and a rate that keep gain·degree·lag within `stability.GAIN_MARGIN`."""
-
-    gains: Gains
-    rate: float
-    degree: int
-    """The most neighbours that an agent has."""
-    lag: float
-    """Of the formation law at that rate, in s."""
-
-
-def known_graphs(scenario: Scenario) -> tuple[Edges, ...]:
-    """Return the cycle; under `graph.range`, the graph of the starts and that of the slots."""
-    reach = scenario.graph.range
-    if reach is None:
-        return scenario.graph.cycle
-    return range_graph(scenario.start.positions, reach), range_graph(scenario.offsets, reach)
-
-
-def hop_time(scenario: Scenario) -> float:
-    """Return the longest that news takes over a link that loses nothing, in s."""
-    return 1.0 / scenario.rate + scenario.network.delay + scenario.network.jitter
-
-
-def recommend(scenario: Scenario) -> Recommendation:
-    """Return the scenario's own gains and rate if they suit it, or else the nearest that do.
-
-    The rate rises first, while that helps. Then the gains fall.
-    """
-    gains, network = scenario.gains, scenario.network
-    degree = max(max(degrees(scenario.size, edges)) for edges in known_graphs(scenario))
-    latency = network.delay + network.jitter
-    response = max(_response(robot) for robot in scenario.robots)
-    for rate in (scenario.rate, *(rate for rate in _RATES if rate > scenario.rate)):
-        lag = 1.0 / rate + latency + response
-        k_p = _capped(gains.k_p, greatest_gain(degree, lag))
-        k_u = _capped(gains.k_u, greatest_gain(degree, lag - response))
-        if (k_p, k_u) == (gains.k_p, gains.k_u) or 1.0 / rate <= lag / 3 + 1e-9:
-            break
-    if (k_p, k_u) != (gains.k_p, gains.k_u):
-        eigenvalue = worst_eigenvalue(scenario.size, scenario.graph)
-        gains = Gains(k_p, k_u, max(gains.k_n, choose_weight(eigenvalue, k_p, k_u)))
-    return Recommendation(gains, rate, degree, lag)
+from leader_selection.scenario.sections.slots import SLACK
+from leader_selection.theory.graphs import diameter, pairs_within
+from leader_selection.theory.stability import least_weight
 
 
 def warnings(scenario: Scenario) -> list[str]:
     """Return what a user should know before a run, each with its remedy."""
-    checks = (_weight, _links, _reference, _robots, _leftovers)
+    checks = (_weight, _links, _reference, _robots, _swing, _downwash, _leftovers)
     return [warning for check in checks for warning in check(scenario)]
-
-
-def _response(robot: Robot) -> float:
-    return robot.pose_delay + DRIVER_LAG * (robot.driver != "built-in")
-
-
-def _capped(gain: float, most: float) -> float:
-    """Return `gain`, or `most` rounded down to two digits if that is less."""
-    if gain <= most * (1.0 + 1e-9):
-        return gain
-    exponent = math.floor(math.log10(most)) - 1
-    return float(f"{math.floor(most / 10.0**exponent + 1e-9)}e{exponent}")
 
 
 def _weight(scenario: Scenario) -> Iterator[str]:
@@ -140,12 +77,44 @@ def _robots(scenario: Scenario) -> Iterator[str]:
         yield f"nothing limits the speed of the hardware of {who}; set robots.max_speed"
     if not scenario.safety.avoid_collisions:
         yield "nothing keeps the robots apart; set safety.avoid_collisions for hardware"
-    advised = recommend(scenario)
-    if advised.gains.k_p < scenario.gains.k_p:
+
+
+def _swing(scenario: Scenario) -> Iterator[str]:
+    slowness = max(robot.response.total for robot in scenario.robots)
+    if not slowness and all(robot.driver != "hardware" for robot in scenario.robots):
+        return
+    advised, k_p = recommend(scenario), scenario.gains.k_p
+    if advised.gains.k_p < k_p:
         yield (
-            f"with gains.k_p at {scenario.gains.k_p:g}, robots that obey {DRIVER_LAG:g} s late may "
-            f"oscillate; lower it to {advised.gains.k_p:g}, at a rate of {advised.rate:g}"
+            f"with gains.k_p at {k_p:g}, robots that obey {slowness or DRIVER_LAG:g} s late may "
+            f"oscillate{' and swing about their slots' * bool(slowness)}; "
+            f"{'leave it out, or ' * bool(slowness)}lower it to {advised.gains.k_p:g}, "
+            f"at a rate of {advised.rate:g}"
         )
+
+
+def _downwash(scenario: Scenario) -> Iterator[str]:
+    robots = scenario.robots
+    if scenario.dimension == 2 or not any(robot.downwash for robot in robots):
+        return
+    for what, places in (("slots", scenario.offsets), ("starts", scenario.start.positions)):
+        level = [(x, y, 0.0) for x, y, _ in places]
+        for i, j in pairs_within(level, 2 * max(robot.radius for robot in robots)):
+            a, b, height = robots[i], robots[j], abs(places[i][2] - places[j][2])
+            under = math.dist(level[i], level[j]) < a.radius + b.radius
+            least = max(a.downwash, b.downwash) * ("differential" not in (a.model, b.model))
+            if under and height < least - SLACK:
+                effect = (
+                    "they will be kept further apart"
+                    if scenario.safety.avoid_collisions
+                    else "one will fly in it"
+                )
+                yield (
+                    f"the {what} of {describe(scenario.names, (i, j))} are {height:.3g} m above "
+                    f"each other, within the downwash of {least:g} m, so {effect}; move them "
+                    "apart, or lower robots.downwash"
+                )
+                return
 
 
 def _leftovers(scenario: Scenario) -> Iterator[str]:

@@ -9,6 +9,7 @@ import pytest
 from leader_selection.agent.pilot import qp
 from leader_selection.agent.pilot.pilot import Pilot
 from leader_selection.agent.pilot.safety import Filters
+from leader_selection.agent.sensing.senses import Senses
 from leader_selection.protocol.config import configure
 from leader_selection.scenario.load import build_scenario
 from leader_selection.sim.body import Body
@@ -19,7 +20,7 @@ SIZE, RADIUS, RANGE, WALL = 4, 0.15, 1.3, 1.5
 SEEDS = range(12)
 
 
-def random_scenario(random):
+def random_scenario(random, lagging):
     dimension = random.choice([2, 2, 3])
     models = ["holonomic"] + ["differential"] * (dimension == 2)
     robots = {
@@ -30,6 +31,10 @@ def random_scenario(random):
         }
         for i in range(SIZE)
     }
+    for robot in robots.values() if lagging else ():
+        delay, lag, told = random.uniform(0, 0.2), random.uniform(0, 0.8), random.uniform(0.7, 1.3)
+        robot["actual"] = {"delay": delay, "lag": lag}
+        robot["response"] = {"delay": told * delay, "lag": told * lag}
     return build_scenario(
         agents=SIZE,
         dimension=dimension,
@@ -41,17 +46,19 @@ def random_scenario(random):
         safety={
             "avoid_collisions": True,
             "keep_connected": True,
+            "check_motion": False,
             "bounds": [[-WALL, WALL]] * dimension,
         },
     )
 
 
-def breaches(seed):
+def breaches(seed, lagging=False):
     """Return what went wrong while robots dart about at random and a third of beacons is lost."""
     random = Random(seed)
-    scenario = random_scenario(random)
+    scenario = random_scenario(random, lagging)
     tick, start = 1.0 / scenario.rate, scenario.start
     pilots = [Pilot(config) for config in configure(scenario)]
+    senses = [Senses(config) for config in configure(scenario)]
     bodies = list(map(Body, scenario.robots, start.positions, start.headings, [random] * SIZE))
     found, beacons, wishes = set(), [], [ZERO] * SIZE
     for k in range(600):
@@ -59,10 +66,12 @@ def breaches(seed):
         for i, (pilot, body) in enumerate(zip(pilots, bodies, strict=True)):
             if random.random() < tick:
                 wishes[i] = tuple(random.gauss(0, 20) * (a < scenario.dimension) for a in range(3))
-            pose = body.measure(k * tick)
-            pilot.sense(k * tick, pose, [b for b in beacons if b and random.random() > 0.3])
-            pilot.anchor(pose, scenario.offsets)
-            body.drive(pilot.steer(pose, tick, ZERO, wishes[i], leading=False).command)
+            bearing = senses[i].locate(k * tick, k * tick, body.measure(k * tick), driven=True)
+            pilot.sense(k * tick, bearing, [b for b in beacons if b and random.random() > 0.3])
+            pilot.anchor(scenario.offsets, 0.0)
+            command = pilot.steer(tick, ZERO, wishes[i], 10.0, leading=False).command
+            senses[i].record(command)
+            body.drive(command)
             body.advance(tick)
             sent.append(pilot.beacon())
         beacons, places = sent, [body.position for body in bodies]
@@ -83,6 +92,11 @@ def _no_qp(monkeypatch):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_guard_holds(seed):
     assert breaches(seed) == set()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_guard_holds_for_unlike_lags_that_are_known_to_within_30_percent(seed):
+    assert breaches(seed, lagging=True) == set()
 
 
 def test_without_the_guard_everything_fails(monkeypatch):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from leader_selection.agent.motion import Command, Pose
+from leader_selection.agent.motion import Bearing, Command, Pose
 from leader_selection.agent.pilot.pilot import Pilot
 from leader_selection.protocol.beacon import Beacon, fault
 from leader_selection.protocol.config import configure
@@ -30,9 +30,9 @@ class Rig:
 
     def tick(self, time, beacons, *, leading=False):
         pose = Pose(time, ZERO)
-        self.pilot.sense(time, pose, beacons)
-        self.pilot.anchor(pose, self.config.swarm.offsets)
-        return self.pilot.steer(pose, 0.05, EAST, ZERO, leading=leading)
+        self.pilot.sense(time, Bearing(pose, pose), beacons)
+        self.pilot.anchor(self.config.swarm.offsets, 0.0)
+        return self.pilot.steer(0.05, EAST, ZERO, 0.0, leading=leading)
 
     def hear(self, start, end, places, **fields):
         for k in range(round(20 * start), round(20 * end)):
@@ -43,10 +43,11 @@ class Rig:
 def test_without_limits_or_safety_it_is_the_plain_law():
     pilot, pose = Rig(safety={}).pilot, Pose(0.0, (1.0, 2.0, 0.0))
     estimate, correction = (50.0, 0.0, 0.0), (0.0, -70.0, 0.0)
-    assert pilot.anchor(pose, [(1.0, 0.5, 0.0)]) == (0.0, 1.5, 0.0)
-    follower = pilot.steer(pose, 0.05, estimate, correction, leading=False)
+    pilot.sense(0.0, Bearing(pose, pose), [])
+    assert pilot.anchor([(1.0, 0.5, 0.0)], 0.0) == (0.0, 1.5, 0.0)
+    follower = pilot.steer(0.05, estimate, correction, 1.0, leading=False)
     assert follower == (Command((50.0, -70.0, 0.0)), estimate, None)
-    assert pilot.steer(pose, 0.05, estimate, correction, leading=True).command.velocity == estimate
+    assert pilot.steer(0.05, estimate, correction, 1.0, leading=True).command.velocity == estimate
     assert pilot.beacon() is None
 
 
@@ -54,7 +55,7 @@ def test_without_limits_or_safety_it_is_the_plain_law():
 def test_beacons_go_out_at_20_hz_at_most_also_before_the_start(rate, count):
     rig, sent = Rig(rate=rate), []
     for _ in range(rate):
-        rig.pilot.sense(0.0, Pose(0.0, ZERO), [])
+        rig.pilot.sense(0.0, Bearing(Pose(0.0, ZERO), Pose(0.0, ZERO)), [])
         rig.pilot.halt()
         sent.append(rig.pilot.beacon())
     assert [fault(beacon, rig.config) for beacon in sent if beacon] == [None] * count

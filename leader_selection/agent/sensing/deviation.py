@@ -1,0 +1,121 @@
+"""What the poses show beyond the commands: noise, steady drift, and the unexplained."""
+
+import math
+from typing import NamedTuple
+
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, subtract
+
+GREATEST_DRIFT = 0.15
+"""In m/s. A robot that drifts faster is not healthy."""
+
+_SLACK = 0.03
+"""The speed, in m/s, at which unexplained motion is forgiven."""
+
+_SHARE = 0.25
+"""The share of the commanded way that is forgiven too."""
+
+_SMALL = 0.03
+"""Metres of unexplained motion that mean nothing."""
+
+_REMEMBERED = 0.75
+"""Metres of travel over which, at least, `astray` adds up."""
+
+
+class Reading(NamedTuple):
+    """A pose, and what the model of the robot says for its instant."""
+
+    time: float
+    place: Vector
+    travelled: Vector
+    commanded: Vector
+
+
+class Deviation:
+    """Compares each step of the pose with the step that the commands call for."""
+
+    def __init__(self, noise: float) -> None:
+        self.noise = noise
+        """The standard deviation of a pose on each axis, as it is seen."""
+        self.drift = ZERO
+        """In m/s; exactly zero until it stands out from the noise."""
+        self.unexplained = ZERO
+        """The way gone that neither commands nor drift account for, less what is forgiven."""
+        self.jumps = ZERO
+        """The sum of the sudden steps, such as a localiser's corrections. They are innocent."""
+        self.jumped_at = -math.inf
+        self._least_noise = noise
+        self._estimate = self._last = ZERO
+        self._sum = self._older = self._newer = ZERO
+        self._way = 0.0
+
+    @property
+    def astray(self) -> Vector:
+        """From the pose to where the robot is if, of late, it has done as it was told."""
+        return subtract(self._older, self._sum)
+
+    @property
+    def excess(self) -> Vector:
+        """The part of `unexplained` that is more than noise."""
+        size, small = math.hypot(*self.unexplained), _SMALL + 4 * self.noise
+        return clip(self.unexplained, size - small) if size > small else ZERO
+
+    def displace(self, offset: Vector) -> None:
+        """Note that the pose lies `offset` from where the robot is thought to stand."""
+        self._older = self._newer = subtract(self._sum, offset)
+        self._way = 0.0
+
+    def acquit(self, drift: Vector) -> None:
+        """Forgive all that is unexplained, and go on with this `drift`."""
+        self.unexplained = ZERO
+        self.drift = self._estimate = drift
+
+    def update(
+        self,
+        last: Reading,
+        new: Reading,
+        slowness: float,
+        *,
+        judge: bool,
+        learn: bool,
+        loose: float,
+    ) -> None:
+        """Take the step from `last` to `new`.
+
+        Without `judge`, only the noise is measured; without `learn`, the drift stays. `slowness` is
+        the robot's delay plus lag, and `loose` a way in m by which the model may be off this time.
+        """
+        span = new.time - last.time
+        told = add(subtract(new.travelled, last.travelled), self._estimate, span)
+        rest, way = subtract(subtract(new.place, last.place), told), math.hypot(*told)
+        jolt = math.dist(rest, self._last)
+        sudden = 0.04 + 9 * self.noise
+        # White noise gives a mean jolt of about 3.4 standard deviations.
+        change = min(jolt / 3.4, 3 * self.noise + 0.005) - self.noise
+        self.noise = max(self.noise + change * min(span, 0.5), self._least_noise)
+        if not judge:
+            self.unexplained, self._last = ZERO, rest
+            return
+        self._remember(rest, way)
+        if jolt > sudden and learn and new.time - self.jumped_at > 1.0:
+            jump = (rest[0], rest[1], 0.0)  # A fall is no correction, and nor is a turned pose.
+            if math.hypot(*jump) > sudden:
+                self.jumps, self.jumped_at = add(self.jumps, jump), new.time
+                rest = subtract(rest, jump)
+        self._last = rest
+        total = add(self.unexplained, rest)
+        size = math.hypot(*total) - _SLACK * span - _SHARE * way - loose
+        self.unexplained = clip(total, size) if size > 0.0 else ZERO
+        if learn and not loose:
+            self._learn(rest, max(size - 2 * self.noise, 0.0), max(1.5, 3 * slowness))
+
+    def _learn(self, rest: Vector, size: float, time: float) -> None:
+        """Follow the drift, but hardly while much is unexplained: that would absorb a fault."""
+        weight = 1.0 / (1.0 + (size / _SMALL) ** 2)
+        self._estimate = clip(add(self._estimate, rest, weight / time), GREATEST_DRIFT)
+        if self.drift != ZERO or math.hypot(*self._estimate) > 0.002 + 5 * self.noise / time:
+            self.drift = self._estimate
+
+    def _remember(self, rest: Vector, way: float) -> None:
+        self._sum, self._way = add(self._sum, rest), self._way + way
+        if self._way > _REMEMBERED:
+            self._older, self._newer, self._way = self._newer, self._sum, 0.0

@@ -1,0 +1,151 @@
+"""Whether the robot moves as it is told.
+
+    trusted ── too much is unexplained ──→ doubted ── nothing explains it ──→ held
+       ↑                                     │                                │
+       └──── a lag or a drift explains it ───┘         the operator's start ──┘
+
+At first a robot that lags cannot be told from one that is stuck. So a doubted robot brakes and
+stands: whatever its lag, it must then end up where its commands add up to.
+"""
+
+import math
+from collections import deque
+
+from leader_selection.agent.sensing.causes import likely_cause
+from leader_selection.agent.sensing.deviation import Deviation, Reading
+from leader_selection.agent.sensing.explanation import explain
+from leader_selection.agent.sensing.response import ResponseModel
+from leader_selection.agent.sensing.stillness import Stillness
+from leader_selection.scenario.model import Robot
+from leader_selection.theory.vectors import ZERO, Vector, add, dot, subtract
+
+_PERIOD = 0.045
+"""The least time between two poses that are compared, in s."""
+
+_LIMIT = 0.15
+"""Metres of unexplained motion at which a robot is doubted."""
+
+_WAIT = 1.5
+"""Seconds, beyond its known response, for which a doubted robot may stand and catch up."""
+
+_FROZEN = 0.8
+"""Seconds after which a pose that stays exactly the same is not merely late."""
+
+_ACQUITTALS = 3
+"""In a minute. A robot that needs more is held."""
+
+
+class MotionCheck:
+    """Times are the agent's uptime, and places have the coordinates of `ResponseModel`."""
+
+    def __init__(self, robot: Robot, model: ResponseModel, *, enabled: bool) -> None:
+        """Unless `enabled`, it measures the drift and the dead band, but doubts no robot."""
+        self.deviation = Deviation(robot.pose_noise)
+        self.stillness = Stillness(robot)
+        self.cause = ""
+        """Why the robot is held, or empty."""
+        self.doubted = False
+        self.proven = False
+        """Whether the robot has moved as told since the run last started."""
+        self.loose = 0.0
+        """Metres by which the model may be off until the next pose."""
+        self._robot = robot
+        self._model = model
+        self._enabled = enabled
+        self._last: Reading | None = None
+        self._readings: deque[Reading] = deque(maxlen=140)
+        self._calm: Reading | None = None  # The last at which nothing was amiss.
+        self._excused_until = self._doubted_at = self._stands_since = self._next_try = 0.0
+        self._acquitted = deque([-math.inf] * _ACQUITTALS, maxlen=_ACQUITTALS)
+
+    def restart(self) -> None:
+        """Trust the robot again, since the operator says so."""
+        if self.cause:
+            self.deviation.acquit(ZERO)
+            self.deviation.displace(ZERO)
+            self.stillness = Stillness(self._robot)
+            self._acquitted.extend([-math.inf] * _ACQUITTALS)
+        self.cause, self.doubted, self.proven, self._last = "", False, False, None
+
+    def excuse(self, seconds: float) -> None:
+        """Do not go by the model for a while, as the robot may not have had those commands."""
+        if not self.doubted:
+            self._excused_until = self._model.time + seconds + 2 * self._model.response.total
+
+    def convict(self, cause: str) -> None:
+        """Hold the robot."""
+        self.cause, self.doubted = cause, False
+
+    def observe(self, time: float, place: Vector, *, driven: bool) -> None:
+        """Take a pose. Unless the robot is `driven`, somebody else may be moving it."""
+        model, deviation, last = self._model, self.deviation, self._last
+        if self.cause or (last is not None and time - last.time < _PERIOD):
+            return
+        self._last = new = Reading(time, place, model.travelled.at(time), model.commanded.at(time))
+        if last is None or time - last.time > self._robot.pose_timeout:
+            self._readings.clear()
+            return
+        still = place[:2] == last.place[:2] and (model.wheeled or place[2] == last.place[2])
+        if still and driven:
+            x, y, z = add(
+                subtract(new.travelled, last.travelled), deviation.drift, time - last.time
+            )
+            self.stillness.add((x, y, 0.0 if model.wheeled else z), time - last.time)
+        elif self.stillness.way:
+            self.stillness.clear()
+        judge = driven and time >= self._excused_until
+        learn = not (still or self.doubted)
+        deviation.update(
+            last, new, model.response.total, judge=judge, learn=learn, loose=self.loose
+        )
+        self.loose = 0.0
+        if not driven:
+            self.doubted = False
+        if not (judge or self.doubted):
+            self._readings.clear()
+        new = Reading(time, subtract(place, deviation.jumps), new.travelled, new.commanded)
+        self._readings.append(new)
+        if self.doubted:
+            self._try(new)
+        elif driven:
+            self._watch(new)
+
+    def _watch(self, new: Reading) -> None:
+        deviation, first = self.deviation, self._readings[0]
+        size = max(math.hypot(*deviation.unexplained), self.stillness.way)
+        if self._calm is None or size <= 0.01 + 2 * deviation.noise:
+            self._calm = new
+        if not self.proven:
+            moved, told = subtract(new.place, first.place), subtract(new.travelled, first.travelled)
+            self.proven = dot(moved, told) > (0.04 + 4 * deviation.noise) ** 2
+        limit = _LIMIT + 4 * deviation.noise
+        if self._enabled and size > limit and size > limit + math.hypot(*self._model.pending()) / 4:
+            self.doubted, self._next_try = True, 0.3
+            self._doubted_at = self._stands_since = new.time
+
+    def _try(self, new: Reading) -> None:
+        model, readings = self._model, self._readings
+        if len(readings) > 1 and math.dist(readings[-2].commanded, new.commanded) > 1e-4:
+            self._stands_since = new.time
+        stood, known = new.time - self._stands_since, model.response
+        frozen = self.stillness.seconds > _FROZEN and self.stillness.way > _LIMIT / 2
+        if not frozen:
+            if stood < self._next_try:
+                return
+            self._next_try = stood + 0.3
+            since = self._doubted_at - 2.0
+            found = explain(readings, since, known, max(stood, known.total), self.deviation.noise)
+            if found is not None and new.time - self._acquitted[0] > 60.0:
+                self._acquitted.append(new.time)
+                if found.response != known:
+                    model.adopt(found.response)
+                self.deviation.acquit(found.drift)
+                self.stillness.clear()
+                self.doubted, self._last, self._calm = False, None, None
+                return
+            if stood < _WAIT + known.total:
+                return
+        calm = self._calm or readings[0]
+        told, moved = subtract(new.commanded, calm.travelled), subtract(new.place, calm.place)
+        flown = self.proven or model.wheeled
+        self.convict(likely_cause(told, moved, wheeled=model.wheeled, frozen=frozen, flown=flown))
