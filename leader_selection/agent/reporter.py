@@ -60,10 +60,10 @@ class Reporter:
 
     def _warnings(self) -> list[str]:
         known = self._known
-        warnings = self._senses.warnings(running=known.clock.running)
+        warnings = []
         silent = known.neighbours.lost() if known.clock.running else known.neighbours.missing()
         if silent:
             warnings.append("it does not hear " + ", ".join(self._names[i] for i in silent))
         if known.book.going and known.reference.number and known.valid_reference() is None:
             warnings.append("the reference has lapsed, so the group stands; is the master there?")
-        return warnings
+        return warnings + self._senses.warnings(running=known.clock.running)

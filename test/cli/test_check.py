@@ -70,7 +70,16 @@ def test_a_shipped_scenario_draws_no_warning(name):
         ({"reference": {"waypoints": [[0, 0, 9]]}, "safety": {"bounds": [[0, 5]] * 3}}, "outside"),
         ({"robots": {"preset": "diff_drive_controller"}}, "set robots.max_speed"),
         ({"robots": {"preset": "turtlebot3"}}, "set safety.avoid_collisions"),
-        ({"robots": {"preset": "crazyswarm2"}}, "may oscillate"),
+        ({"robots": {"preset": "crazyswarm2"}, "gains": {"k_p": 5}}, "may oscillate"),
+        ({"robots": {"response": {"lag": 0.8}}, "gains": {"k_p": 5}}, "swing"),
+        (
+            {
+                "agents": 2,
+                "robots": {"preset": "crazyswarm2"},
+                "formation": {"offsets": [[0, 0, 0], [0, 0, 0.35]]},
+            },
+            "0.35 m above each other, within the downwash of 0.6 m",
+        ),
         ({"faults": [{"at": 30, "crash": 0}]}, "after the run ends"),
         ({"agents": [1, 2, 3]}, "a bare 1 is an index"),
     ],
@@ -140,6 +149,7 @@ def test_the_recommended_gains_calm_late_robots_that_oscillate(graph, delay, mon
         network={"delay": delay},
         reference={"velocities": [[0.3, 0, 0]]},
         robots={"model": "holonomic", "driver": "hardware", "max_jump": 1e8},
+        safety={"check_motion": False},
     )
 
     def errors(scenario):

@@ -21,7 +21,11 @@ class Lab:
     """Three hardware robots that stand still, with flawless links."""
 
     def __init__(self, positions):
-        self.scenario = build_scenario(agents=3, robots={"preset": "turtlebot3"})
+        self.scenario = build_scenario(
+            agents=3,
+            robots={"preset": "turtlebot3", "dead_band": 0},
+            safety={"check_motion": False},
+        )
         self.configs = configure(self.scenario)
         self.agents = [Agent(config, config.index + 1) for config in self.configs]
         self.master = self.new_master()

@@ -21,6 +21,9 @@ _UNDER_WAY = 0.02
 _SETTLING = 1.0
 """The time constant, in s, with which the look-ahead follows."""
 
+_PENDING_TURN = 0.6
+"""The radians that a robot that lags may have yet to turn. Its way to rest is then near straight."""
+
 
 class Holonomic:
     """A point, an omnidirectional base or a drone: it moves in any direction and keeps its yaw."""
@@ -80,6 +83,8 @@ class Differential:
         self._turn_limit = robot.max_turn_rate or math.inf
         self._turn_acceleration = robot.max_turn_acceleration or math.inf
         self._turn = 0.0
+        self.slowness = 0.0
+        """The robot's delay plus lag, in s."""
         self._surplus = robot.look_ahead - common
         self._forward = 0.0
         self._under_way = 0.0
@@ -105,6 +110,8 @@ class Differential:
         rate = sampled_gain(length / self._look_ahead, 1, own.reaction / 2)
         turn = rate * aside / length if length else 0.0
         limit, most = self._turn_limit, self._turn_acceleration * step
+        if self.slowness:
+            limit = min(limit, _PENDING_TURN / self.slowness)
         if most < math.inf and turn:  # It must be able to stop turning as it faces the wish.
             limit = min(limit, math.sqrt(self._turn_acceleration * math.atan2(abs(aside), forward)))
         if abs(turn) > limit:  # Slowing both keeps the direction of the point.

@@ -18,7 +18,7 @@ from leader_selection.agent.pilot.tracker import Tracker
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.scenario.model import Safety
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
 
 
 class Steering(NamedTuple):
@@ -101,6 +101,8 @@ class Pilot:
         """
         bearing, filters, index = self._bearing, self._filters, self._config.index
         slot = filters.slot(bearing.pose.position, offsets) if filters else offsets[index]
+        if isinstance(self._drive, Differential):
+            self._drive.slowness = slowness
         self._anchor = subtract(self._drive.point(bearing.rest), slot)
         if slowness == self._least_slowness:
             return self._anchor
@@ -205,6 +207,9 @@ class Pilot:
         """Cancel the robot's drift, and get through its dead band."""
         drift = self._bearing.drift
         if drift != ZERO and not self._wheeled:
+            if self._filters:  # The estimate may be wrong, so it too needs room.
+                room = self._filters.room(scale(drift, -1.0 / math.hypot(*drift)), 0.0)
+                drift = clip(drift, self._own.safe_speed(room))
             velocity = clip(subtract(command.velocity, drift), self._own.speed)
             command = command._replace(velocity=velocity)
         return self.pulses.shape(command, dead_band, step) if dead_band else command

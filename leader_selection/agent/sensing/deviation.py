@@ -45,6 +45,7 @@ class Deviation:
         self.jumped_at = -math.inf
         self._least_noise = noise
         self._estimate = self._last = ZERO
+        self._quick = self._slow = ZERO  # The commanded velocity, averaged over two times.
         self._sum = self._older = self._newer = ZERO
         self._way = 0.0
 
@@ -105,12 +106,19 @@ class Deviation:
         total = add(self.unexplained, rest)
         size = math.hypot(*total) - _SLACK * span - _SHARE * way - loose
         self.unexplained = clip(total, size) if size > 0.0 else ZERO
+        self._quick = add(self._quick, add(told, self._quick, -span), 1.0 / (span + 0.15))
+        self._slow = add(self._slow, add(told, self._slow, -span), 1.0 / (span + 0.6 + slowness))
         if learn and not loose:
             self._learn(rest, max(size - 2 * self.noise, 0.0), max(1.5, 3 * slowness))
 
     def _learn(self, rest: Vector, size: float, time: float) -> None:
-        """Follow the drift, but hardly while much is unexplained: that would absorb a fault."""
-        weight = 1.0 / (1.0 + (size / _SMALL) ** 2)
+        """Follow the drift, but hardly while much is unexplained: that would absorb a fault.
+
+        Nor while the velocity changes, since a response that is off then looks like drift.
+        """
+        weight = 1.0 / (
+            1.0 + (size / _SMALL) ** 2 + (math.dist(self._quick, self._slow) / 0.06) ** 2
+        )
         self._estimate = clip(add(self._estimate, rest, weight / time), GREATEST_DRIFT)
         if self.drift != ZERO or math.hypot(*self._estimate) > 0.002 + 5 * self.noise / time:
             self.drift = self._estimate

@@ -6,6 +6,7 @@ this response makes of the commands, g a gain near one and b a drift.
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from operator import mul
 from typing import NamedTuple
 
@@ -14,10 +15,10 @@ from leader_selection.scenario.model import Response
 from leader_selection.theory.vectors import Vector, add, subtract
 
 _STEP = 0.05
-_DELAYS = (0, 1, 2, 3, 4, 6, 9)
-"""In steps."""
+_DELAYS = (0.0, 0.1, 0.2, 0.3, 0.45)
 _LAGS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1.0, 1.3)
-_GAINS = (0.7, 1.3)
+_KNOWN_GAIN, _NEW_GAIN = 0.3, 0.1
+"""How far g may be from one. A loose gain would stand in for part of a lag that is sought."""
 
 Series = list[list[float]]
 """One list for each axis, with a value every `_STEP`."""
@@ -30,6 +31,8 @@ class Explanation(NamedTuple):
     """The RMS distance of the poses from its path, in m."""
     response: Response
     drift: Vector
+    velocity: Vector
+    """What its response has made of the commands by now."""
 
 
 def explain(
@@ -43,43 +46,48 @@ def explain(
     count = int((readings[-1].time - max(since, readings[0].time)) / _STEP)
     if count < 5:
         return None
-    places, travelled, commanded = (_resample(readings, field) for field in (1, 2, 3))
+    times = [reading.time for reading in readings]
+    places = _resample(times, [reading.place for reading in readings])
+    commanded = _resample(times, [reading.commanded for reading in readings])
     seen = _detrend([axis[-count:] for axis in places])
     deaf = math.sqrt(_dot(seen[0], seen[0]) / count)
-    best = _fit(seen, [axis[-count:] for axis in travelled], known)
-    others = (_fit(seen, way, response) for response, way in _ways(commanded, count, slowest))
+    lagged = [_lagged(axis, known.lag) for axis in commanded]
+    best = _fit(seen, _delayed(lagged, known.delay, count), known, _KNOWN_GAIN)
+    others = (_fit(seen, way, new, _NEW_GAIN) for new, way in _ways(commanded, count, slowest))
     other = min(others, key=lambda fit: fit.miss)
     if other.miss < min(0.7 * best.miss, 0.5 * deaf):
         best = other
     return best if best.miss <= min(0.025 + 2.2 * noise, 1.1 * deaf + 1e-4) else None
 
 
-def _resample(readings: Sequence[Reading], field: int) -> Series:
-    end, later, values = readings[-1].time, len(readings) - 1, []
-    for k in range(int((end - readings[0].time) / _STEP) + 1):
-        time = end - k * _STEP
-        while later > 1 and readings[later - 1].time > time:
+def _resample(times: list[float], values: list[Vector]) -> Series:
+    later, result = len(times) - 1, []
+    for k in range(int((times[-1] - times[0]) / _STEP) + 1):
+        time = times[-1] - k * _STEP
+        while later > 1 and times[later - 1] > time:
             later -= 1
-        a, b = readings[later - 1], readings[later]
-        first, second = a[1:][field - 1], b[1:][field - 1]
-        values.append(add(first, subtract(second, first), (time - a.time) / (b.time - a.time)))
-    return [list(axis) for axis in zip(*reversed(values), strict=True)]
+        share = (time - times[later - 1]) / (times[later] - times[later - 1])
+        result.append(add(values[later - 1], subtract(values[later], values[later - 1]), share))
+    return [list(axis) for axis in zip(*reversed(result), strict=True)]
 
 
 def _ways(commanded: Series, count: int, slowest: float) -> Iterator[tuple[Response, Series]]:
     for lag in _LAGS:
-        if lag > slowest:
-            return
-        lagged = [[axis[0]] * _DELAYS[-1] + _lagged(axis, lag) for axis in commanded]
+        lagged = [_lagged(axis, lag) for axis in commanded]
         for delay in _DELAYS:
-            if delay * _STEP + lag <= slowest:
-                end = len(lagged[0]) - delay
-                yield Response(delay * _STEP, lag), [axis[end - count : end] for axis in lagged]
+            if delay + lag <= slowest:
+                yield Response(delay, lag), _delayed(lagged, delay, count)
+
+
+def _delayed(way: Series, delay: float, count: int) -> Series:
+    """Return the last `count` values of `way`, as they were `delay` earlier."""
+    steps = round(delay / _STEP)
+    return [([axis[0]] * steps + axis)[len(axis) - count : len(axis)] for axis in way]
 
 
 def _lagged(way: list[float], lag: float) -> list[float]:
     left, speed, result = math.exp(-_STEP / lag) if lag else 0.0, 0.0, way[:1]
-    for before, now in zip(way, way[1:], strict=False):  # noqa: RUF007
+    for before, now in pairwise(way):
         speed = left * speed + (1.0 - left) * (now - before) / _STEP
         result.append(now - lag * speed)
     return result
@@ -97,15 +105,17 @@ def _detrend(series: Series) -> tuple[Series, list[float]]:
     return rests, slopes
 
 
-def _fit(seen: tuple[Series, list[float]], way: Series, response: Response) -> Explanation:
+def _fit(
+    seen: tuple[Series, list[float]], way: Series, response: Response, play: float
+) -> Explanation:
     (p, p_slopes), (x, x_slopes) = seen, _detrend(way)
     px, xx = _dot(p, x), _dot(x, x)
-    gain = max(_GAINS[0], min(px / xx, _GAINS[1])) if xx > 1e-4 else 1.0
+    gain = max(1.0 - play, min(px / xx, 1.0 + play)) if xx > 1e-4 else 1.0
     a, b, c = (own - gain * told for own, told in zip(p_slopes, x_slopes, strict=True))
     miss = math.sqrt(max(_dot(p, p) - 2 * gain * px + gain**2 * xx, 0.0) / len(p[0]))
-    return Explanation(
-        miss if math.hypot(a, b, c) <= GREATEST_DRIFT else math.inf, response, (a, b, c)
-    )
+    u, v, w = ((axis[-1] - axis[-2]) / _STEP for axis in way)
+    healthy = math.hypot(a, b, c) <= GREATEST_DRIFT
+    return Explanation(miss if healthy else math.inf, response, (a, b, c), (u, v, w))
 
 
 def _dot(a: Series, b: Series) -> float:

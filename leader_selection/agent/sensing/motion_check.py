@@ -5,7 +5,8 @@
        └──── a lag or a drift explains it ───┘         the operator's start ──┘
 
 At first a robot that lags cannot be told from one that is stuck. So a doubted robot brakes and
-stands: whatever its lag, it must then end up where its commands add up to.
+stands: whatever its lag, it must then end up where its commands add up to. Mostly it does not come
+to that: a lag that shows while the robot is under way is adopted there and then.
 """
 
 import math
@@ -13,7 +14,7 @@ from collections import deque
 
 from leader_selection.agent.sensing.causes import likely_cause
 from leader_selection.agent.sensing.deviation import Deviation, Reading
-from leader_selection.agent.sensing.explanation import explain
+from leader_selection.agent.sensing.explanation import Explanation, explain
 from leader_selection.agent.sensing.response import ResponseModel
 from leader_selection.agent.sensing.stillness import Stillness
 from leader_selection.scenario.model import Robot
@@ -31,6 +32,12 @@ _WAIT = 1.5
 _FROZEN = 0.8
 """Seconds after which a pose that stays exactly the same is not merely late."""
 
+_HINT = 0.04
+"""Metres of unexplained motion at which it is worth looking for a lag."""
+
+_SLOWEST = 1.6
+"""The greatest delay plus lag that is looked for, in s."""
+
 _ACQUITTALS = 3
 """In a minute. A robot that needs more is held."""
 
@@ -39,7 +46,7 @@ class MotionCheck:
     """Times are the agent's uptime, and places have the coordinates of `ResponseModel`."""
 
     def __init__(self, robot: Robot, model: ResponseModel, *, enabled: bool) -> None:
-        """Unless `enabled`, it measures the drift and the dead band, but doubts no robot."""
+        """Unless `enabled`, it measures the noise and the drift, and nothing else."""
         self.deviation = Deviation(robot.pose_noise)
         self.stillness = Stillness(robot)
         self.cause = ""
@@ -56,6 +63,7 @@ class MotionCheck:
         self._readings: deque[Reading] = deque(maxlen=140)
         self._calm: Reading | None = None  # The last at which nothing was amiss.
         self._excused_until = self._doubted_at = self._stands_since = self._next_try = 0.0
+        self._next_search, self._search_pause = 0.0, 0.3
         self._acquitted = deque([-math.inf] * _ACQUITTALS, maxlen=_ACQUITTALS)
 
     def restart(self) -> None:
@@ -86,7 +94,7 @@ class MotionCheck:
             self._readings.clear()
             return
         still = place[:2] == last.place[:2] and (model.wheeled or place[2] == last.place[2])
-        if still and driven:
+        if still and driven and self._enabled:
             x, y, z = add(
                 subtract(new.travelled, last.travelled), deviation.drift, time - last.time
             )
@@ -119,9 +127,34 @@ class MotionCheck:
             moved, told = subtract(new.place, first.place), subtract(new.travelled, first.travelled)
             self.proven = dot(moved, told) > (0.04 + 4 * deviation.noise) ** 2
         limit = _LIMIT + 4 * deviation.noise
-        if self._enabled and size > limit and size > limit + math.hypot(*self._model.pending()) / 4:
+        if not self._enabled:
+            deviation.unexplained = ZERO
+            return
+        if size > limit and size > limit + math.hypot(*self._model.pending()) / 4:
             self.doubted, self._next_try = True, 0.3
             self._doubted_at = self._stands_since = new.time
+        elif size > _HINT + 4 * deviation.noise and new.time >= self._next_search:
+            self._search(new.time)
+
+    def _search(self, time: float) -> None:
+        """Adopt a response that fits far better, unless it is quicker than the declared one."""
+        known, idle = self._model.response, time - self._next_search
+        self._search_pause = 0.2 if idle > 3.0 else min(1.5 * self._search_pause, 3.0)
+        self._next_search = time + self._search_pause
+        found = explain(self._readings, time - 3.0, known, _SLOWEST, self.deviation.noise)
+        if found is None or found.response.total <= self._robot.response.total:
+            return
+        if abs(found.response.total - known.total) > 0.05 + known.total / 8:
+            self._adopt(found, self.deviation.drift)
+
+    def _adopt(self, found: Explanation, drift: Vector) -> None:
+        model, last = self._model, self._last
+        if found.response != model.response and last is not None:
+            model.adopt(found.response, found.velocity)
+            self._last = last._replace(travelled=model.travelled.at(last.time))
+        self.deviation.acquit(drift)
+        self.stillness.clear()
+        self.doubted, self._calm = False, None
 
     def _try(self, new: Reading) -> None:
         model, readings = self._model, self._readings
@@ -137,11 +170,7 @@ class MotionCheck:
             found = explain(readings, since, known, max(stood, known.total), self.deviation.noise)
             if found is not None and new.time - self._acquitted[0] > 60.0:
                 self._acquitted.append(new.time)
-                if found.response != known:
-                    model.adopt(found.response)
-                self.deviation.acquit(found.drift)
-                self.stillness.clear()
-                self.doubted, self._last, self._calm = False, None, None
+                self._adopt(found, found.drift)
                 return
             if stood < _WAIT + known.total:
                 return

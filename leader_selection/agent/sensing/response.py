@@ -59,9 +59,9 @@ class Trail:
 class _Follower:
     """One response, applied to the integral of the commands."""
 
-    def __init__(self, delay: float, lag: float, arrived: Vector) -> None:
-        self.velocity = ZERO
-        self.travel = self._arrived = arrived
+    def __init__(self, delay: float, lag: float, arrived: Vector, velocity: Vector) -> None:
+        self.velocity, self._arrived = velocity, arrived
+        self.travel = add(arrived, velocity, -lag)
         self._delay = delay
         self._lag = lag
 
@@ -89,20 +89,23 @@ class ResponseModel:
         self._command = Command()
         self._ramped = ZERO  # On wheels: the forward speed, nothing, and the turn rate.
         self._heading = 0.0
-        self.adopt(robot.response)
+        self.adopt(robot.response, ZERO)
 
-    def adopt(self, response: Response) -> None:
-        """Go by `response` from now on. The robot must be all but at rest."""
+    def adopt(self, response: Response, velocity: Vector) -> None:
+        """Go by `response` from now on. By it, the robot has reached `velocity`."""
         self.response = response
         self.lags = response.total > 0.0
         delay, lag = response.delay, response.lag
-        self._likely = _Follower(delay, lag, self.commanded.at(self.time - delay))
+        self._likely = _Follower(delay, lag, self.commanded.at(self.time - delay), velocity)
         delay, lag = CAUTION * delay, CAUTION * lag
-        self._slowest = _Follower(delay, lag, self.commanded.at(self.time - delay))
+        self._slowest = _Follower(delay, lag, self.commanded.at(self.time - delay), velocity)
         self.travelled = self.commanded
         """The past of the way that the commands have taken the robot."""
         if self.lags:
-            self.travelled = Trail(self._span, self.time, self._likely.travel)
+            self.travelled = Trail(
+                self._span, self.time - self._span, add(self._likely.travel, velocity, -self._span)
+            )
+            self.travelled.add(self.time, self._likely.travel)
 
     def record(self, command: Command) -> None:
         """Note the command that holds until the next `advance`."""

@@ -141,15 +141,17 @@ class Senses:
         model, deviation, level = self.model, self.check.deviation, self._level
         drift, excess = level(deviation.drift), level(deviation.excess)
         pending = add(model.pending(), drift, model.response.total)
-        heading = present.heading + (pending[2] / LEVER if model.wheeled else 0.0)
+        turn = pending[2] / LEVER if model.wheeled else 0.0
         pending = level(pending)
-        rest = Pose(present.stamp, add(present.position, subtract(pending, excess)), heading)
+        rest = Pose(
+            present.stamp, add(present.position, subtract(pending, excess)), present.heading + turn
+        )
         ahead, spread = ZERO, 0.0
         if model.lags:
             slowness = CAUTION * model.response.total
             ahead, straight = (level(add(way, drift, slowness)) for way in model.worst_case())
             spread = max(distance_to_way(pending, ahead), distance_to_way(straight, ahead) / 3)
-            spread += STRAY * math.hypot(*ahead)
+            spread += (STRAY + abs(turn) / 2) * math.hypot(*ahead)
         astray = level(deviation.astray) if self.check.doubted else ZERO
         return Bearing(present, rest, subtract(ahead, clip(excess, 0.3)), spread, drift, astray)
 

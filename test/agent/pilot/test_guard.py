@@ -68,7 +68,7 @@ def breaches(seed, lagging=False):
                 wishes[i] = tuple(random.gauss(0, 20) * (a < scenario.dimension) for a in range(3))
             bearing = senses[i].locate(k * tick, k * tick, body.measure(k * tick), driven=True)
             pilot.sense(k * tick, bearing, [b for b in beacons if b and random.random() > 0.3])
-            pilot.anchor(scenario.offsets, 0.0)
+            pilot.anchor(scenario.offsets, scenario.robots[i].response.total)
             command = pilot.steer(tick, ZERO, wishes[i], 10.0, leading=False).command
             senses[i].record(command)
             body.drive(command)
