@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=scenario.schema.json
 # Small, slow moves, from which `leader-selection calibrate RUN` fits the robots' delay and lag.
-# The group goes back and forth along x, by 0.4 m at most, and ends where it began.
+# The group goes back and forth along x, and stays within 0.5 m of its start.
 # Copy this file, and change `agents`, `start` and `robots`. Drones hover first, and stay level.
 version: 1
 agents: [robot0, robot1]
@@ -22,12 +22,12 @@ reference:
     - [0.18, 0.0]
     - [-0.18, 0.0]
     - [0.0, 0.0]
-    - [0.18, 0.0]
     - [-0.18, 0.0]
     - [0.18, 0.0]
     - [-0.18, 0.0]
     - [0.18, 0.0]
     - [-0.18, 0.0]
+    - [0.18, 0.0]
     - [0.0, 0.0]
     - [0.008, 0.0] # Creeping shows a dead band.
     - [0.015, 0.0]

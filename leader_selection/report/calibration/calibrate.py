@@ -13,8 +13,8 @@ from leader_selection.report.run import Run
 from leader_selection.report.tables import POSITIONS_PER_TICK
 
 _RECORD = "record a run of the scenario `calibrate`, as docs/calibrate.md shows"
-_ROUGHEST = (0.012, 0.1)
-"""The greatest standard error of delay plus lag that is of use: in s, or as a share of it."""
+_ROUGH, _USELESS = 0.07, 0.2
+"""Standard errors of delay plus lag, as shares of it, or of 0.1 s if that is more."""
 _LEAST_GAIN = 0.3
 _LEAST_WAY = 0.1
 """Metres that a robot must have been told to go before it is said not to follow."""
@@ -44,8 +44,10 @@ def calibrate(run: Run, folder: Path, advance: Callable[[], object] = lambda: No
                 f"{name} does not follow its commands in a way that a delay and a lag explain; "
                 "check that it moves, and that its pose is its own and not turned or mirrored"
             )
-        elif fit and fit.error <= max(_ROUGHEST[0], _ROUGHEST[1] * fit.total):
+        elif fit and fit.lively and fit.error <= _USELESS * max(fit.total, 0.1):
             fits[agent] = fit
+            if fit.error > _ROUGH * max(fit.total, 0.1):
+                warnings.append(f"the fit of {name} is rough; for more changes of speed, {_RECORD}")
             warnings += [f"{hold}; that part of the run is left out"] if hold else []
         elif hold:
             faults.append(f"{hold}. Its motion cannot be fitted; mend that, and record again")

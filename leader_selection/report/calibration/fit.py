@@ -13,11 +13,16 @@ _WINDOWS = (0.2, 0.5, 1.2)
 """Seconds over which velocities are taken. A longer one is tried while noise blurs the result."""
 _SHARP = 0.03
 """The standard error of delay plus lag, as a share of it, that is good enough."""
+_NOISE_LIKE = 1.4
+"""Noise misses as much of a long window's way as of a short one's. A miss that grows by more is the
+model's, as with a drone that overshoots, and a long window would then flatter the robot."""
 _SIGNIFICANT = 4.0
 """Standard errors by which a dead band, a gain or a drift must stand out."""
 _EXTRAS = ((("drift_x", "drift_y"), 0.002), (("gain",), 0.02))
 """What is fitted only where it shows, and the least that is worth it."""
 _LEAST_WINDOWS = 10
+_LIVELY = 3.0
+"""How many times the noise the way that is commanded within two seconds must vary by."""
 
 
 class Fit(NamedTuple):
@@ -32,6 +37,13 @@ class Fit(NamedTuple):
     """That of the delay alone."""
     explained: float
     """The share of the velocities' squares that the model accounts for."""
+    miss: float
+    """The RMS of what it misses of the way gone in a window, in m."""
+    lively: bool
+    """Whether the commands vary by more than the noise of the poses could have made them.
+
+    An agent steers against that noise. A fit to such commands alone is sure of itself, and wrong.
+    """
 
     @property
     def total(self) -> float:
@@ -43,18 +55,17 @@ def fit_track(track: Track) -> Fit | None:
     """Return the best fit, or None if the track is too short or has no level command."""
     if len(track.times) < _LEAST_WINDOWS or not level(track.commands).any():
         return None
-    # Commands within max_acceleration cannot tell whether the robot keeps to it. Abrupt ones can.
-    changes = np.linalg.norm(np.diff(track.commands, axis=0, prepend=0.0), axis=1)
-    limit = track.robot.max_acceleration or math.inf
-    abrupt = changes.max() > 2.0 * limit * np.diff(track.times).max()
-    models = [Model(track, ramps=ramps) for ramps in ((True, False) if abrupt else (True,))]
+    model = Model(track)
     fits: list[Fit] = []
     for window in _WINDOWS:
-        regressions = [Regression(track, model, window) for model in models]
-        if len(regressions[0].seen) < 2 * _LEAST_WINDOWS:
+        regression = Regression(track, model, window)
+        if len(regression.seen) < 2 * _LEAST_WINDOWS:
             break
-        fits.append(max((_fit(track, r) for r in regressions), key=lambda fit: fit.explained))
-        if fits[-1].error < _SHARP * max(fits[-1].total, 0.1):
+        fit = _fit(track, regression)
+        if fits and fit.miss > _NOISE_LIKE * fits[-1].miss:
+            break
+        fits.append(fit)
+        if fit.error < _SHARP * max(fit.total, 0.1):
             break
     return min(fits, key=lambda fit: fit.error, default=None)
 
@@ -63,7 +74,8 @@ def _fit(track: Track, regression: Regression) -> Fit:
     regression.model.ignore(0.0)
     free = [name for name in Parameters._fields if name != "age" or track.predicted]
     age = track.robot.pose_delay + 0.03 if track.predicted else 0.0
-    starts = [Parameters(total / 2, total / 2, age) for total in (0.05, 0.2, 0.5, 1.0, 2.0)]
+    halves = (0.025, 0.1, 0.25, 0.5, 1.0)
+    starts = [Parameters(half, half, age, gain) for half in halves for gain in (1.0, -1.0)]
     p = regression.solve(min(starts, key=regression.cost), free)
     if dead_band := _dead_band(track, regression, p, free):
         p = regression.solve(p, free)
@@ -81,8 +93,19 @@ def _fit(track: Track, regression: Regression) -> Fit:
     slopes = regression.slopes(p, free)
     others = np.column_stack([slopes[:, 0] - slopes[:, 1], slopes[:, 2:]])
     error = regression.error(p, slopes[:, 1], others)
-    explained = 1.0 - regression.cost(p) / max(float(regression.seen @ regression.seen), 1e-30)
-    return Fit(p, dead_band, error, _error(regression, p, free, "delay"), explained)
+    seen = regression.seen * regression.window
+    misses = seen - regression.expected(p) * regression.window
+    explained = 1.0 - float(misses @ misses) / max(float(seen @ seen), 1e-30)
+    lively = _variation(track) > _LIVELY * 1.5 * float(np.median(abs(misses)))
+    errors = (error, _error(regression, p, free, "delay"))
+    return Fit(p, dead_band, *errors, explained, math.sqrt(np.mean(misses**2)), lively)
+
+
+def _variation(track: Track) -> float:
+    """Return the standard deviation of the way commanded over the last two seconds, in m."""
+    times = track.times
+    total = np.append(0.0, np.cumsum(level(track.commands[:-1]) * np.diff(times)))
+    return float(np.std(total - np.interp(times - 2.0, times, total)))
 
 
 def _error(regression: Regression, p: Parameters, free: list[str], name: str) -> float:

@@ -11,6 +11,8 @@ from leader_selection.theory.metric import Array
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, subtract
 
 _STEP = 0.01
+_ABRUPT = 0.1
+"""Seconds that a change of command must need at `max_acceleration` to count as abrupt."""
 
 
 class Parameters(NamedTuple):
@@ -28,11 +30,10 @@ class Parameters(NamedTuple):
 class Model:
     """A command passes the dead band, `max_acceleration`, the delay and the lag, as in `Body`."""
 
-    def __init__(self, track: Track, *, ramps: bool) -> None:
-        """Without `ramps`, the robot is not held to `max_acceleration`."""
+    def __init__(self, track: Track) -> None:
         self._track = track
         self._spans = np.diff(track.times)
-        limit = track.robot.max_acceleration if ramps else None
+        limit = _limit(track)
         commands = track.commands[:-1]
         self._ramped = level(_ramp(commands, self._spans, limit) if limit else commands)
         self._grid = np.arange(track.times[0], track.times[-1] + 2 * _STEP, _STEP)
@@ -68,6 +69,20 @@ class Model:
         way = self._total - lag * lfilter([1.0 - left], [1.0, -left], self._means)
         steps = np.diff(np.interp(self._track.times - delay, self._grid, way))
         return np.append(0j, np.cumsum(steps * self._courses))
+
+
+def _limit(track: Track) -> float | None:
+    """Return the acceleration to which the robot itself keeps, if one is known.
+
+    Our bodies keep to `max_acceleration`, and so do the agents' commands, except to halt. Commands
+    that start abruptly went to something else, such as the ideal model.
+    """
+    limit, commands = track.robot.max_acceleration, track.commands
+    if limit is None or not track.simulated:
+        return None
+    changes = np.linalg.norm(np.diff(commands, axis=0, prepend=0.0), axis=1)
+    abrupt = changes > limit * (_ABRUPT + np.diff(track.times).max())
+    return None if commands[abrupt].any() else limit
 
 
 def _ramp(commands: Array, spans: Array, limit: float) -> Array:

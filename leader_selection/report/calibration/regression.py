@@ -22,6 +22,7 @@ class Regression:
 
     def __init__(self, track: Track, model: Model, window: float) -> None:
         self.model = model
+        self.window = window
         times = track.times
         ends = np.searchsorted(times, times + window - 1e-6)
         starts = np.flatnonzero(ends < len(times))
@@ -57,16 +58,11 @@ class Regression:
         def slopes(values: Array) -> Array:
             return self.slopes(filled(values), free)
 
-        result = least_squares(
-            misses,
-            first.clip(low + _NUDGE, high - _NUDGE),
-            slopes,
-            (low, high),
-            ftol=1e-5,
-            xtol=1e-4,
-            gtol=1e-14,
-            max_nfev=30,
-        )
+        first = first.clip(low + _NUDGE, high - _NUDGE)
+        with np.errstate(all="ignore"):  # A track that shows nothing gives singular steps.
+            result = least_squares(
+                misses, first, slopes, (low, high), ftol=1e-5, xtol=1e-4, gtol=1e-14, max_nfev=30
+            )
         return filled(result.x)
 
     def slopes(self, p: Parameters, free: Sequence[str]) -> Array:

@@ -23,6 +23,8 @@ class Track(NamedTuple):
     """Each array has one entry per command."""
 
     robot: Robot
+    simulated: bool
+    """Whether the robot was one of our own bodies."""
     predicted: bool
     """Whether the positions are the agent's own: an earlier pose, advanced by its model."""
     times: Array
@@ -55,7 +57,8 @@ def track_of(run: Run, agent: int) -> Track:
     trusted = ~_near(times, times[faulty]) & ~_jumps(times, places, commands)
     # A run that was killed has no summary to say whether it was live.
     predicted = run.summary.get("model") == "live" or bool(ages.any())
-    return Track(robot, predicted, times, places, headings[kept], commands, trusted)
+    simulated = not predicted or robot.driver == "built-in"
+    return Track(robot, simulated, predicted, times, places, headings[kept], commands, trusted)
 
 
 def level(vectors: Array) -> Level:
