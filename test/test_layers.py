@@ -10,15 +10,26 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "leader_selection"
 MAY_IMPORT = {
     "theory": set(),
-    "scenario": {"theory"},
-    "protocol": {"theory", "scenario"},
-    "agent": {"theory", "scenario", "protocol"},
-    "master": {"theory", "scenario", "protocol", "agent"},
-    "report": {"theory", "scenario"},
-    "gazebo": {"theory", "scenario"},
-    "sim": {"theory", "scenario", "protocol", "agent", "master", "report"},
-    "ros": {"theory", "scenario", "protocol", "agent", "master", "report", "gazebo", "sim"},
-    "cli": {"theory", "scenario", "protocol", "agent", "master", "report", "sim", "ros"},
+    "world": {"theory"},
+    "scenario": {"theory", "world"},
+    "protocol": {"theory", "world", "scenario"},
+    "agent": {"theory", "world", "scenario", "protocol"},
+    "master": {"theory", "world", "scenario", "protocol", "agent"},
+    "report": {"theory", "world", "scenario"},
+    "gazebo": {"theory", "world", "scenario"},
+    "sim": {"theory", "world", "scenario", "protocol", "agent", "master", "report"},
+    "ros": {
+        "theory",
+        "world",
+        "scenario",
+        "protocol",
+        "agent",
+        "master",
+        "report",
+        "gazebo",
+        "sim",
+    },
+    "cli": {"theory", "world", "scenario", "protocol", "agent", "master", "report", "sim", "ros"},
 }
 
 
@@ -50,6 +61,6 @@ def test_an_agent_has_no_io_clock_or_eigensolver():
 def test_ros_is_there_and_an_agent_process_loads_nothing_heavy():
     code = (
         "import sys, leader_selection.ros.nodes.agent;"
-        "print(*{'scipy', 'matplotlib', 'networkx', 'rclpy'} & set(sys.modules))"
+        "print(*{'scipy', 'PIL', 'matplotlib', 'networkx', 'rclpy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["rclpy"]

@@ -1,0 +1,78 @@
+"""Every outline is made of pieces: rows (ax, ay, bx, by, r), all within r of the segment a–b.
+
+A wall's face has r = 0 and free space on its left. A circle has a = b.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from leader_selection.world.grid import Array, Point
+
+TILE = 0.25
+"""The side of the smallest tiles, in m. Each level's are four times as wide as the last's."""
+_TOP = 4
+_FEW = 8
+
+
+def circles(discs: Array) -> Array:
+    """Return the pieces for rows of (x, y, radius)."""
+    return discs[:, [0, 1, 0, 1, 2]]
+
+
+def offsets(pieces: Array, x: Array | float, y: Array | float) -> tuple[Array, Array]:
+    """Return the vector from (x, y) to the nearest point of each segment. Columns broadcast."""
+    ax, ay = pieces[:, 0] - x, pieces[:, 1] - y
+    dx, dy = pieces[:, 2] - pieces[:, 0], pieces[:, 3] - pieces[:, 1]
+    along = -(ax * dx + ay * dy) / np.maximum(dx * dx + dy * dy, 1e-300)
+    along = np.minimum(np.maximum(along, 0.0), 1.0)
+    return ax + along * dx, ay + along * dy
+
+
+def distances(pieces: Array, x: Array | float, y: Array | float) -> Array:
+    """Return the distance from (x, y) to each piece, which is negative inside a circle."""
+    dx, dy = offsets(pieces, x, y)
+    result: Array = np.sqrt(dx * dx + dy * dy) - pieces[:, 4]
+    return result
+
+
+def gap(pieces: Array, a: Point, b: Point) -> float:
+    """Return the least distance between the segment a–b and any piece; inf without one."""
+    if not len(pieces):
+        return math.inf
+    dx, dy = b[0] - a[0], b[1] - a[1]
+    xs, ys = pieces[:, 0:4:2], pieces[:, 1:4:2]
+    sides = dx * (ys - a[1]) - dy * (xs - a[0])
+    ends_x, ends_y = np.array([[a[0]], [b[0]]]), np.array([[a[1]], [b[1]]])
+    own = (xs[:, 1] - xs[:, 0]) * (ends_y - ys[:, 0]) - (ys[:, 1] - ys[:, 0]) * (ends_x - xs[:, 0])
+    if ((sides[:, 0] * sides[:, 1] < 0.0) & (own[0] * own[1] < 0.0)).any():
+        return 0.0
+    # Segments that do not cross are nearest at an end of one of them.
+    to_segment = distances(np.array([[*a, *b, 0.0]]), xs, ys) - pieces[:, 4:]
+    return max(0.0, float(min(to_segment.min(), distances(pieces, ends_x, ends_y).min())))
+
+
+class Tiles:
+    """Finds the few pieces that matter around a place. A tile is worked out when first asked."""
+
+    def __init__(self, pieces: Array) -> None:
+        self._all = pieces
+        self.tile = lru_cache(maxsize=8192)(self._tile)
+
+    def around(self, x: float, y: float, reach: float) -> Array:
+        """Return at least the pieces within `reach` of the point, and the nearest one."""
+        if len(self._all) <= _FEW or not reach < 1e6:
+            return self._all
+        level = 1 if reach <= 8.0 else 2
+        side = TILE * 4**level
+        return self.tile(level, math.floor(x / side), math.floor(y / side), math.ceil(reach))
+
+    def _tile(self, level: int, i: int, j: int, reach: float) -> Array:
+        """Return what `around` needs for every point of a tile, out of the next larger tile's."""
+        pieces = self._all if level == _TOP else self.tile(level + 1, i // 4, j // 4, reach)
+        if not len(pieces):
+            return pieces
+        side = TILE * 4**level
+        away, corner = distances(pieces, (i + 0.5) * side, (j + 0.5) * side), 0.7072 * side
+        return np.asfortranarray(pieces[away <= max(away.min() + corner, reach) + corner])
