@@ -1,7 +1,7 @@
 """The share of a scenario that one agent is told."""
 
 import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from leader_selection.scenario.model import (
     Actual,
@@ -13,6 +13,7 @@ from leader_selection.scenario.model import (
     periods,
 )
 from leader_selection.theory.vectors import Vector
+from leader_selection.world.model import Box, World
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,10 @@ class SwarmConfig:
     hop: float
     """The longest that news takes to cross a link that loses nothing, in s."""
     reference_timeout: float
+    world: World = field(default_factory=World)
+    """The map and the known obstacles. `world.floor.floor_of` gives its distances."""
+    turn: bool = False
+    assign: str = "listed"
 
     @property
     def size(self) -> int:
@@ -94,6 +99,9 @@ def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
         timeout=network.timeout,
         hop=tick + network.delay + network.jitter,
         reference_timeout=scenario.reference.timeout,
+        world=scenario.world.known,
+        turn=scenario.turn,
+        assign=scenario.assign,
     )
     return tuple(
         AgentConfig(
@@ -121,4 +129,18 @@ def _fingerprint(scenario: Scenario) -> int:
     # Waiting hardware must not take the start of a simulated run for its own.
     drivers = tuple(robot.driver for robot in scenario.robots)
     switches = (scenario.safety.avoid_collisions, scenario.safety.keep_connected, drivers)
-    return zlib.crc32(repr(([round(x * 1e6) for x in numbers], words, switches)).encode())
+    text = repr(([round(x * 1e6) for x in numbers], words, switches))
+    return zlib.crc32((text + _rooms(scenario)).encode())
+
+
+def _rooms(scenario: Scenario) -> str:
+    """Return what is known of the world and how to cross it; nothing for an empty hall."""
+    world = scenario.world.known
+    shapes = sorted(
+        [round(x * 1e6) for x in ((*s.x, *s.y) if isinstance(s, Box) else s.disc_at(0.0))]
+        for s in world.obstacles
+    )
+    switches = (scenario.safety.avoid_obstacles, scenario.turn, scenario.assign != "listed")
+    return (
+        repr((world.map and world.map.digest, shapes, switches)) if world or any(switches) else ""
+    )

@@ -13,6 +13,7 @@ from leader_selection.scenario.reading.keys import VERSION
 from leader_selection.scenario.reading.limits import TEXT_LENGTH
 from leader_selection.theory.graphs import FIXED_TYPES, named_graph
 from leader_selection.theory.vectors import Vector
+from leader_selection.world.model import Box, Circle, World
 
 _HEADER = "# Every default and random draw is filled in, so this file repeats its run.\n"
 
@@ -25,11 +26,18 @@ class _Dumper(yaml.SafeDumper):
         return True
 
 
+class _Lines(str):
+    """Text that is written line by line."""
+
+
+_Dumper.add_representer(
+    _Lines, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", str(text), "|")
+)
 _Dumper.add_implicit_resolver("tag:yaml.org,2002:int", re.compile("[0-9]+$"), list("0123456789"))
 
 
 def dump_scenario(scenario: Scenario) -> str:
-    """Return the scenario as YAML, with nothing left to a default or to chance."""
+    """Return the scenario as YAML, with nothing left to a default, to chance or to a file."""
 
     def vectors(items: Sequence[Vector]) -> list[list[float]]:
         return [[float(x) for x in item[: scenario.dimension]] for item in items]
@@ -54,7 +62,11 @@ def dump_scenario(scenario: Scenario) -> str:
             **asdict(safety),
             "bounds": [list(side) for side in safety.bounds] if safety.bounds else None,
         },
-        "formation": {"offsets": vectors(scenario.offsets)},
+        "formation": {
+            "turn": scenario.turn,
+            "assign": scenario.assign,
+            "offsets": vectors(scenario.offsets),
+        },
         "start": {
             "leader": start.leader,
             "check": start.check,
@@ -69,6 +81,7 @@ def dump_scenario(scenario: Scenario) -> str:
             "tolerance": reference.tolerance,
             route: vectors(reference.waypoints or reference.velocities),
         },
+        **({"world": _world(scenario.world)} if scenario.world else {}),
     }
     return _HEADER + yaml.dump(
         keys, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=100
@@ -106,13 +119,36 @@ def _fault(fault: Fault) -> dict[str, Any]:
     return keys
 
 
+def _world(world: World) -> dict[str, Any]:
+    keys: dict[str, Any] = {"obstacles": [_obstacle(shape) for shape in world.obstacles]}
+    if grid := world.map:
+        keys["map"] = {
+            "resolution": grid.resolution,
+            "origin": grid.origin,
+            "size": [grid.width, grid.height],
+            "cells": _Lines(grid.packed),
+        }
+    return keys
+
+
+def _obstacle(shape: Circle | Box) -> dict[str, Any]:
+    if isinstance(shape, Box):
+        return {"box": [shape.x, shape.y], "known": shape.known}
+    walk = {"velocity": shape.velocity, "at": shape.at, "until": shape.until} if shape.moves else {}
+    return {"circle": shape.centre, "radius": shape.radius, "known": shape.known, **walk}
+
+
 def _robots(scenario: Scenario) -> dict[str, Any]:
     """Give the fleet the most common value of each key, and single robots what differs."""
     spaces = [namespace(name) for name in scenario.names]
     robots = [asdict(robot) for robot in scenario.robots]
     for robot in robots:
         robot["actual"]["drift"] = robot["actual"]["drift"][: scenario.dimension]
+    alike = len({robot["scan"] is None for robot in robots}) == 1
+    scans = [] if alike else [robot.pop("scan") for robot in robots]
     fleet, own = _split(robots, spaces)
+    for keys, scan in zip(own, scans, strict=False):
+        keys.update({"scan": scan} if scan else {})
     each = {name: keys for name, keys in zip(scenario.names, own, strict=True) if keys}
     return {**fleet, "each": each} if each else fleet
 

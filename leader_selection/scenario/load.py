@@ -46,6 +46,7 @@ from leader_selection.scenario.sections.timing import (
     read_period,
     read_timeout,
 )
+from leader_selection.scenario.sections.world import read_world
 from leader_selection.theory.vectors import ZERO
 
 _ENDLESS_DRAWS = 1_000
@@ -103,7 +104,8 @@ def _scenario(document: Node) -> Scenario:
     duration = read_duration(root["duration"], tick)
     network = read_network(root["network"], tick)
     graph = read_graph(root["graph"], agents, seed, tick)
-    robots = read_robots(root["robots"], agents, tick)
+    world = read_world(root["world"])
+    robots = read_robots(root["robots"], agents, tick, "world" if world.map is None else "map")
     dimension = read_dimension(root, robots)
     check_drifts(root["robots"], dimension)
     safety = read_safety(root, dimension)
@@ -116,7 +118,7 @@ def _scenario(document: Node) -> Scenario:
         seed=seed,
         rate=rate,
         offsets=offsets,
-        start=read_start(root, agents, dimension, robots, safety, offsets),
+        start=read_start(root, agents, dimension, robots, safety, offsets, world),
         graph=graph,
         reference=_reference(root["reference"], seed, duration, tick, dimension, robots, network),
         robots=robots,
@@ -125,6 +127,9 @@ def _scenario(document: Node) -> Scenario:
         network=network,
         faults=tuple(read_fault(item, agents) for item in root["faults"]),
         safety=safety,
+        world=world,
+        turn=root["formation"]["turn"].get(False),
+        assign=root["formation"]["assign"].get("listed"),
         gains=Gains(*PAPER_GAINS, 1.0),
     )
     return replace(scenario, gains=_gains(root["gains"], scenario))  # last: it may take seconds
@@ -155,7 +160,8 @@ def _reference(
     if form is None:
         needed = math.inf if duration is None else math.ceil((duration - EPSILON) / period)
         count = int(min(needed, _ENDLESS_DRAWS if duration is None else limits.REFERENCES - 1))
-        velocities = draw_velocities(seed, count, dimension, min(speeds, default=None))
+        axes = 2 if any(robot.model == "differential" for robot in robots) else dimension
+        velocities = draw_velocities(seed, count, axes, min(speeds, default=None))
         velocities += (ZERO,) * (count < needed)  # when the draws run out, the group stops
     else:
         velocities = read_vectors(section["velocities"], dimension) or (ZERO,)

@@ -4,11 +4,12 @@ Agents are numbered from 0, units are SI, and vectors have three components (z =
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from leader_selection.theory.graphs import edges_within
 from leader_selection.theory.vectors import ZERO, Vector
+from leader_selection.world.model import World
 
 Edges = tuple[tuple[int, int], ...]
 """An undirected graph: sorted pairs (i, j) with i < j."""
@@ -191,6 +192,15 @@ class PoseLink:
 
 
 @dataclass(frozen=True)
+class ScanLink:
+    """How a robot's LaserScan reaches its agent."""
+
+    topic: str = "scan"
+    pose: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """The sensor's x, y and yaw on the body."""
+
+
+@dataclass(frozen=True)
 class Response:
     """How the velocity v follows the command u: lag·v̇ = u(t − delay) − v, in s."""
 
@@ -248,6 +258,7 @@ class Robot:
     """The least height between it and another drone that is above or below it."""
     actual: Actual = Actual()
     """No agent reads this."""
+    scan: ScanLink | None = None
 
 
 @dataclass(frozen=True)
@@ -260,6 +271,7 @@ class Safety:
     """(least, greatest) on each of the scenario's axes."""
     check_motion: bool = True
     """Whether a robot that does not move as it is told is held."""
+    avoid_obstacles: bool = False
 
 
 @dataclass(frozen=True)
@@ -284,6 +296,17 @@ class Scenario:
     network: Network = Network()
     faults: tuple[Fault, ...] = ()
     safety: Safety = Safety()
+    world: World = field(default_factory=World)
+    turn: bool = False
+    """Whether the formation's +x follows the direction of travel."""
+    assign: Literal["listed", "nearest"] = "listed"
+    """Who takes which slot: agent i the i-th, or whichever makes the group's travel least."""
+
+    @property
+    def frame(self) -> str:
+        """The fixed frame: `map` with a map or with poses from TF in that frame, else `world`."""
+        localised = any(r.pose.type == "TF" and r.pose.frame_id == "map" for r in self.robots)
+        return "map" if localised or self.world.map is not None else "world"
 
     @property
     def size(self) -> int:

@@ -294,7 +294,7 @@ def test_a_dump_stays_short_and_loads_without_heavy_work(tmp_path):
     robots = {"preset": ["crazyswarm2", "mocap"]}
     text = dump_scenario(build_scenario(agents=200, graph={"type": "complete"}, robots=robots))
     assert "each" not in text
-    assert len(text.splitlines()) < 2 * 200 + 70
+    assert len(text.splitlines()) < 2 * 200 + 80
     (tmp_path / "dump.yaml").write_text(text)
     script = (
         "import sys, numpy; numpy.linalg.eigh = numpy.linalg.eigvalsh = None\n"

@@ -56,8 +56,8 @@ class Console:
     def _accept(self, what: str, vectors: list[Vector], frame: str = "") -> bool:
         """Return whether the input is sound. If not, the operator meant something else: stop."""
         fault = vectors_fault(vectors, self._scenario.dimension)
-        if frame not in ("", WORLD):
-            fault = f"it is in the frame {frame!r}; give it in {WORLD!r}"
+        if frame not in ("", WORLD, self._scenario.frame):
+            fault = f"it is in the frame {frame!r}; give it in {self._scenario.frame!r}"
         if not self._master.drops.accept(what, fault):
             self._node.get_logger().warning(self._master.drops.last, throttle_duration_sec=1.0)
             self._master.guidance.visit(())

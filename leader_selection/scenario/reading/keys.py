@@ -5,15 +5,18 @@ from typing import get_args
 
 from leader_selection.scenario.model import FaultKind
 from leader_selection.scenario.reading import limits
+from leader_selection.scenario.reading.map_file import ORIGIN, PATH, RESOLUTION
 from leader_selection.scenario.reading.value_types import (
     Choice,
     Flag,
     Kind,
     ListOf,
+    LongText,
     MapOf,
     Number,
     OrFile,
     OrNull,
+    ScalarOr,
     Section,
     Text,
 )
@@ -21,6 +24,7 @@ from leader_selection.scenario.sections.presets import PRESETS
 from leader_selection.scenario.sections.shapes import SHAPES
 from leader_selection.scenario.sections.strategies import BUILT_IN, IMPORT_PATH
 from leader_selection.theory.graphs import GRAPH_TYPES
+from leader_selection.world.grid import MOST_CELLS
 
 VERSION = 1
 FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)
@@ -60,6 +64,8 @@ _FORMATION: _Keys = {
     "shape": (Choice(SHAPES), "A ready-made formation, centred on the origin."),
     "spacing": (_POSITIVE, "The distance between adjacent slots of the shape, in m."),
     "radius": (_POSITIVE, "A circle's radius, in m, in place of its spacing."),
+    "turn": (Flag(), "Turn the formation's +x into the direction of travel."),
+    "assign": (Choice(("listed", "nearest")), "nearest: take the slots that need least travel."),
 }
 _START: _Keys = {
     "positions": (_PER_AGENT, "Where each robot stands at t = 0, in m."),
@@ -155,6 +161,10 @@ _POSE: _Keys = {
     "frame_id": (_FRAME, "For TF: the fixed frame."),
     "child_frame_id": (_FRAME, "For TF: the robot's frame. For NamedPoseArray: its name."),
 }
+_SCAN: _Keys = {
+    "topic": (_TOPIC, "Of a LaserScan. In the agent's namespace, unless it starts with a slash."),
+    "pose": (ListOf(Number(-100, 100), 3, 3, "[0.1, 0, 0]"), "The sensor's x, y and yaw."),
+}
 _RESPONSE: _Keys = {
     "delay": (_SLOWNESS, "From a command until the velocity begins to follow it, in s."),
     "lag": (_SLOWNESS, "The time constant with which it then follows, in s."),
@@ -188,6 +198,7 @@ _ROBOT: _Keys = {
     "pose_delay": (Number(0, 1e3), "The age of each pose, also if it is freshly stamped, in s."),
     "command": (Section(_COMMAND), "How velocity commands reach the driver."),
     "pose": (Section(_POSE), "How the pose reaches the agent."),
+    "scan": (OrNull(Section(_SCAN)), "A lidar, for obstacles that no map shows."),
 }
 _ROBOTS: _Keys = {
     **_ROBOT,
@@ -195,11 +206,40 @@ _ROBOTS: _Keys = {
 }
 _SAFETY: _Keys = {
     "avoid_collisions": (Flag(), "Keep the robots two radii apart."),
+    "avoid_obstacles": (Flag(), "Keep each robot clear of the map, the obstacles and its scan."),
     "keep_connected": (Flag(), "Never let the graph of graph.range split."),
     "check_motion": (Flag(), "Hold a robot that does not move as it is told."),
     "bounds": (
         OrNull(ListOf(ListOf(Number(), 2, 2, "[-5, 5]"), 2, 3, "[[-5, 5], [-5, 5]]")),
         "The least and greatest coordinate on each axis, in m.",
+    ),
+}
+_PACKED_MAP: _Keys = {
+    "resolution": (RESOLUTION, "A cell's side, in m."),
+    "origin": (ORIGIN, "The x and y of the first cell's outer corner, and the yaw of the rows."),
+    "size": (ListOf(Number(1, MOST_CELLS, whole=True), 2, 2, "[384, 384]"), "Columns and rows."),
+    "cells": (LongText(limits.FILE_BYTES, "the text that check --dump gives"), "Packed cells."),
+}
+_OBSTACLE: _Keys = {
+    "circle": (ListOf(Number(), 2, 3, "[2, 1]"), "A circle's centre, in m."),
+    "radius": (Number(1e-3, 1e4), "The circle's radius, in m."),
+    "box": (
+        ListOf(ListOf(Number(), 2, 2, "[4, 5]"), 2, 3, "[[4, 5], [-1, 1]]"),
+        "The least and greatest x and y, in m. It is as tall as the room, whatever its z.",
+    ),
+    "known": (Flag(), "If false, it is in simulation and Gazebo, but seen only through scans."),
+    "velocity": (ListOf(Number(-100, 100), 2, 3, "[0, 0.5]"), "Of an unknown circle, in m/s."),
+    "at": (_NOT_NEGATIVE, "When the circle starts to move, in s."),
+    "until": (OrNull(_NOT_NEGATIVE), "When it stops, in s."),
+}
+_WORLD: _Keys = {
+    "map": (
+        OrNull(ScalarOr(PATH, Section(_PACKED_MAP, tuple(_PACKED_MAP)))),
+        "A Nav2 map's YAML file, from the scenario's folder. A dump holds the map itself.",
+    ),
+    "obstacles": (
+        ListOf(Section(_OBSTACLE), 0, limits.OBSTACLES, "[{circle: [2, 1], radius: 0.3}]"),
+        "Circles and boxes, with or without a map.",
     ),
 }
 
@@ -228,6 +268,7 @@ SCENARIO = Section(
         ),
         "robots": (Section(_ROBOTS), "Kinematics, limits and drivers."),
         "safety": (Section(_SAFETY), "The filters that each agent applies to its command."),
+        "world": (Section(_WORLD), "Walls and obstacles."),
     },
     required=("agents",),
 )

@@ -17,6 +17,10 @@ LISTED_EDGES = 50_000
 REFERENCES = 10_000
 """Velocities or waypoints."""
 FAULTS = 1_000
+OBSTACLES = 2_000
+PATH_LENGTH = 4_096
+PACKED_MAP = 2_500_000
+"""Characters, so that a scenario that holds its map is within FILE_BYTES."""
 TICKS = 100_000_000
 MAGNITUDE = 1e8
 """Of a coordinate, a speed or a time. UTM coordinates reach 1e7."""

@@ -1,5 +1,6 @@
 """From Python values to the nodes that a file would give, so that one reader checks both."""
 
+import os
 from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
@@ -23,8 +24,8 @@ def to_node(value: object, source: str) -> Node:
             )
         if hasattr(item, "tolist"):
             item = item.tolist()
-        if isinstance(item, str):
-            return Node(item, source, quoted=True)
+        if isinstance(item, str | os.PathLike):
+            return Node(os.fsdecode(item), source, quoted=True)
         if item is None or isinstance(item, bool):
             return Node("null" if item is None else str(item).lower(), source)
         if isinstance(item, Real):

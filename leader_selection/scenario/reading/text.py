@@ -44,7 +44,7 @@ def locate(source: str | os.PathLike[str]) -> Path:
     raise InputError(f"{name}: no such file, and no shipped scenario of that name; {remedy}")
 
 
-def read_text(source: str | os.PathLike[str]) -> tuple[str, str]:
+def read_text(source: str | os.PathLike[str], what: str = "scenario") -> tuple[str, str]:
     """Return the path of a scenario, and its text with plain spaces and line ends."""
     try:
         path = locate(source)
@@ -53,16 +53,17 @@ def read_text(source: str | os.PathLike[str]) -> tuple[str, str]:
     except OSError as error:
         raise InputError(f"{source}: {error.strerror}; name a file that you can read") from error
     if len(data) > limits.FILE_BYTES:
+        shorten = "use a shape and a graph type in place of long lists"
         raise InputError(
             f"{path}: is larger than the limit of {limits.FILE_BYTES:,} bytes; "
-            "use a shape and a graph type in place of long lists"
+            + (shorten if what == "scenario" else f"name the {what}'s YAML file")
         )
     text = _decode(data).replace("\ufeff", "").rstrip("\x1a\0")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     for pattern, problem in (
-        (_CONTROL, "holds a control character; save the scenario as plain text"),
+        (_CONTROL, f"holds a control character; save the {what} as plain text"),
         (_TAB_INDENT, "is indented with a tab, which YAML forbids; use spaces"),
-        (_FENCE, "is a Markdown fence, which is no part of a scenario; remove it"),
+        (_FENCE, f"is a Markdown fence, which is no part of a {what}; remove it"),
     ):
         if match := pattern.search(text):
             line = text.count("\n", 0, match.start()) + 1

@@ -146,6 +146,43 @@ class Text:
 
 
 @dataclass(frozen=True)
+class LongText:
+    """Any text of up to `most` characters."""
+
+    most: int
+    wanted: str
+
+    def read(self, node: Node, path: str) -> Entry:
+        """Refuse what is empty, or holds a zero byte."""
+        text = node.value
+        if not isinstance(text, str) or node.is_null or not 0 < len(text) <= self.most:
+            _wrong(node, path, self.wanted)
+        if "\0" in text:
+            _wrong(node, path, self.wanted)
+        return Entry(text, node, path)
+
+    def schema(self) -> Schema:
+        """Give the length."""
+        return {"type": "string", "minLength": 1, "maxLength": self.most}
+
+
+@dataclass(frozen=True)
+class ScalarOr:
+    """A scalar of one kind, or else a mapping of another."""
+
+    scalar: Kind
+    mapping: Kind
+
+    def read(self, node: Node, path: str) -> Entry:
+        """Choose by what was written."""
+        return (self.mapping if isinstance(node.value, dict) else self.scalar).read(node, path)
+
+    def schema(self) -> Schema:
+        """Allow both."""
+        return {"anyOf": [self.scalar.schema(), self.mapping.schema()]}
+
+
+@dataclass(frozen=True)
 class OrNull:
     """A kind, or null."""
 

@@ -11,11 +11,14 @@ from random import Random
 import numpy as np
 
 from leader_selection.scenario.model import Robot, Safety
+from leader_selection.scenario.sections.placing import clear_of
 from leader_selection.theory.graphs import components, pairs_within
 from leader_selection.theory.vectors import Vector, add, clip
+from leader_selection.world.floor import floor_of
+from leader_selection.world.model import Circle, World
 
 MARGIN = 0.05
-"""The free space between drawn robots, and between them and the bounds, in m."""
+"""The free space between drawn robots, and between them and bounds or obstacles, in m."""
 
 _SHRINKING = (1.0, 1.0, 1.0, 0.7, 0.5, 0.35, 0.25, 0.1, 0.03)
 _TRIES = 20
@@ -44,15 +47,32 @@ def draw_positions(
     robots: Sequence[Robot],
     safety: Safety,
     link_range: float | None,
+    world: World,
 ) -> tuple[Vector, ...]:
     """Return starts within ±`spread` of the slots on each axis.
 
-    They lie inside the bounds, apart unless the robots are points that may collide, and connected
-    at `link_range`. Where that fails the spread shrinks, in the end to the slots themselves.
+    They lie inside the bounds, clear of obstacles, apart unless the robots are points that may
+    collide, and connected at `link_range`. Where that fails the spread shrinks, in the end to the
+    slots themselves. Wheeled robots stand on the floor, and the others keep above it.
     """
     random = stream(seed, "start")
     reach = np.array([r.radius + r.look_ahead * (r.model == "differential") for r in robots])
-    slots, box = _inside(offsets, safety, float(reach.max()) + MARGIN)
+    room = float(reach.max()) + MARGIN
+    slots, box = _inside(offsets, safety, room)
+    wheeled = [robot.model == "differential" for robot in robots]
+    if dimension == 3 and any(wheeled):
+        ground = min(d[2] for d, rolls in zip(offsets, wheeled, strict=True) if rolls)
+        heights = (
+            0.0 if rolls else d[2] - ground for d, rolls in zip(offsets, wheeled, strict=True)
+        )
+        low, high = box[2] = (min(max(box[2][0], room), box[2][1]), box[2][1])
+        slots = tuple(
+            (x, y, 0.0 if rolls else min(max(z, low), high))
+            for (x, y, _), z, rolls in zip(slots, heights, wheeled, strict=True)
+        )
+    waiting = tuple(Circle(walker.centre, walker.radius) for walker in world.walkers)
+    floor = floor_of(World(world.map, world.obstacles + waiting))
+    slots = clear_of(floor, slots, room, box)
     if safety.avoid_collisions:
         reach = np.array([robot.radius + robot.look_ahead for robot in robots])
     solid = safety.avoid_collisions or any(robot.model != "point" for robot in robots)
@@ -60,7 +80,13 @@ def draw_positions(
         placed = np.empty((len(slots), 3))
         for i, slot in enumerate(slots):
             for _ in range(_TRIES):
-                placed[i] = _near(random, slot, share * spread, box[:dimension])
+                placed[i] = _near(
+                    random, slot, share * spread, box[: min(dimension, 3 - wheeled[i])]
+                )
+                if floor and not floor.is_clear(
+                    slot[:2], (placed[i, 0], placed[i, 1]), room - 1e-9
+                ):
+                    continue
                 if not solid:
                     break
                 gaps = np.linalg.norm(placed[:i] - placed[i], axis=1) - reach[:i] - reach[i]

@@ -9,6 +9,7 @@ from leader_selection.scenario.sections.draws import draw_positions
 from leader_selection.scenario.sections.shapes import circle_spacing, formation_offsets
 from leader_selection.scenario.sections.slots import SLACK, misfit, out_of_reach, overlap, split
 from leader_selection.theory.vectors import Vector
+from leader_selection.world.model import World
 
 
 def read_dimension(root: Entry, robots: Sequence[Robot]) -> int:
@@ -20,8 +21,8 @@ def read_dimension(root: Entry, robots: Sequence[Robot]) -> int:
         source, dimension = vectors[0], len(vectors[0].value)
         if dimension == 3 and all(sum(x.node.after_comma for x in v) == 1 for v in vectors):
             source.fail("may hold a decimal comma; write a decimal point, or state the dimension")
-    if wheeled and dimension == 3:
-        source.fail("puts differential robots in three dimensions; they need dimension 2, [x, y]")
+    if dimension == 3 and all(robot.model == "differential" for robot in robots):
+        source.fail("puts only differential robots in space; they need dimension 2, [x, y]")
     return int(dimension)
 
 
@@ -73,7 +74,7 @@ def read_formation(
     source.fail_on(
         out_of_reach(offsets, dimension)
         or overlap(offsets, "slots", agents.names, robots, safety)
-        or misfit(offsets, safety)
+        or misfit(offsets, robots, safety)
     )
     link_range = root["graph"]["range"]
     link_range.fail_on(split(offsets, "slots", agents.names, link_range.value))
@@ -87,6 +88,7 @@ def read_start(
     robots: Sequence[Robot],
     safety: Safety,
     offsets: Sequence[Vector],
+    world: World,
 ) -> Start:
     """Return a start that breaks no safety rule."""
     section, link_range = root["start"], root["graph"]["range"]
@@ -96,8 +98,11 @@ def read_start(
         agents.check_count(given)
         positions = read_vectors(given, dimension)
         given.fail_on(overlap(positions, "starts", agents.names, robots, safety))
-        for item, position in zip(given, positions, strict=True):
-            for k, (low, high) in enumerate(safety.bounds or ()):
+        for item, position, robot in zip(given, positions, robots, strict=True):
+            wheeled = robot.model == "differential"
+            if wheeled and position[2]:
+                item.fail("is off the floor, but the robot has wheels; make its z 0")
+            for k, (low, high) in enumerate((safety.bounds or ())[: 3 - wheeled]):
                 if not low - SLACK <= position[k] <= high + SLACK:
                     item.fail(f"is outside safety.bounds along {'xyz'[k]}; move it inside")
         link_range.fail_on(split(positions, "starts", agents.names, link_range.value))
@@ -106,7 +111,7 @@ def read_start(
         spread = section["spread"].get(0.0 if any(placed) else 1.0)
         seed = root["seed"].get(0)
         positions = draw_positions(
-            seed, offsets, spread, dimension, robots, safety, link_range.value
+            seed, offsets, spread, dimension, robots, safety, link_range.value, world
         )
     if section["headings"].given:
         agents.check_count(section["headings"])

@@ -9,6 +9,7 @@ from leader_selection.scenario.model import (
     PoseLink,
     Response,
     Robot,
+    ScanLink,
     namespace,
 )
 from leader_selection.scenario.reading import limits
@@ -24,14 +25,17 @@ _PARTS = {"command": CommandLink, "pose": PoseLink, "response": Response, "actua
 _OWN_TOPICS = ("state", "reference")
 
 
-def read_robots(section: Entry, agents: Agents, tick: float) -> tuple[Robot, ...]:
-    """Return every agent's robot. A robot's own keys beat the fleet's, and both beat presets."""
+def read_robots(section: Entry, agents: Agents, tick: float, frame: str) -> tuple[Robot, ...]:
+    """Return every agent's robot. A robot's own keys beat the fleet's, and both beat presets.
+
+    `frame` is the fixed frame of poses from TF, where none is written.
+    """
     own = _overrides(section["each"], agents)
     robots = []
     users: dict[str, str] = {}
     for index, name in enumerate(agents.names):
         settings = _settings([section, own[index]] if index in own else [section])
-        robot = _robot(settings, namespace(name), tick)
+        robot = _robot(settings, namespace(name), tick, frame)
         _check(robot, settings, section, tick)
         _claim_links(robot, name, users, settings, section)
         robots.append(robot)
@@ -86,6 +90,9 @@ def _settings(layers: list[Entry]) -> Settings:
         for key, entry in (layer.value or {}).items():
             if key in _PARTS:
                 written.update({f"{key}.{inner}": item for inner, item in entry.value.items()})
+            elif key == "scan":
+                written[key] = entry
+                written.update({f"scan.{name}": item for name, item in (entry.value or {}).items()})
             elif key not in ("preset", "each"):
                 written[key] = entry
     if len({keys["pose.type"].value for keys in (implied, written) if "pose.type" in keys}) > 1:
@@ -104,21 +111,25 @@ def _names_a_velocity(written: Settings) -> bool:
     return topic is not None and topic.value.rpartition("/")[2] != "cmd_full_state"
 
 
-def _robot(settings: Settings, space: str, tick: float) -> Robot:
+def _robot(settings: Settings, space: str, tick: float, frame: str) -> Robot:
     values: dict[str, Any] = {}
     if any(key.partition(".")[0] in _LINKS for key in settings):
         values["driver"] = "hardware"
     written = {key: entry.value for key, entry in settings.items()}
     if "actual.drift" in written:
         written["actual.drift"] = (*(x.value for x in written["actual.drift"]), 0.0)[:3]
+    if "scan.pose" in written:
+        written["scan.pose"] = tuple(x.value for x in written["scan.pose"])
     if written.get("model") == "differential":
         values["command.frame"] = "body"
     if written.get("pose.type") == "TF":
         values.update({"pose.topic": "/tf", "pose.child_frame_id": "{name}/base_link"})
+        values["pose.frame_id"] = frame
     if written.get("pose.type") == "NamedPoseArray":
         values.update({"pose.topic": "/poses", "pose.child_frame_id": "{name}"})
     if written.get("command.type") == "FullState":
         values["command.topic"] = "cmd_full_state"
+    scans = written.pop("scan", None) is not None
     values["pose_timeout"] = max(0.5, round(4 * tick + 2 * written.get("pose_delay", 0.0), 9))
     for key, value in {**values, **written}.items():
         values[key] = value.replace("{name}", space) if isinstance(value, str) else value
@@ -131,7 +142,8 @@ def _robot(settings: Settings, space: str, tick: float) -> Robot:
         return {f.name: values[prefix + f.name] for f in fields(kind) if prefix + f.name in values}
 
     parts = {key: kind(**part(kind, f"{key}.")) for key, kind in _PARTS.items()}
-    return Robot(**part(Robot, ""), **parts)
+    scan = ScanLink(**part(ScanLink, "scan.")) if scans else None
+    return Robot(**part(Robot, ""), **parts, scan=scan)
 
 
 def _check(robot: Robot, settings: Settings, section: Entry, tick: float) -> None:
@@ -167,7 +179,8 @@ def _claim_links(
     robot: Robot, name: str, users: dict[str, str], settings: Settings, section: Entry
 ) -> None:
     """Note in `users` who has each topic or TF frame, and refuse one that is taken."""
-    for link, topic in (("command", robot.command.topic), ("pose", robot.pose.topic)):
+    links = [("command", robot.command.topic), ("pose", robot.pose.topic)]
+    for link, topic in links + ([("scan", robot.scan.topic)] if robot.scan else []):
         entry = settings.get(f"{link}.topic", section)
         full = topic if topic.startswith("/") else f"/{namespace(name)}/{topic}"
         levels = full.split("/")[1:]

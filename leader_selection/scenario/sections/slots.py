@@ -25,7 +25,7 @@ def slot_problem(scenario: Scenario, offsets: Sequence[Vector]) -> str | None:
     problem = (
         out_of_reach(offsets, scenario.dimension)
         or overlap(offsets, "slots", names, scenario.robots, scenario.safety)
-        or misfit(offsets, scenario.safety)
+        or misfit(offsets, scenario.robots, scenario.safety)
     )
     if problem:
         return f"the formation {problem}"
@@ -63,10 +63,12 @@ def overlap(
     return None
 
 
-def misfit(offsets: Sequence[Vector], safety: Safety) -> str | None:
-    """Refuse a formation that is larger than the bounds."""
+def misfit(offsets: Sequence[Vector], robots: Sequence[Robot], safety: Safety) -> str | None:
+    """Refuse a formation that is larger than the bounds. Those on z do not bind wheeled robots."""
     for k, (low, high) in enumerate(safety.bounds or ()):
-        extent = max(d[k] for d in offsets) - min(d[k] for d in offsets)
+        pairs = zip(offsets, robots, strict=True)
+        bound = [d[k] for d, robot in pairs if k < 2 or robot.model != "differential"]
+        extent = max(bound) - min(bound)
         if extent > high - low + SLACK:
             return (
                 f"spans {extent:g} m along {'xyz'[k]}, and does not fit the {high - low:g} m of "
