@@ -10,7 +10,7 @@ from leader_selection.theory.vectors import ZERO, Vector, rotate, scale, subtrac
 TELEOP_TIMEOUT = 0.5
 """Seconds after the operator's last input at which the velocity falls to zero."""
 
-_SETTLED, _STRAYED = 0.25, 0.5
+_SETTLED, _STRAYED = 0.2, 0.35
 """Shares of the tolerance from the last waypoint: the group stops at one, returns at the other."""
 
 

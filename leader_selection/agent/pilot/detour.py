@@ -2,12 +2,12 @@
 
 import math
 
-from leader_selection.theory.vectors import ZERO, Vector, add, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtract
 
 _TURN = 1.5
 """The bearing changes by this many rad/s for each unit by which the share below is missed."""
 
-_BLOCKED = 0.4
+_BLOCKED = 0.7
 """A robot that is granted less than this share of the speed it wishes for is blocked."""
 
 _MEMORY = 0.3
@@ -51,6 +51,8 @@ class Detour:
 
     def learn(self, wish: Vector, granted: Vector, step: float, *, arrived: bool) -> None:
         """Adjust the bearing, given the bent `wish` and what the filter made of it."""
+        if dot(granted, wish) < 0.0:  # Making way for another is no progress.
+            granted = ZERO
         # Averaged, so that trembling on the spot does not pass for progress.
         self._headway = add(self._headway, subtract(granted, self._headway), min(step / _MEMORY, 1))
         wanted = min(math.hypot(*wish), self._brisk)

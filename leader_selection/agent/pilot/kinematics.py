@@ -22,7 +22,7 @@ _SETTLING = 1.0
 """The time constant, in s, with which the look-ahead follows."""
 
 _PENDING_TURN = 0.6
-"""The radians that a robot that lags may have yet to turn. Its way to rest is then near straight."""
+"""Radians that a robot that lags may have yet to turn. Its way to rest is then near straight."""
 
 
 class Holonomic:

@@ -14,6 +14,8 @@ _EARLY = 0.1
 _SETTLED = 0.03
 """Metres by which a true pose may close on the origin faster than the commands take it."""
 
+_NOWHERE: Vector = (math.inf, 0.0, 0.0)
+
 _JUMPING = (
     "jumping pose: it may be mirrored, turned or another robot's; check the localisation, then "
     "give `start` to accept it"
@@ -35,6 +37,7 @@ class Locator:
         self._rejected = ""
         self._trust_next = True
         self._travelled = ZERO  # The model's, at the last good pose.
+        self._jumped = _NOWHERE  # The last pose that was refused as a jump.
         self._freshest = robot.pose_delay  # The least age that a stamp has shown.
 
     def accept_jump(self) -> None:
@@ -76,10 +79,12 @@ class Locator:
             jump = math.dist(position, good.position) - math.dist(travelled, self._travelled)
             if position == ZERO and not pose.heading and jump > _SETTLED:
                 return "zero pose: the tracker has lost the robot, or its odometry was reset"
-            if jump > robot.max_jump:
+            # A wrong pose may wander back into range. A right one returns by a second jump.
+            if jump > robot.max_jump or math.dist(position, self._jumped) < robot.max_jump / 2:
+                self._jumped = position
                 return _JUMPING
         self._good = self.fresh = Pose(stamp, position, pose.heading)
-        self._travelled = travelled
+        self._travelled, self._jumped = travelled, _NOWHERE
         self._trust_next = False
         return ""
 

@@ -162,7 +162,10 @@ class MotionCheck:
             self._stands_since = new.time
         stood, known = new.time - self._stands_since, model.response
         frozen = self.stillness.seconds > _FROZEN and self.stillness.way > _LIMIT / 2
-        if not frozen:
+        calm = self._calm or readings[0]
+        told, moved = subtract(new.commanded, calm.travelled), subtract(new.place, calm.place)
+        dropped = not model.wheeled and moved[2] < -2 * _LIMIT and told[2] > -_LIMIT / 2
+        if not (frozen or dropped):
             if stood < self._next_try:
                 return
             self._next_try = stood + 0.3
@@ -174,7 +177,5 @@ class MotionCheck:
                 return
             if stood < _WAIT + known.total:
                 return
-        calm = self._calm or readings[0]
-        told, moved = subtract(new.commanded, calm.travelled), subtract(new.place, calm.place)
         flown = self.proven or model.wheeled
         self.convict(likely_cause(told, moved, wheeled=model.wheeled, frozen=frozen, flown=flown))
