@@ -9,9 +9,9 @@ from leader_selection.report.calibration.model import Model, Parameters
 from leader_selection.report.calibration.regression import Regression
 from leader_selection.report.calibration.track import Track, level
 
-_WINDOWS = (0.2, 0.5, 1.2)
+_WINDOWS = (0.2, 0.5, 1.0)
 """Seconds over which velocities are taken. A longer one is tried while noise blurs the result."""
-_SHARP = 0.03
+_SHARP = 0.04
 """The standard error of delay plus lag, as a share of it, that is good enough."""
 _NOISE_LIKE = 1.4
 """Noise misses as much of a long window's way as of a short one's. A miss that grows by more is the
