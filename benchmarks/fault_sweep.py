@@ -2,8 +2,9 @@
 
 python benchmarks/fault_sweep.py [--seeds N | --seed K] [--broken]
 
-Each case then heals everything, and must converge. `--broken` swaps in a hand-over that times out
-and resumes, to show that the sweep can fail.
+Each case then heals everything, and must converge. Every fourth seed also runs a case of
+`robot_faults`. `--broken` swaps in a hand-over that times out and resumes, to show that the sweep
+can fail.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from itertools import pairwise
 from random import Random
 from unittest import mock
 
+import robot_faults
 from invariants import Referee, ViolationError
 from tqdm import tqdm
 
@@ -83,6 +85,15 @@ def draw_case(seed):
 
 def run_case(seed, broken=False):
     """Return what went wrong, or None, and counts of what was checked."""
+    failure, counts = run_protocol(seed, broken)
+    if failure is None and seed % 4 == 0:
+        failure, more = robot_faults.run_case(seed // 4)
+        counts += more
+    command = f"python benchmarks/fault_sweep.py --seed {seed}" + " --broken" * broken
+    return failure and f"{failure}\n  repeat with: {command}", counts
+
+
+def run_protocol(seed, broken):
     scenario = draw_case(seed)
     with impatient_hand_over() if broken else contextlib.nullcontext():
         world = World(scenario)
@@ -103,8 +114,7 @@ def run_case(seed, broken=False):
                     return None, referee.counts
             raise ViolationError(f"no convergence, {DEADLINE - HEALED:g} s after healing")
         except ViolationError as violation:
-            command = f"python benchmarks/fault_sweep.py --seed {seed}" + " --broken" * broken
-            return f"at {world.time:.2f} s: {violation}\n  repeat with: {command}", referee.counts
+            return f"at {world.time:.2f} s: {violation}", referee.counts
 
 
 def needs_start(world):
