@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from leader_selection.ros.availability import require_drivers
 from leader_selection.ros.processes import launching
 from leader_selection.ros.processes.plan import find_agent, robot_processes
 
@@ -9,6 +10,7 @@ from leader_selection.ros.processes.plan import find_agent, robot_processes
 def _build(values: launching.Values) -> list[Any]:
     scenario = launching.scenario_from(values)
     index = find_agent(scenario, values["agent"])
+    require_drivers([scenario.robots[index]])
     processes = robot_processes(scenario, values["scenario"], index)
     return launching.node_actions(scenario, processes, None)
 

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from leader_selection.ros.availability import require_drivers
 from leader_selection.ros.processes import launching
 from leader_selection.ros.processes.plan import swarm_processes
 
 
 def _build(values: launching.Values) -> list[Any]:
     scenario = launching.scenario_from(values)
+    require_drivers(scenario.robots)
     deadline = launching.deadline(values)
     rviz = launching.wants_rviz(values)
     file = launching.prepare(scenario, values)

@@ -41,12 +41,13 @@ def pytest_runtest_setup(item):
 
 
 @pytest.fixture
-def lab(tmp_path):
+def lab(tmp_path, monkeypatch):
     """A `live.lab.Lab`. Afterwards its processes must end when asked, without a traceback."""
     from live.lab import Lab
 
     from leader_selection.ros.transport.loop import TickingNode, ros_context
 
+    monkeypatch.setenv("ROS_HOME", str(tmp_path / "ros"))
     with ros_context([]), TickingNode("probe", "tests") as probe:
         lab = Lab(probe, tmp_path)
         yield lab

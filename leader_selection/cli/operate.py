@@ -9,11 +9,13 @@ _ORDERS = {
     "pause": "hold a live swarm still until `start`",
     "stop": "emergency stop: hold a live swarm still until `release`",
     "release": "release the emergency stop",
+    "takeoff": "take off the Crazyflies of a live swarm, and wait until they hover",
+    "land": "pause a live swarm, land its Crazyflies where they are, and wait for that",
 }
 
 
 def add_commands(commands: Commands) -> None:
-    """Add `start`, `pause`, `stop`, `release` and `formation`."""
+    """Add `start`, `pause`, `stop`, `release`, `takeoff`, `land` and `formation`."""
     for order, text in _ORDERS.items():
         commands.add_parser(order, help=text, description=text).set_defaults(
             run=_order, order=order
@@ -30,7 +32,10 @@ def _order(arguments: argparse.Namespace) -> None:
     require_ros()
     from leader_selection.ros.operator import client
 
-    print(client.stop() if arguments.order == "stop" else client.order(arguments.order))
+    if arguments.order in ("takeoff", "land"):
+        print(client.fly(arguments.order))
+    else:
+        print(client.stop() if arguments.order == "stop" else client.order(arguments.order))
 
 
 def _formation(arguments: argparse.Namespace) -> None:

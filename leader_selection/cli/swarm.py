@@ -21,16 +21,17 @@ def add_commands(commands: Commands) -> None:
 
 def _swarm(arguments: argparse.Namespace) -> None:
     from leader_selection.report.summary import describe, to_json
-    from leader_selection.ros.availability import require_ros
+    from leader_selection.ros.availability import require_drivers, require_ros
     from leader_selection.ros.processes.plan import live_warnings, prepare_folder, swarm_processes
     from leader_selection.ros.processes.signals import catch_signals
     from leader_selection.ros.processes.supervisor import supervise
-    from leader_selection.ros.transport.middleware import discovery_environment
+    from leader_selection.ros.transport.middleware import confinement, discovery_environment
 
     scenario = scenario_from(arguments)
     if arguments.deadline is not None and not arguments.deadline > 0.0:
         raise InputError(f"--deadline is {arguments.deadline}; give a positive number of seconds")
     require_ros()
+    require_drivers(scenario.robots)
     for warning in live_warnings(scenario):
         print(f"warning: {warning}", file=sys.stderr)
     interrupted = catch_signals()
@@ -38,7 +39,7 @@ def _swarm(arguments: argparse.Namespace) -> None:
     processes = swarm_processes(scenario, file, arguments.deadline)
     environment = dict(os.environ)
     if all(robot.driver == "built-in" for robot in scenario.robots):  # Nothing need leave.
-        environment.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+        environment |= confinement(environment)
     environment |= discovery_environment(len(processes), file.parent, environment)
     print(f"Starting {len(processes)} processes. Ctrl-C stops them.", file=sys.stderr)
     statuses = supervise(processes, environment, interrupted)

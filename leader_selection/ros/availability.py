@@ -1,8 +1,21 @@
-"""Whether ROS 2 and our messages are there, and what to do if not."""
+"""Whether ROS 2, our messages and the drivers' are there, and what to do if not."""
 
 import importlib
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 from leader_selection.errors import RunError
+
+if TYPE_CHECKING:
+    from leader_selection.scenario.model import Robot
+
+_PACKAGES = {
+    "FullState": "crazyflie_interfaces",
+    "VelocityWorld": "crazyflie_interfaces",
+    "NamedPoseArray": "motion_capture_tracking_interfaces",
+    "Odometry": "nav_msgs",
+    "TFMessage": "tf2_msgs",
+}
 
 
 def require_ros() -> None:
@@ -17,3 +30,35 @@ def require_ros() -> None:
             importlib.import_module(module)
         except ImportError as error:
             raise RunError(f"the nodes need {module} ({error}); {remedy}") from None
+
+
+def require_drivers(robots: Iterable["Robot"]) -> None:
+    """Raise RunError, with the remedy, unless the agents of `robots` can run on this computer."""
+    for robot in robots:
+        if robot.driver != "built-in":
+            message_class(robot.command.type)
+            if robot.pose.type == "TF":
+                import_tf2()
+            else:
+                message_class(robot.pose.type)
+
+
+def message_class(name: str) -> Any:
+    """Import the class of a driver's message; some are not in every installation."""
+    package = _PACKAGES.get(name, "geometry_msgs")
+    try:
+        return getattr(importlib.import_module(f"{package}.msg"), name)
+    except ImportError:
+        raise RunError(f"{name} needs the ROS package {package}; install and source it") from None
+    except AttributeError:
+        raise RunError(
+            f"this version of the ROS package {package} has no {name}; upgrade it"
+        ) from None
+
+
+def import_tf2() -> Any:
+    """Return the module `tf2_ros`."""
+    try:
+        return importlib.import_module("tf2_ros")
+    except ImportError:
+        raise RunError("a pose from TF needs the ROS package tf2_ros_py; install it") from None

@@ -1,19 +1,26 @@
 """The list of processes, when a run is over, and Fast DDS's settings. None needs ROS."""
 
+import sys
 from pathlib import Path
 from xml.etree import ElementTree as ET
 
 import pytest
 
 from leader_selection import InputError, build_scenario
+from leader_selection.cli import main
 from leader_selection.ros.processes.plan import (
     find_agent,
     is_over,
     robot_processes,
     swarm_processes,
 )
-from leader_selection.ros.transport.middleware import discovery_environment, node_environment
+from leader_selection.ros.transport.middleware import (
+    confinement,
+    discovery_environment,
+    node_environment,
+)
 
+RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 LOCAL = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": "2"}
 MIXED = build_scenario(
     agents=["ada", "7"], dimension=2, robots={"each": {"ada": {"preset": "turtlebot3"}}}
@@ -87,3 +94,31 @@ def test_nodes_keep_out_of_shared_memory_unless_the_user_chose(given, transports
     added = node_environment(given)
     assert added.pop("FASTDDS_BUILTIN_TRANSPORTS") == transports
     assert {Path(file).name for file in added.values()} == ({"localhost.xml"} if profile else set())
+
+
+@pytest.mark.parametrize(
+    ("given", "added"),
+    [
+        ({}, {RANGE: "LOCALHOST"}),
+        ({RANGE: "SUBNET", "ROS_DISTRO": "jazzy"}, {RANGE: "LOCALHOST"}),
+        ({RANGE: "OFF"}, {RANGE: "OFF"}),
+        ({RANGE: "SYSTEM_DEFAULT"}, {}),
+        (
+            {"ROS_DISTRO": "humble", "ROS_LOCALHOST_ONLY": "0"},
+            {RANGE: "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"},
+        ),
+    ],
+)
+def test_what_a_sourced_ros_exports_does_not_let_discovery_out(given, added):
+    assert confinement(given) == added
+
+
+@pytest.mark.ros
+def test_swarm_fails_before_it_starts_anything_if_a_driver_s_messages_are_missing(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setitem(sys.modules, "crazyflie_interfaces.msg", None)
+    (tmp_path / "lab.yaml").write_text("agents: 2\nrobots: {preset: crazyswarm2}")
+    assert main(["swarm", str(tmp_path / "lab.yaml"), "--out", str(tmp_path / "run")]) == 1
+    assert "needs the ROS package crazyflie_interfaces" in capsys.readouterr().err
+    assert not (tmp_path / "run").exists()

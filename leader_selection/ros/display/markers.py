@@ -16,8 +16,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 from leader_selection.errors import RunError
 from leader_selection.protocol.messages import State
 from leader_selection.report.sample import Sample
+from leader_selection.ros.availability import message_class
 from leader_selection.ros.display.rviz import distance, reach
-from leader_selection.ros.robots.commands import message_class
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector, add, mean, rotate, scale, subtract

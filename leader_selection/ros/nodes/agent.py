@@ -35,8 +35,11 @@ class AgentNode(TickingNode):
         super().__init__("agent", namespace)
         config = configure(scenario)[index]
         self.agent = Agent(config, secrets.randbits(32))
-        built_in = config.robot.driver == "built-in"
-        self.robot = (BuiltInRobot if built_in else DrivenRobot)(self, scenario, index)
+        self.robot = (
+            BuiltInRobot(self, scenario, index)
+            if config.robot.driver == "built-in"
+            else DrivenRobot(self, scenario, index, self.agent.knowledge)
+        )
         drops = self.agent.knowledge.drops
         self._neighbours: dict[int, Receiver[State]] = {}
         self._needed_at: dict[int, float] = {}
@@ -67,7 +70,9 @@ class AgentNode(TickingNode):
             [control] if (control := self._controls.take_one()) else (),
             self._beacons.take() if self._beacon else (),
         )
-        output = self.agent.tick(now, self.robot.pose(now), inbox)
+        pose = self.robot.pose(now)
+        self.agent.hindrance = self.robot.hindrance()
+        output = self.agent.tick(now, pose, inbox)
         self.robot.drive(now, output.command)
         self._send(output)
         if not self.agent.config.schedule:
@@ -96,7 +101,7 @@ class AgentNode(TickingNode):
         if (status := output.status) is not None:
             self._last_status = status
             problem = status.problem and _join(status.problem, self.robot.pose_advice())
-            warning = _join(status.warning, self.robot.command_advice())
+            warning = _join(status.warning, self.robot.warning())
             self._report(status._replace(problem=problem, warning=warning))
 
     def _report(self, status: Status) -> None:

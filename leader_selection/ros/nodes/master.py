@@ -17,6 +17,7 @@ from leader_selection.protocol.messages import (
     State,
     Status,
 )
+from leader_selection.ros.operator.flight import awaits_take_off
 from leader_selection.ros.operator.services import Console
 from leader_selection.ros.transport import topics
 from leader_selection.ros.transport.loop import STALLED, Mailbox, TickingNode, best_effort
@@ -84,7 +85,7 @@ def run(scenario: Scenario, arguments: argparse.Namespace, interrupted: Callable
     with MasterNode(scenario, wait_for_monitor=arguments.wait_for_monitor) as node:
         master, log = node.master, node.get_logger()
         born = reminded = time.monotonic()
-        gathered = False
+        gathered = grounded = False
         for now in node.ticks(1.0 / scenario.rate, interrupted):
             if now is not None:
                 node.step(now)
@@ -92,8 +93,13 @@ def run(scenario: Scenario, arguments: argparse.Namespace, interrupted: Callable
                 return
             if gathered or master.clock.running:
                 continue
-            obstacles = "; ".join([STALLED] if now is None else master.obstacles())
-            if not obstacles:
+            reasons = [STALLED] if now is None else master.obstacles()
+            obstacles = "; ".join(reasons)
+            if awaits_take_off(reasons):  # That is the operator's move, and has no deadline.
+                if not grounded:
+                    log.info("all are on the ground; to take off, run: leader-selection takeoff")
+                grounded, born = True, time.monotonic()
+            elif not obstacles:
                 gathered = True
                 log.info("all are ready; to start, run: leader-selection start")
             elif time.monotonic() - born > arguments.deadline:

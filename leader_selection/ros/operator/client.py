@@ -8,8 +8,11 @@ import rclpy
 from std_srvs.srv import Trigger
 
 from leader_selection.errors import InputError, RunError
+from leader_selection.msg import Status
+from leader_selection.ros.operator import flight
 from leader_selection.ros.transport import teardown
-from leader_selection.ros.transport.loop import open_ros
+from leader_selection.ros.transport.loop import best_effort, open_ros
+from leader_selection.ros.transport.topics import STATUS
 from leader_selection.srv import ChangeFormation
 
 _DEADLINE = 15.0
@@ -17,6 +20,8 @@ _RETRY = 2.0
 """Seconds after which a call is repeated: an answer is lost if its path was not yet matched."""
 _SWEEP = 1.5
 """Seconds for which a stop goes on looking for nodes, after the first has answered."""
+
+_SILENCE = 30.0
 
 _NOBODY = "does not answer; is the swarm running, with the same ROS_DOMAIN_ID?"
 
@@ -27,6 +32,44 @@ def order(name: str) -> str:
     if not response.success:
         raise RunError(response.message)
     return str(response.message)
+
+
+def fly(name: str) -> str:
+    """Give the order `takeoff` or `land`, and wait until the drones have followed it."""
+    node = _node()
+    response = _call(Trigger, f"/swarm/{name}", Trigger.Request(), node)
+    if not response.success:
+        raise RunError(response.message)
+    print(response.message, flush=True)
+    problems = _outcome(node)
+    if name == "land":
+        if not any(flight.GROUNDED in problem for problem in problems):
+            raise RunError("no drone reports that it is on the ground; see /diagnostics")
+        return "landed"
+    if failed := [problem for problem in problems if flight.GROUNDED in problem]:
+        raise RunError("; ".join(failed))
+    return "in the air; to start, run: leader-selection start"
+
+
+def _outcome(node: Any) -> list[str]:
+    """Return each agent's problem once none takes off or lands. A simulator may take minutes."""
+    heard: dict[int, list[str]] = {}
+    end = time.monotonic() + _SILENCE
+
+    def hear(status: Any) -> None:
+        nonlocal end
+        heard.setdefault(status.sender, []).append(status.problem)
+        end = time.monotonic() + _SILENCE
+
+    node.create_subscription(Status, STATUS, hear, best_effort(100))
+    while time.monotonic() < end:
+        rclpy.spin_once(node, timeout_sec=0.1)
+        most = max(map(len, heard.values()), default=0)
+        last = [words[-1] for words in heard.values() if len(words) > most / 2]  # Else it died.
+        busy = any(problem.startswith((flight.TAKING_OFF, flight.LANDING)) for problem in last)
+        if most > 2 and not busy:  # The first may be older than the order.
+            return last
+    raise RunError("the order is given, but the agents have fallen silent; see their log")
 
 
 def change_formation(shape: str, spacing: float) -> str:
@@ -68,8 +111,8 @@ def _node() -> Any:
     return node
 
 
-def _call(kind: Any, service: str, request: Any) -> Any:
-    node = _node()
+def _call(kind: Any, service: str, request: Any, node: Any = None) -> Any:
+    node = node or _node()
     client = node.create_client(kind, service)
     end = time.monotonic() + _DEADLINE
     while (left := end - time.monotonic()) > 0.0 and client.wait_for_service(left):

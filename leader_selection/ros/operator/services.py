@@ -4,13 +4,16 @@ from typing import Any
 
 from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Path
+from std_msgs.msg import String
 
 from leader_selection.errors import InputError, RunError
 from leader_selection.master.master import Master
 from leader_selection.protocol.screening import vectors_fault
+from leader_selection.ros.operator import flight
 from leader_selection.ros.robots.built_in import WORLD
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
+from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
 from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.srv import ChangeFormation
 from leader_selection.theory.vectors import Vector
@@ -30,6 +33,13 @@ class Console:
         node.offer("pause", self._pause)
         node.offer("emergency_stop", self._stop)
         node.offer("release", self._release)
+        node.offer("takeoff", self._take_off)
+        node.offer("land", self._land)
+        drones = any(
+            robot.driver != "built-in" and robot.command.type in CRAZYFLIE_COMMANDS
+            for robot in scenario.robots
+        )
+        self._flight = node.create_publisher(String, flight.TOPIC, 1) if drones else None
         node.create_service(ChangeFormation, "change_formation", self._change_formation)
 
     def poll(self) -> None:
@@ -80,6 +90,31 @@ class Console:
     def _release(self) -> str:
         self._master.book.release()
         return "released; the run goes on" if self._master.book.going else "released"
+
+    def _take_off(self) -> str:
+        master, orders = self._master, self._flight_orders()
+        if master.book.stopped:
+            raise RunError("the emergency stop is latched; release it first")
+        obstacles = [] if master.book.orders.starts else master.obstacles()
+        if obstacles and not flight.awaits_take_off(obstacles):
+            raise RunError("the swarm is not ready: " + "; ".join(obstacles))
+        if master.book.going:  # No drone climbs into a group that moves.
+            master.pause()
+        orders.publish(String(data="takeoff"))
+        return flight.TAKING_OFF
+
+    def _land(self) -> str:
+        self._flight_orders().publish(String(data="land"))
+        self._master.pause()
+        return flight.LANDING
+
+    def _flight_orders(self) -> Any:
+        if self._flight is None:
+            raise RunError(
+                "only drones under the preset crazyswarm2, with its own command, take off and land "
+                "from here; use the robot's own stack"
+            )
+        return self._flight
 
     def _change_formation(self, request: Any, response: Any) -> Any:
         scenario = self._scenario

@@ -7,6 +7,7 @@ from nav_msgs.msg import Odometry
 
 from leader_selection.agent.motion import Command, Pose
 from leader_selection.ros.robots.commands import Commander
+from leader_selection.ros.robots.namesake import Namesake
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import CommandLink, Scenario
 from leader_selection.sim.body import Body
@@ -20,7 +21,7 @@ _SHOW_PERIOD = 0.1
 class BuiltInRobot:
     """A simulated body. Ten times a second it shows `cmd_vel` and `odom` to whoever listens.
 
-    It ignores the scenario's topics, so that it can never drive a real robot.
+    It ignores the scenario's topics, and a real robot of the same name gets nothing but zero.
     """
 
     def __init__(self, node: TickingNode, scenario: Scenario, index: int) -> None:
@@ -33,6 +34,7 @@ class BuiltInRobot:
         frame = "body" if robot.model == "differential" else "world"
         self._commander = Commander(node, CommandLink(frame=frame))  # type: ignore[arg-type]
         self._odometry = node.create_publisher(Odometry, "odom", 1)
+        self._namesake = Namesake(node, self._commander.publisher)
         self._moved_at: float | None = None
         self._shown_at = -math.inf
 
@@ -48,9 +50,12 @@ class BuiltInRobot:
         self._body.drive(command)
         if not 0.0 <= now - self._shown_at < _SHOW_PERIOD:
             self._shown_at = now
-            if self._commander.publisher.get_subscription_count():
+            namesake, clear = self._namesake, self._namesake.is_clear(now)
+            if clear:
                 self._commander.send(command)
-            if self._odometry.get_subscription_count():
+            if namesake.sign or (clear and not namesake.is_unchanged()):
+                self._commander.send(Command())
+            if self._odometry.get_subscription_count() and not namesake.sign:
                 self._show_odometry(command)
 
     def stop(self) -> None:
@@ -61,7 +66,15 @@ class BuiltInRobot:
         """Return nothing: there is no link that could be at fault."""
         return ""
 
-    command_advice = pose_advice
+    hindrance = pose_advice
+
+    def warning(self) -> str:
+        """Return why `cmd_vel` does not show its commands, or nothing."""
+        sign = self._namesake.sign
+        return sign and (
+            f"{sign}, so a real robot has this built-in robot's name, and cmd_vel carries only "
+            "zero; set another ROS_DOMAIN_ID, or set robots.preset to drive that robot"
+        )
 
     def _show_odometry(self, command: Command) -> None:
         body, message = self._body, Odometry(child_frame_id=self._frame)

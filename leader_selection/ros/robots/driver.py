@@ -1,77 +1,87 @@
-"""A robot behind a driver, real or in Gazebo, and what to say when the link to it is at fault."""
+"""A robot behind a driver, real or simulated."""
 
 import math
-from typing import Any
 
-from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
-from std_msgs.msg import Empty
+from rclpy.qos import QoSProfile
+from std_msgs.msg import Empty, String
 
+from leader_selection.agent.inbox import Knowledge
 from leader_selection.agent.motion import Command, Pose
+from leader_selection.ros.operator import flight
 from leader_selection.ros.robots.commands import Commander
+from leader_selection.ros.robots.crazyflie import Crazyflie
+from leader_selection.ros.robots.origin import Origin
 from leader_selection.ros.robots.poses import PoseSource
-from leader_selection.ros.transport.loop import TickingNode, best_effort
+from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
+from leader_selection.scenario.sections.crazyflies import take_off_height
+from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
 
 HEARTBEAT = "heartbeat"
 
 _HEARTBEAT_PERIOD = 0.04
+_LOWEST_START = 0.3
+"""A start under this height, in m, is a place on the ground, and not one to take off to."""
 
 
 class DrivenRobot:
     """Sends commands and takes poses over the topics that the scenario names."""
 
-    def __init__(self, node: TickingNode, scenario: Scenario, index: int) -> None:
-        self._node = node
-        self._robot = robot = scenario.robots[index]
-        start = scenario.start
-        self._poses = PoseSource(node, robot.pose, start.positions[index], start.headings[index])
+    def __init__(self, node: TickingNode, scenario: Scenario, index: int, known: Knowledge) -> None:
+        robot, space = scenario.robots[index], scenario.namespaces[index]
+        self._known = known
         self._commander = Commander(node, robot.command)
+        self._drone: Crazyflie | None = None
+        frame = ""
+        if robot.command.type in CRAZYFLIE_COMMANDS:
+            self._drone = Crazyflie(node, robot, self._commander)
+            self._flight = Mailbox(node, String, flight.TOPIC, QoSProfile(depth=1))
+            start = scenario.start.positions[index][2] * scenario.start.check
+            self._height = start if start >= _LOWEST_START else take_off_height(scenario.safety)
+            frame = space * (robot.pose.topic == "pose")  # Its simulator has only TF.
+        steers = robot.command.frame == "body"
+        self._poses = PoseSource(node, robot.pose, steers=steers, frame=frame)
+        self._origin = Origin(scenario, index) if robot.pose.origin == "start" else None
         self._heartbeat = node.create_publisher(Empty, HEARTBEAT, best_effort())
         self._beaten_at = -math.inf
 
     def pose(self, now: float) -> Pose | None:
-        """Return the pose that has come since the last tick, if any."""
-        return self._poses.take(now)
+        """Return the pose that has come since the last tick, if any, in the world frame."""
+        if self._drone:
+            self._drone.watch(now)
+            for order in self._flight.take():
+                if order.data == "land":
+                    self._drone.land()
+                elif order.data == "takeoff" and not self._known.book.stopped:
+                    self._drone.take_off(self._height)
+        pose, origin, known = self._poses.take(now), self._origin, self._known
+        if pose is None or origin is None or not math.isfinite(sum(pose.position)):
+            return pose
+        if not origin.settled and (sources := self._poses.sources()):
+            joined = known.joined_at is not None
+            origin.consider(pose, sources, begun=known.clock.running, joined=joined)
+        return origin.place(pose)
+
+    def hindrance(self) -> str:
+        """Return why the robot must be held, as far as only its driver knows, or nothing."""
+        unplaced = self._origin.refusal if self._origin else ""
+        return self._poses.refusal or unplaced or (self._drone.hindrance() if self._drone else "")
 
     def drive(self, now: float, command: Command) -> None:
         """Send `command`, and tell the watchdog so."""
-        self._commander.send(command)
+        (self._drone or self._commander).send(command)
         if not 0.0 <= now - self._beaten_at < _HEARTBEAT_PERIOD:
             self._beaten_at = now
             self._heartbeat.publish(Empty())
 
     def stop(self) -> None:
-        """Send the last command."""
-        self._commander.stop()
+        """Send the last command, or land."""
+        (self._drone or self._commander).stop()
 
     def pose_advice(self) -> str:
         """Return what keeps poses from coming, with the remedy, or nothing."""
-        link, topic = self._robot.pose, self._poses.mailbox.subscription.topic_name
-        offers = self._node.get_publishers_info_by_topic(topic)
-        if not offers:
-            return f"nothing publishes {topic}; start the driver, or set robots.pose.topic"
-        if wrong := _other_type(offers, "TFMessage" if link.type == "TF" else link.type):
-            return f"{topic} carries {wrong}, not {link.type}; set robots.pose.type"
-        policies = {offer.qos_profile.reliability for offer in offers}
-        if link.reliable and policies == {ReliabilityPolicy.BEST_EFFORT}:
-            return f"QoS mismatch: {topic} is best effort; set robots.pose.reliable to false"
-        return self._poses.transforms.problem if self._poses.transforms else ""
+        return self._poses.advice()
 
-    def command_advice(self) -> str:
-        """Return what keeps commands from arriving, with the remedy, or nothing."""
-        link, publisher = self._robot.command, self._commander.publisher
-        topic = publisher.topic_name
-        takers = self._node.get_subscriptions_info_by_topic(topic)
-        if not takers:
-            return f"nothing subscribes to {topic}; start the driver, or set robots.command.topic"
-        if wrong := _other_type(takers, link.type):
-            return f"{topic} is taken as {wrong}, not {link.type}; set robots.command.type"
-        if all(t.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL for t in takers):
-            return f"QoS mismatch: make the driver's subscription to {topic} volatile"
-        return ""
-
-
-def _other_type(endpoints: list[Any], wanted: str) -> str:
-    """Return the types of `endpoints` if none has the wanted one."""
-    types = sorted({endpoint.topic_type.rsplit("/", 1)[-1] for endpoint in endpoints})
-    return "" if wanted in types else " and ".join(types)
+    def warning(self) -> str:
+        """Return what keeps commands from arriving, or else what was assumed of the odometry."""
+        return self._commander.advice() or (self._origin.warning if self._origin else "")

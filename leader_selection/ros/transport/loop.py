@@ -155,9 +155,11 @@ class TickingNode(Node):
         if not self._simulated:
             time.sleep(max(0.0, due - time.monotonic()))
             return True
-        give_up = time.monotonic() + _STALL_SECONDS
-        while 1e-9 < due - self.now() < 2 * period:
-            if time.monotonic() > give_up or interrupted():
+        seen, seen_at = None, 0.0
+        while 1e-9 < due - (now := self.now()) < 2 * period:
+            if now != seen:  # A slow simulator is not one that stands still.
+                seen, seen_at = now, time.monotonic()
+            if time.monotonic() - seen_at > _STALL_SECONDS or interrupted():
                 return False
             time.sleep(min(period / 8, 0.01))
         return True

@@ -42,6 +42,19 @@ def node_environment(given: Mapping[str, str]) -> dict[str, str]:
     return added
 
 
+def confinement(given: Mapping[str, str]) -> dict[str, str]:
+    """Return what to add to the environment `given`, so that discovery stays on this computer.
+
+    A sourced ROS exports `SUBNET` by itself, so that value is no choice of the user's. Humble reads
+    another variable, about which later releases warn.
+    """
+    name = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+    if given.get(name) == "SYSTEM_DEFAULT":
+        return {}
+    added = {name: "OFF" if given.get(name) == "OFF" else "LOCALHOST"}
+    return added | ({"ROS_LOCALHOST_ONLY": "1"} if given.get("ROS_DISTRO") == "humble" else {})
+
+
 def discovery_environment(count: int, folder: Path, given: Mapping[str, str]) -> dict[str, str]:
     """Return what to add to the environment `given`, so that `count` nodes all meet.
 

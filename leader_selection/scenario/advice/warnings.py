@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from leader_selection.scenario.advice.drivers import driver_warnings
 from leader_selection.scenario.advice.gains import DRIVER_LAG, hop_time, known_graphs, recommend
 from leader_selection.scenario.advice.weight import choose_weight, is_solvable, worst_eigenvalue
 from leader_selection.scenario.advice.world import world_warnings
@@ -15,7 +16,17 @@ from leader_selection.theory.stability import least_weight
 
 def warnings(scenario: Scenario) -> list[str]:
     """Return what a user should know before a run, each with its remedy."""
-    checks = (_weight, _links, _reference, _robots, _swing, _downwash, world_warnings, _leftovers)
+    checks = (
+        _weight,
+        _links,
+        _reference,
+        _robots,
+        _swing,
+        _downwash,
+        world_warnings,
+        driver_warnings,
+        _leftovers,
+    )
     return [warning for check in checks for warning in check(scenario)]
 
 

@@ -19,6 +19,9 @@ _WHEELED = {
     **_ODOMETRY,
 }
 
+CRAZYFLIE_COMMANDS = ("FullState", "VelocityWorld")
+"""The types that only Crazyswarm2 takes. Such a robot is taken off and landed."""
+
 VELOCITY_WORLD = {"command.topic": "cmd_velocity_world", "command.type": "VelocityWorld"}
 """What `crazyswarm2` implies for a file that names a command other than the full state."""
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from rclpy.qos import QoSProfile, qos_profile_sensor_data
 
-from leader_selection.ros.robots.commands import message_class
+from leader_selection.ros.availability import message_class
 from leader_selection.ros.transport.loop import Mailbox
-from leader_selection.theory.vectors import ZERO, add, rotate, subtract
+from leader_selection.theory.vectors import ZERO, add, rotate, scale, subtract
 
 RELIABLE, SENSOR = QoSProfile(depth=10), qos_profile_sensor_data
 
@@ -40,8 +40,9 @@ MAVROS = Driver(
     *("mavros/setpoint_velocity/cmd_vel", "TwistStamped", SENSOR, False),
     *("mavros/local_position/pose", "PoseStamped", SENSOR, True),
 )
-CRAZYSWARM2 = Driver(
-    *("cmd_velocity_world", "VelocityWorld", RELIABLE, False),
+NAMED_POSES = IN_WORLD._replace(pose_topic="/poses", pose_type="NamedPoseArray", pose_qos=SENSOR)
+FULL_STATE = Driver(
+    *("cmd_full_state", "FullState", RELIABLE, False),
     *("pose", "PoseStamped", RELIABLE, False),
 )
 
@@ -54,6 +55,7 @@ class FakeRobot:
         self.position, self.heading = self._start = start.positions[index], start.headings[index]
         self.linear, self.turn_rate, self.commands = ZERO, 0.0, 0
         self.ever_moved, self.clock_error = False, 0
+        self.quaternion_length, self.odometry_yaw, self.setpoint = 1.0, 0.0, None
         self._node, self._driver, self._moved_at = lab.probe, driver, time.monotonic()
         kind, topic = message_class(driver.command_type), self._topic(driver.command_topic)
         self._commands = Mailbox(lab.probe, kind, topic, driver.command_qos)
@@ -71,6 +73,8 @@ class FakeRobot:
     def _step(self):
         now = time.monotonic()
         step, self._moved_at = min(now - self._moved_at, 0.2), now
+        if self.setpoint:
+            self.linear = scale(subtract(self.setpoint, self.position), 2.0)
         turn = self.heading if self._driver.body_frame else 0.0
         self.position = add(self.position, rotate(self.linear, turn), step)
         self.heading += self.turn_rate * step
@@ -83,6 +87,10 @@ class FakeRobot:
             stamp = message.header.stamp
             if self._node.ros_time() - stamp.sec - stamp.nanosec * 1e-9 > 0.5:
                 return
+        if hasattr(message, "acc"):
+            place = message.pose.position
+            self.setpoint, self.commands = (place.x, place.y, place.z), self.commands + 1
+            return
         if hasattr(message, "vel"):
             linear, self.turn_rate = message.vel, message.yaw_rate
         else:
@@ -97,13 +105,18 @@ class FakeRobot:
     def _report(self):
         position, heading, kind = self.position, self.heading, self._driver.pose_type
         if self._driver.counts_from_start:
-            origin, turn = self._start
+            origin, turn = self._start[0], self._start[1] - self.odometry_yaw
             position, heading = rotate(subtract(position, origin), -turn), heading - turn
         message = stamped = message_class(kind)()
         if kind == "TFMessage":
             stamped = message_class("TransformStamped")(child_frame_id=f"{self.name}/base_link")
             message.transforms.append(stamped)
             place, turn = stamped.transform.translation, stamped.transform.rotation
+        elif kind == "NamedPoseArray":
+            from motion_capture_tracking_interfaces.msg import NamedPose
+
+            message.poses = [NamedPose(name="wand"), NamedPose(name=self.name)]
+            place, turn = message.poses[1].pose.position, message.poses[1].pose.orientation
         else:
             pose = getattr(message.pose, "pose", message.pose)
             place, turn = pose.position, pose.orientation
@@ -111,5 +124,6 @@ class FakeRobot:
         stamped.header.stamp = self._node.get_clock().now().to_msg()
         stamped.header.stamp.sec += self.clock_error
         place.x, place.y, place.z = position
-        turn.z, turn.w = math.sin(heading / 2), math.cos(heading / 2)
+        length = self.quaternion_length
+        turn.z, turn.w = length * math.sin(heading / 2), length * math.cos(heading / 2)
         self._poses.publish(message)

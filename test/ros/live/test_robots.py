@@ -2,11 +2,13 @@
 
 import math
 import signal
+import time
 
 import numpy as np
 import pytest
 from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Path
+from rosgraph_msgs.msg import Clock
 
 from live import drivers
 from live.drivers import FakeRobot
@@ -72,18 +74,43 @@ def test_the_wheeled_presets(lab):
     lab.until(lambda: not any(robot.moving for robot in robots), "they stand")
 
 
-@pytest.mark.parametrize("preset", ["mavros", "crazyswarm2"])
-def test_the_flying_presets(lab, preset):
-    if preset == "crazyswarm2":
-        pytest.importorskip(
-            "crazyflie_interfaces", reason=f"no crazyflie_interfaces: {NO_REGISTRY}"
-        )
-    robots = hardware(
-        lab, [({"preset": preset}, getattr(drivers, preset.upper()))] * 2, dimension=3
-    )
+def crazyflie(kind):
+    """Return the preset with a velocity for its command, and a driver that only takes those."""
+    driver = drivers.FULL_STATE._replace(command_topic="cmd_velocity_world", command_type=kind)
+    return {"preset": "crazyswarm2", "command": {"type": kind}}, driver
+
+
+def test_drones_that_take_velocities(lab):
+    fleet = [({"preset": "mavros"}, drivers.MAVROS), crazyflie("TwistStamped")]
+    robots = hardware(lab, fleet, dimension=3)
     start(lab, robots)
     travel_in_formation(lab, robots)
     assert robots[0].position[2] > 0.9
+    assert "use the robot's own stack" in lab.run("takeoff")[1]
+
+
+def test_the_messages_of_crazyswarm2(lab):
+    pytest.importorskip("crazyflie_interfaces", reason=f"no crazyflie_interfaces: {NO_REGISTRY}")
+    fleet = [crazyflie("VelocityWorld"), ({"preset": "crazyswarm2"}, drivers.FULL_STATE)]
+    robots = hardware(lab, fleet, dimension=3)
+    lab.until(lambda: "all are ready" in lab.logs(), "the master is ready")
+    assert not robots[1].commands
+    start(lab, robots[:1])
+    travel_in_formation(lab, robots)
+
+
+def test_poses_from_one_array(lab):
+    package = "motion_capture_tracking_interfaces"
+    pytest.importorskip(package, reason=f"no {package}: {NO_REGISTRY}")
+    lab.prepare(
+        **SLOW, agents=2, robots={"preset": "turtlebot3", "pose": {"type": "NamedPoseArray"}}
+    )
+    robot = FakeRobot(lab, 1, drivers.NAMED_POSES)
+    lab.start()
+    lab.diagnosed("agent_0", "/poses holds wand, agent_1, but not agent_0")
+    lab.all_agents(
+        lambda s: s.usable and math.dist(s.position, robot.position) < 1e-6, "a pose", [0]
+    )
 
 
 def test_poses_from_tf(lab):
@@ -92,6 +119,8 @@ def test_poses_from_tf(lab):
     robots = hardware(lab, [({"preset": "turtlebot3", "pose": pose}, drivers.TF)] * 2)
     start(lab, robots)
     travel_in_formation(lab, robots)
+    robots[0].quaternion_length = 0.0
+    lab.diagnosed("agent_0", "is no rotation")
 
 
 def test_each_fault_of_a_link_is_named_with_its_remedy(lab):
@@ -102,17 +131,44 @@ def test_each_fault_of_a_link_is_named_with_its_remedy(lab):
         (plain, drivers.TURTLEBOT3._replace(pose_topic="elsewhere")),
         (plain, drivers.TURTLEBOT3_HUMBLE),
         (plain, drivers.TURTLEBOT3),
+        (plain, drivers.TURTLEBOT3),
+        (plain, drivers.IN_WORLD),
     ]
     robots = hardware(lab, fleet, graph={"type": "star"})
     robots[4].clock_error = -3
+    robots[5].quaternion_length = math.nan
     lab.diagnosed("agent_0", "carries PoseStamped, not Odometry; set robots.pose.type")
     lab.diagnosed("agent_1", "is best effort; set robots.pose.reliable to false")
     lab.diagnosed("agent_2", "nothing publishes /agent_2/odom; start the driver")
     lab.diagnosed("agent_3", "taken as Twist, not TwistStamped; set robots.command.type")
     lab.diagnosed("agent_4", "s old; synchronise the clocks")
+    lab.diagnosed("agent_5", "(0, 0, nan, nan) is no rotation")
+    lab.diagnosed("agent_6", "seems to count in the world; set robots.pose.origin: world")
+    lab.probe.create_publisher(Clock, "/clock", 1)
+    robots[4].clock_error = 10 - int(time.time())
+    lab.diagnosed("agent_4", "stamped in a simulator's time; set robots.driver: gazebo")
     status, answer = lab.run("start")
     assert (status, "not ready" in answer) == (1, True)
     assert not any(robot.ever_moved for robot in robots)
+
+
+def test_a_pose_of_zeros_holds_its_robot_and_a_restarted_agent_finds_its_place(lab):
+    lab.prepare(
+        **SLOW, agents=2, reference={"velocities": [[0.1, 0]]}, robots={"preset": "turtlebot3"}
+    )
+    robots = [FakeRobot(lab, i, drivers.TURTLEBOT3) for i in range(2)]
+    robots[1].odometry_yaw = 2.0
+    lab.start()
+    start(lab, robots)
+    lab.until(lambda: robots[1].position[0] > lab.scenario.start.positions[1][0] + 0.2, "it goes")
+    robots[0].quaternion_length = 0.0
+    lab.diagnosed("agent_0", "(0, 0, 0, 0) is no rotation")
+    lab.until(lambda: not robots[0].moving, "it stands")
+
+    lab.children["/agent_1/agent"].kill()
+    lab.start("/agent_1/agent")
+    lab.diagnosed("agent_1", "it came up during the run")
+    lab.all_agents(lambda s: math.dist(s.position, robots[1].position) < 0.01, "its place", [0])
 
 
 def test_robots_that_report_the_same_place_do_not_start(lab):

@@ -1,0 +1,45 @@
+"""Settings that are valid, but that a known driver takes badly."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from leader_selection.scenario.model import PoseLink, Scenario
+from leader_selection.scenario.sections.agents import describe
+from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
+
+_SLOWEST_STREAM = 10.0
+"""Setpoints per second. A Crazyflie gives up its place after half a second without one."""
+
+
+def amcl_advice(link: PoseLink) -> str:
+    """Return why AMCL's topic is no source of poses, if `link` names it."""
+    return (link.topic.rpartition("/")[2] == "amcl_pose") * (
+        "AMCL publishes amcl_pose only after 0.25 m of travel, so the pose of a robot that stands "
+        "is stale; read it from TF: pose: {type: TF, frame_id: map, child_frame_id: base_link, "
+        "topic: tf}, with your own frames and topic"
+    )
+
+
+def driver_warnings(scenario: Scenario) -> Iterator[str]:
+    """Yield each warning, with its remedy."""
+    driven = {i: robot for i, robot in enumerate(scenario.robots) if robot.driver != "built-in"}
+    yield from {amcl_advice(robot.pose) for robot in driven.values()} - {""}
+    if bare := [i for i, robot in driven.items() if robot.command.type == "VelocityWorld"]:
+        yield (
+            f"VelocityWorld, the command of {describe(scenario.names, bare)}, needs the PID "
+            "controller. Under Mellinger, which Crazyswarm2 ships with, even zero is full throttle "
+            "or a fall; use the preset crazyswarm2 with no command, or set "
+            "stabilizer.controller: 1 in crazyflies.yaml"
+        )
+    drones = [i for i, robot in driven.items() if robot.command.type in CRAZYFLIE_COMMANDS]
+    if drones and scenario.rate < _SLOWEST_STREAM:
+        yield f"a rate of {scenario.rate:g} is too few setpoints for a Crazyflie; set rate to 20"
+    for i, j in itertools.combinations(drones, 2):
+        apart = math.dist(scenario.offsets[i][:2], scenario.offsets[j][:2])
+        if apart < driven[i].radius + driven[j].radius:
+            yield (
+                f"the slots of {describe(scenario.names, (i, j))} are above each other, and drones "
+                "land straight down; change to a level formation before they land"
+            )
+            break
