@@ -1,0 +1,64 @@
+"""Crazyswarm2's own simulation server, on the firmware's own controllers."""
+
+import signal
+from pathlib import Path
+
+import psutil
+import pytest
+
+from leader_selection import build_scenario
+
+ABSENT = "it is in no package registry; source Crazyswarm2, with the firmware's Python bindings"
+
+
+@pytest.fixture
+def benchmark(monkeypatch):
+    for module in ("cffirmware", "crazyflie_sim", "crazyflie_interfaces"):
+        pytest.importorskip(module, reason=f"no {module}: {ABSENT}")
+    monkeypatch.syspath_prepend(Path(__file__).parents[3] / "benchmarks")
+    module = pytest.importorskip("crazyflie")
+    monkeypatch.setattr(module, "PATIENCE", 240.0)
+    return module
+
+
+def pair(benchmark, **keys):
+    return build_scenario(
+        agents=["cf0", "cf1"],
+        rate=20,
+        formation={"offsets": [[-0.5, 0, 0], [0.5, 0, 0]]},
+        start={"positions": [[-0.6, 0, 0.5], [0.6, 0.1, 0.6]]},
+        robots=benchmark.ROBOTS,
+        **keys,
+    )
+
+
+def test_drones_on_pid_take_off_fly_in_formation_and_land_at_the_end(benchmark, tmp_path):
+    scenario = pair(benchmark, duration=7, reference={"waypoints": [[0.6, 0, 0.6]], "speed": 0.3})
+    positions, heights = benchmark.fly(scenario, "pid", tmp_path)
+    _, resting, _, centre = benchmark.measure(scenario, positions)
+    assert resting < 0.02
+    assert centre == pytest.approx([0.6, 0, 0.6], abs=0.08)
+    assert max(heights) < 0.05
+
+
+def test_drones_on_mellinger_land_when_an_agent_dies_and_on_ctrl_c(benchmark, tmp_path):
+    scenario = pair(benchmark, duration=None, reference={"velocities": [[0, 0.2, 0]]})
+    with benchmark.flight(scenario, "mellinger", tmp_path) as lab:
+        server = lab.server
+        lab.gather()
+        assert lab.run("start") == 1
+        assert "cf0: on the ground" in lab.log
+        assert server.idle
+        assert lab.run("takeoff") == 0
+        lab.until(lambda: server.positions[-1][0, 1] > 0.3)
+        assert all(0.35 < height < 0.7 for height in server.heights)
+
+        nodes = psutil.Process(lab.swarm.pid).children()
+        next(node for node in nodes if {"agent", "cf1"} <= set(node.cmdline())).kill()
+        lab.wait(3.0)
+        assert server.heights[1] < 0.05
+        assert server.heights[0] > 0.35
+        lab.swarm.send_signal(signal.SIGINT)
+        lab.until(lambda: lab.swarm.poll() is not None and server.heights[0] < 0.05)
+    assert lab.swarm.returncode == 0
+    assert "Traceback" not in lab.log
