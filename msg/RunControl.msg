@@ -8,3 +8,6 @@ Claim first                    # Names the first leader
 bool finished                  # The duration is over
 uint32 formation               # Changes of formation so far
 geometry_msgs/Point[] offsets  # m, world axes: one slot per agent after a change, else empty
+geometry_msgs/Point[] shifts   # m, world axes: what turning and narrowing add to each slot; else empty
+geometry_msgs/Point[] rates    # m/s, world axes: how fast each shift changes
+string problem                 # Why the group does not get to its goal; empty if it does

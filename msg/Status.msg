@@ -11,3 +11,6 @@ bool ready           # It has a pose and, before the start, hears all its neighb
 string problem       # Why its robot is stopped; empty if it is not
 string warning       # What else is amiss; empty if nothing is
 uint32 dropped       # Bad messages dropped so far
+float64[3] offset    # m, world axes: its slot in the formation
+float64[3] shift     # m, world axes: what turning and narrowing add to that slot
+float64 behind       # m that it has yet to go round an obstacle to its slot; else 0

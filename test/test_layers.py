@@ -52,7 +52,7 @@ def test_imports_point_one_way(layer):
 def test_an_agent_has_no_io_clock_or_eigensolver():
     paths = [path for layer in ("protocol", "agent", "master") for path in imports(layer)]
     outside = {path[0] for path in paths} - {"leader_selection"}
-    pure = {"collections", "dataclasses", "itertools", "math", "operator", "random"}
+    pure = {"bisect", "collections", "dataclasses", "itertools", "math", "operator", "random"}
     assert outside <= pure | {"functools", "typing", "zlib"}
     assert not any("spectrum" in path or "linalg" in path for path in paths)
 

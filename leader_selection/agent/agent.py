@@ -22,6 +22,7 @@ from leader_selection.scenario.model import EPSILON
 from leader_selection.theory.cost import energy
 from leader_selection.theory.stability import greatest_gain, unpredicted_lag
 from leader_selection.theory.vectors import ZERO, Vector
+from leader_selection.world.scan import Scan
 
 _BELOW = 0.15
 """Metres under a neighbour from which a drone that has not yet moved may be on the ground."""
@@ -52,7 +53,7 @@ class Agent:
         self._incarnation = incarnation
         self._random = Random(f"{swarm.seed} agent {config.index}")
         self.senses = Senses(config)
-        self._pilot = Pilot(config)
+        self._pilot = Pilot(config, self.senses.surroundings)
         self._averages = Averages()
         self._power = PowerIteration(config.index, swarm.size, swarm.max_degree)
         self._census = Census(config.index, swarm.size, swarm.timeout)
@@ -75,7 +76,7 @@ class Agent:
         config, known, pilot = self.config, self.knowledge, self._pilot
         clock = known.clock
         beacons = known.receive(now, inbox)
-        held = self._sense(now, pose, beacons)
+        held = self._sense(now, pose, beacons, inbox.scan)
         known.meet(config.neighbours_at(clock.time) if config.schedule else pilot.in_range())
 
         # A robot that is set aside still passes on news, but its position pulls nobody.
@@ -98,7 +99,7 @@ class Agent:
             time=clock.time,
             position=self._pose.position,
             heading=self._pose.heading,
-            slot=known.offsets[config.index],
+            slot=known.slot,
             anchor=self._anchor,
             velocity=steering.command.velocity,
             drift=steering.drift,
@@ -123,13 +124,17 @@ class Agent:
             usable=not aside,
             leading=leading,
         )
-        status = self._reporter.status(
-            state, held or steering.problem or "", self.succession.problem
+        problem, warning = (
+            held or steering.problem or "",
+            self.succession.problem or steering.warning,
         )
+        status = self._reporter.status(state, problem, warning, steering.behind)
         announcement = self._reporter.announcement(state)
         return Output(steering.command, state, announcement, status, pilot.beacon())
 
-    def _sense(self, now: float, pose: Pose | None, beacons: Sequence[Beacon]) -> str:
+    def _sense(
+        self, now: float, pose: Pose | None, beacons: Sequence[Beacon], scan: Scan | None
+    ) -> str:
         """Find out how the robot stands. Return why it is held, if it is."""
         known, senses, pilot = self.knowledge, self.senses, self._pilot
         starts = known.book.orders.starts
@@ -145,7 +150,9 @@ class Agent:
             pilot.sense(known.clock.time, bearing, ())
         if bearing is not None:
             self._pose = bearing.pose
-            self._anchor = pilot.anchor(known.offsets, senses.model.response.total)
+            self._anchor = pilot.anchor(known.offsets, senses.model.response.total, known.shift)
+            if senses.surroundings is not None:
+                senses.surroundings.look(now, bearing.pose, scan, pilot.others() if scan else ())
         if self.hindrance:
             return self.hindrance
         if known.missed_formation:

@@ -11,7 +11,20 @@ from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import Claim, Dispatch, Reference, RunControl, State
 from leader_selection.protocol.orders import OrderBook
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import ZERO, Vector, add
+from leader_selection.world.scan import Scan
+
+_COAST = 0.6
+"""Seconds for which a slot goes on moving after the master's last word."""
+
+
+class Shift(NamedTuple):
+    """What turning and narrowing do to the formation."""
+
+    own: Vector = ZERO
+    rate: Vector = ZERO
+    everyone: tuple[Vector, ...] = ()
+    """As the master last gave them."""
 
 
 class Inbox(NamedTuple):
@@ -22,6 +35,7 @@ class Inbox(NamedTuple):
     dispatches: Sequence[Dispatch] = ()
     controls: Sequence[RunControl] = ()
     beacons: Sequence[Beacon] = ()
+    scan: Scan | None = None
 
 
 class Knowledge:
@@ -38,6 +52,8 @@ class Knowledge:
         self.successor = Claim()
         """The claim that the master asked for last."""
         self.offsets = swarm.offsets
+        self.shift = Shift()
+        self._shaping: RunControl | None = None
         self.formation = 0
         self.missed_formation = False
         self.finished = False
@@ -71,6 +87,11 @@ class Knowledge:
                 clock.adopt(state.time)
         if clock.running and not was_running and clock.time > clock.uptime:
             self.joined_at = self.book.orders.starts
+        if (shaping := self._shaping) is not None:
+            age, index = max(clock.time - shaping.time, 0.0), self._config.index
+            rate = shaping.rates[index]
+            own = add(shaping.shifts[index], rate, min(age, _COAST))
+            self.shift = Shift(own, rate if age < _COAST else ZERO, shaping.shifts)
         return [b for b in inbox.beacons if drops.accept("a beacon", beacon.fault(b, self._config))]
 
     def meet(self, expected: frozenset[int]) -> None:
@@ -92,6 +113,12 @@ class Knowledge:
         else:
             leadership.wait(clock.uptime)
 
+    @property
+    def slot(self) -> Vector:
+        """This agent's offset d, as the formation is turned and narrowed now."""
+        offset = self.offsets[self._config.index]
+        return offset if self._shaping is None else add(offset, self.shift.own)
+
     def valid_reference(self) -> Vector | None:
         """Return u_r, or None if there is none or it has lapsed."""
         renewed, number, velocity = self.reference
@@ -104,6 +131,8 @@ class Knowledge:
         if control.orders.starts:
             self.clock.adopt(control.time)
             self.leadership.hear(control.first, self.clock.uptime)
+        if control.shifts and (self._shaping is None or control.time >= self._shaping.time):
+            self._shaping = control
         if control.formation > self.formation:
             self.missed_formation = not control.offsets
             if control.offsets:

@@ -34,14 +34,15 @@ class Reporter:
         number = state.reference.number
         return Announcement(state.swarm, state.time, state.claim, number, state.anchor)
 
-    def status(self, state: State, problem: str, warning: str) -> Status | None:
+    def status(self, state: State, problem: str, warning: str, behind: float) -> Status | None:
         """Return the status, with why the robot is stopped and what else is amiss."""
         known, neighbours = self._known, self._known.neighbours
         ready = state.usable and (
             known.clock.running or len(neighbours.states) == len(neighbours.expected)
         )
         news, now = (ready, bool(problem), state.orders), known.clock.uptime
-        if news == self._reported and now - self._reported_at < _STATUS_PERIOD:
+        period = _STATUS_PERIOD / 2 if behind else _STATUS_PERIOD
+        if news == self._reported and now - self._reported_at < period:
             return None
         self._reported, self._reported_at = news, now
         return Status(
@@ -56,6 +57,9 @@ class Reporter:
             problem=problem,
             warning="; ".join(filter(None, (warning, *self._warnings(), known.drops.last))),
             dropped=known.drops.count,
+            offset=known.offsets[state.sender],
+            shift=known.shift.own,
+            behind=behind,
         )
 
     def _warnings(self) -> list[str]:

@@ -4,7 +4,9 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
-from leader_selection.scenario.model import ReferenceSchedule, Robot
+from leader_selection.master.navigator import Navigator
+from leader_selection.protocol.config import SwarmConfig
+from leader_selection.scenario.model import ReferenceSchedule
 from leader_selection.theory.vectors import ZERO, Vector, rotate, scale, subtract
 
 TELEOP_TIMEOUT = 0.5
@@ -17,7 +19,11 @@ _SETTLED, _STRAYED = 0.2, 0.35
 class Guidance:
     """Follows the scenario until an operator steers. From then on the last input rules."""
 
-    def __init__(self, schedule: ReferenceSchedule, robots: Sequence[Robot]) -> None:
+    def __init__(self, schedule: ReferenceSchedule, swarm: SwarmConfig) -> None:
+        robots = swarm.robots
+        navigates = swarm.turn or swarm.safety.avoid_obstacles or swarm.world
+        self.navigator = Navigator(swarm, schedule.speed) if navigates else None
+        self._level = any(robot.model == "differential" for robot in robots)
         self._gain = 1.0 / (1.0 + max(robot.response.total for robot in robots))
         self._braking = min(robot.max_acceleration or math.inf for robot in robots)
         self._holding = False
@@ -38,22 +44,43 @@ class Guidance:
         self._scheduled = self._holding = False
         self._waypoints = deque(waypoints)
         self._input_left = 0.0
+        if self.navigator is not None:
+            self.navigator.forget()
 
-    def velocity(self, time: float, step: float, centre: Vector | None) -> Vector:
+    def velocity(self, time: float, step: float, centre: Vector | None, *, going: bool) -> Vector:
         """Return u_r at `time`. `centre` is the formation's, or None if no leader is heard."""
-        if self._input_left > 0.0:
-            linear, turn_rate = self._input
-            self._input_left -= step
-            self._heading += turn_rate * step
-            return rotate(linear, self._heading)
-        if not self._waypoints:
+        navigator, steering = self.navigator, not self._waypoints
+        velocity = self._steered(time, step) if steering else ZERO
+        if not going or (centre is None and not steering):
+            return navigator.stand() if navigator else ZERO
+        step = step or 1e-6
+        while centre is not None and self._waypoints:
+            x, y, z = self._waypoints[0]
+            goal = (x, y, centre[2] if self._level else z)  # Wheels keep the group at its height.
+            if navigator and (planned := navigator.pursue(goal, centre, step)) is not None:
+                return planned
+            if len(self._waypoints) == 1 or math.dist(goal, centre) >= self._schedule.tolerance:
+                velocity = self._glide(subtract(goal, centre))
+                break
+            self._waypoints.popleft()
+            if navigator:
+                navigator.forget()
+        return (
+            navigator.accompany(velocity, centre, step, steering=steering)
+            if navigator
+            else velocity
+        )
+
+    def _steered(self, time: float, step: float) -> Vector:
+        if self._input_left <= 0.0:
             return self._schedule.velocity_at(time) if self._scheduled else ZERO
-        if centre is None:
-            return ZERO
-        tolerance, waypoints = self._schedule.tolerance, self._waypoints
-        while len(waypoints) > 1 and math.dist(waypoints[0], centre) < tolerance:
-            waypoints.popleft()
-        distance = math.dist(waypoints[0], centre)
+        linear, turn_rate = self._input
+        self._input_left -= step
+        self._heading += turn_rate * step
+        return rotate(linear, self._heading)
+
+    def _glide(self, gap: Vector) -> Vector:
+        distance, tolerance = math.hypot(*gap), self._schedule.tolerance
         self._holding = distance < tolerance * (_STRAYED if self._holding else _SETTLED)
         if self._holding:
             return ZERO
@@ -61,4 +88,4 @@ class Guidance:
         speed = min(
             self._schedule.speed, self._gain * distance, math.sqrt(self._braking * distance / 2)
         )
-        return scale(subtract(waypoints[0], centre), speed / distance)
+        return scale(gap, speed / distance)

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from leader_selection.agent.leadership.transitions import first_claim
 from leader_selection.errors import InputError, RunError
+from leader_selection.master.assignment import nearest_slots
 from leader_selection.master.dispatcher import Dispatcher
 from leader_selection.master.guidance import Guidance
+from leader_selection.master.navigator import Crew, Navigator
 from leader_selection.protocol import screening
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import SwarmConfig
@@ -28,6 +30,8 @@ from leader_selection.scenario.sections.strategies import first_leader
 from leader_selection.theory.vectors import ZERO, Vector, add, mean, subtract
 
 _CONTROL_PERIOD = 0.5
+_SHAPING_PERIOD = 0.09
+"""Seconds between broadcasts while the slots move."""
 _SAME_PLACE = (
     "if their odometry starts at zero, set robots.pose.origin to start, "
     "and give start.positions and headings"
@@ -53,7 +57,7 @@ class Master:
         """Without `autostart`, nothing moves until `start` is called."""
         self.clock = RunClock(swarm.tick, swarm.timeout)
         self.book = OrderBook()
-        self.guidance = Guidance(scenario.reference, scenario.robots)
+        self.guidance = Guidance(scenario.reference, swarm)
         self.dispatcher = Dispatcher(swarm, scenario.graph)
         self.drops = screening.Drops()
         self.reference = Reference()
@@ -69,6 +73,9 @@ class Master:
         self._first = Claim()
         self._formation = 0
         self._offsets: tuple[Vector, ...] = ()
+        self._resumed = False  # Whether it knows the shape that the agents have.
+        if swarm.assign == "nearest":
+            nearest_slots(swarm.offsets, swarm.offsets, swarm.robots, 0.0)  # Loads SciPy now.
         self._control: RunControl | None = None
         self._control_at = -math.inf
 
@@ -77,6 +84,16 @@ class Master:
         """The centre of the formation as the leader places it, if a leader is heard."""
         anchor = self.dispatcher.anchor
         return None if anchor is None else add(anchor, self._centre)
+
+    @property
+    def way(self) -> tuple[Vector, ...]:
+        """The planned way of the centre, or nothing."""
+        return self.guidance.navigator.way if self.guidance.navigator else ()
+
+    @property
+    def problem(self) -> str:
+        """Why the group does not get to its goal, or empty."""
+        return self.guidance.navigator.problem if self.guidance.navigator else ""
 
     def tick(
         self, now: float, inbox: MasterInbox
@@ -92,9 +109,8 @@ class Master:
                 return [], self._broadcast()
             clock.adopt(0.0)
         self.finished |= duration is not None and clock.time + EPSILON >= duration
-        velocity = self.guidance.velocity(clock.time, clock.step, self.centre)
         going = self.book.going
-        velocity = velocity if going else ZERO
+        velocity = self.guidance.velocity(clock.time, clock.step, self.centre, going=going)
         number = self.reference.number
         changed = velocity != self.reference.velocity or not number
         self.reference = Reference(clock.time, number + changed, velocity)
@@ -124,6 +140,9 @@ class Master:
         if not self.book.orders.starts:
             if obstacles := self.obstacles():
                 raise RunError("the swarm is not ready: " + "; ".join(obstacles))
+            self._resumed = True
+            if self._swarm.assign == "nearest":
+                self._reform(self._swarm.offsets)
             leader = self._first_leader
             self._first = first_claim(leader, self._statuses[leader][0].incarnation)
             self.dispatcher.hear_claim(self._first, self.clock.uptime)
@@ -145,8 +164,47 @@ class Master:
         centred = tuple(add(offset, shift) for offset in offsets)
         if problem := slot_problem(self._scenario, centred):
             raise InputError(f"the formation is refused: {problem}")
-        self._offsets = centred
+        self._reform(centred)
+
+    def _reform(self, offsets: tuple[Vector, ...]) -> None:
+        swarm, navigator, places = self._swarm, self.guidance.navigator, self._places()
+        if swarm.assign == "nearest" and places:
+            heading = navigator.shape.heading if navigator else 0.0
+            offsets = nearest_slots(offsets, places, swarm.robots, heading)
+        self._offsets = offsets
         self._formation += 1
+        if navigator:
+            navigator.shape.reform(offsets)
+            navigator.forget()
+
+    def _places(self) -> list[Vector]:
+        """Return where each robot was last heard to be; nothing unless all have been heard."""
+        places = [status.position for _, (status, _) in sorted(self._statuses.items())]
+        return places if len(places) == self._swarm.size else []
+
+    def _brief(self, navigator: Navigator) -> None:
+        """Pass on what the statuses say, and after a restart the shape that the agents hold."""
+        swarm, now = self._swarm, self.clock.uptime
+        heard = [(s, now - at < STATUS_TIMEOUT) for s, at in self._statuses.values()]
+        held = [
+            (*s.position[:2], swarm.robots[s.sender].radius)
+            for s, live in heard
+            if s.problem or not live
+        ]
+        behind = max((s.behind for s, live in heard if live), default=0.0)
+        navigator.crew = Crew(self._places(), held, behind)
+        if (
+            not self._resumed
+            and self.clock.running
+            and (len(heard) == swarm.size or now > STATUS_TIMEOUT)
+        ):
+            self._resumed, found = True, {s.sender: s for s, _ in heard}
+            offsets = [found[i].offset if i in found else d for i, d in enumerate(swarm.offsets)]
+            navigator.shape.reform(offsets)
+            navigator.shape.resume(
+                [found[i].shift if i in found else ZERO for i in range(swarm.size)]
+            )
+            navigator.forget()
 
     def _receive(self, inbox: MasterInbox) -> None:
         swarm, drops, clock = self._swarm, self.drops, self.clock
@@ -155,6 +213,8 @@ class Master:
                 self._statuses[status.sender] = (status, clock.uptime)
                 self._formation = max(self._formation, status.formation)
                 self._join(status)
+        if inbox.statuses and self.guidance.navigator:
+            self._brief(self.guidance.navigator)
         for link, state in inbox.states:
             if drops.accept("a state", screening.state_fault(state, link, swarm)):
                 self.dispatcher.hear_state(state, clock.uptime)
@@ -177,8 +237,18 @@ class Master:
     def _broadcast(self) -> RunControl | None:
         clock, last = self.clock, self._control
         news = (self.book.orders, self._first, self.finished, self._formation, self._offsets)
-        if last and last[3:] == news and clock.uptime - self._control_at < _CONTROL_PERIOD:
-            return None
-        self._control = RunControl(self._swarm.fingerprint, clock.time, clock.uptime, *news)
+        navigator, since = self.guidance.navigator, clock.uptime - self._control_at
+        shape = (
+            (navigator.shape.shifts, navigator.shape.rates)
+            if navigator and self._resumed
+            else ((), ())
+        )
+        if last and last[3:8] == news and last.problem == self.problem:
+            moving = (last.shifts, last.rates) != shape
+            if since < (_SHAPING_PERIOD if moving else _CONTROL_PERIOD):
+                return None
+        self._control = RunControl(
+            self._swarm.fingerprint, clock.time, clock.uptime, *news, *shape, self.problem
+        )
         self._control_at = clock.uptime
         return self._control

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from leader_selection.protocol.config import AgentConfig
-from leader_selection.protocol.screening import LARGEST
+from leader_selection.protocol.screening import FOREIGN, LARGEST
 from leader_selection.theory.vectors import ZERO, Vector
 
 PERIOD = 0.05
@@ -49,7 +49,7 @@ def fault(beacon: Beacon, config: AgentConfig) -> str | None:
     b, swarm = beacon, config.swarm
     position, other, size = b.position, b.silent_position, len(swarm.names)
     if b.swarm != swarm.fingerprint:
-        return "it comes from a differently configured swarm; give every computer the same scenario"
+        return FOREIGN
     if not (0 <= b.sender < size and 0 <= b.silent < size):
         return "it names an agent that this swarm does not have"
     if len(position) != 3 or len(other) != 3 or len(b.ahead) != 3 or len(b.astray) != 3:

@@ -140,6 +140,11 @@ class Status(NamedTuple):
     """Why its robot is stopped, or empty."""
     warning: str
     dropped: int
+    offset: Vector = ZERO
+    """Its slot in the formation; `shift` is what the master added. A new master learns both."""
+    shift: Vector = ZERO
+    behind: float = 0.0
+    """The way that it has yet to go round an obstacle to its slot."""
 
 
 class RunControl(NamedTuple):
@@ -157,3 +162,9 @@ class RunControl(NamedTuple):
     """Counts the operator's changes of formation."""
     offsets: tuple[Vector, ...]
     """Those of the last change; empty if this master has made none."""
+    shifts: tuple[Vector, ...] = ()
+    """What turning and narrowing add to each slot; empty where the scenario has neither."""
+    rates: tuple[Vector, ...] = ()
+    """How fast each shift changes."""
+    problem: str = ""
+    """Why the group does not get to its goal, or empty."""

@@ -23,7 +23,9 @@ LARGEST = 1e12
 _LARGEST_COUNT = 4_000_000_000
 """Counts that a receiver carries on must have room to grow in 32 bits."""
 
-_FOREIGN = "it comes from a differently configured swarm; give every computer the same scenario"
+FOREIGN = (
+    "it comes from a differently configured swarm; give every computer the same scenario and map"
+)
 _NOT_FINITE = "it holds a number that is not finite, or absurdly large"
 _NOT_PLANAR = "it has a z component, but the swarm has dimension 2"
 _WRONG_SIZE = "one of its arrays has the wrong size"
@@ -65,7 +67,7 @@ class Drops:
 def state_fault(state: State, link: int, swarm: SwarmConfig) -> str | None:
     """Return why a state that came over the link from agent `link` is bad, or None."""
     if state.swarm != swarm.fingerprint:
-        return _FOREIGN
+        return FOREIGN
     if state.sender != link:
         return f"it claims to be from agent {state.sender}"
     (renewed, _, velocity), (epoch, _, term, leader, _, beat) = state.reference, state.claim
@@ -99,8 +101,11 @@ def dispatch_fault(dispatch: Dispatch, swarm: SwarmConfig) -> str | None:
 
 def control_fault(control: RunControl, swarm: SwarmConfig) -> str | None:
     """Return why the master's broadcast is bad, or None."""
-    fault = _fault(swarm, control.swarm, control.time, control.offsets, (control.first,))
-    return fault or (None if len(control.offsets) in (0, swarm.size) else _WRONG_SIZE)
+    vectors = (*control.offsets, *control.shifts, *control.rates)
+    fault = _fault(swarm, control.swarm, control.time, vectors, (control.first,))
+    sizes = {len(control.offsets), len(control.shifts)}
+    sized = sizes <= {0, swarm.size} and len(control.rates) == len(control.shifts)
+    return fault or (None if sized else _WRONG_SIZE)
 
 
 def announcement_fault(announcement: Announcement, swarm: SwarmConfig) -> str | None:
@@ -111,7 +116,8 @@ def announcement_fault(announcement: Announcement, swarm: SwarmConfig) -> str | 
 
 def status_fault(status: Status, swarm: SwarmConfig) -> str | None:
     """Return why an agent's status is bad, or None."""
-    fault = _fault(swarm, status.swarm, status.time, (status.position,), ())
+    vectors = (status.position, status.offset, status.shift, (status.behind, 0.0, 0.0))
+    fault = _fault(swarm, status.swarm, status.time, vectors, ())
     return fault or (None if status.sender < swarm.size else _UNKNOWN_AGENT)
 
 
@@ -132,7 +138,7 @@ def _fault(
     claims: tuple[Claim, ...],
 ) -> str | None:
     if fingerprint != swarm.fingerprint:
-        return _FOREIGN
+        return FOREIGN
     if not abs(time) < LARGEST:
         return _NOT_FINITE
     if any(claim.leader >= swarm.size for claim in claims):

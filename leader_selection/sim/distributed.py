@@ -26,6 +26,7 @@ from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.scenario.sections.strategies import find_strategy
 from leader_selection.sim.body import Body
 from leader_selection.sim.faults import FaultPlan
+from leader_selection.sim.lidar import Lidar
 from leader_selection.sim.network import MASTER, Channel, Links
 from leader_selection.theory.vectors import ZERO
 
@@ -46,6 +47,7 @@ class World:
             Body(robot, start.positions[i], start.headings[i], Random(f"{scenario.seed} body {i}"))
             for i, robot in enumerate(scenario.robots)
         ]
+        self._lidars = [Lidar(scenario, i) for i in range(scenario.size)]
         self._lives = Random(f"{scenario.seed} incarnations")
         self.agents = [self._new_agent(i) for i in range(scenario.size)]
         self.master = self._new_master(autostart=False)
@@ -126,11 +128,12 @@ class World:
             if not self.awake[i]:
                 body.drive(Command())  # As its watchdog would.
                 continue
-            if plan.active:
-                local = now + plan.clock_offset(i)
-                output = agent.tick(local, plan.sense(i, self.bodies, local), inbox)
-            else:
-                output = agent.tick(now, body.measure(now), inbox)
+            local = now + plan.clock_offset(i) if plan.active else now
+            pose = plan.sense(i, self.bodies, local) if plan.active else body.measure(now)
+            if agent.config.robot.scan is not None:
+                others = ((j, other.position) for j, other in enumerate(self.bodies))
+                inbox = inbox._replace(scan=self._lidars[i].sweep(local, self.time, body, others))
+            output = agent.tick(local, pose, inbox)
             body.drive(output.command)
             self._send(tick, i, output)
         self._tick += 1
@@ -188,7 +191,7 @@ class World:
             reference_number=self._reference.number,
             alive=self.awake,
             positions=[body.position for body in self.bodies],
-            slots=[agent.knowledge.offsets[i] for i, agent in enumerate(self.agents)],
+            slots=[agent.knowledge.slot for agent in self.agents],
             velocities=[body.velocity for body in self.bodies],
             estimates=[agent.state.estimate if agent.state else ZERO for agent in self.agents],
             headings=[body.heading for body in self.bodies],

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from leader_selection.world.field import Bounds, Steps
 from leader_selection.world.floor import Floor
 from leader_selection.world.grid import Array, Point
+from leader_selection.world.model import World
 from leader_selection.world.roadmap import Roadmap
 from leader_selection.world.smoothing import relax, spans, straighten, toll
 from leader_selection.world.space import Space
@@ -164,3 +166,9 @@ def _wide(space: Space, roadmap: Roadmap, route: Array, wanted: float) -> Steps[
 
 def _listed(roadmap: Roadmap, way: Array, start: Point, goal: Point) -> Way:
     return [start, *((x, y) for x, y in roadmap.field.to_world(way[1:-1]).tolist()), goal]
+
+
+@cache
+def warm_up() -> None:
+    """Load what planning needs, which takes too long for the middle of a run."""
+    way_round(Floor(World()), (0.0, 0.0), (1.0, 0.0), 0.1, 0.5, None, [(0.5, 0.0)])

@@ -30,7 +30,8 @@ class Bounds:
         cushion = max(fleet.look_ahead[1], worst.cushion / 5)  # Wheels need room to turn.
         self.outside = False
         self._own = own
-        self._box = box
+        self._axes = 2 if fleet.mixed else 3  # Of the group's motion.
+        self._box = box = box if own.flies else box[:2]
         self._hard = [_inset(side, own.radius + own.margin, 0.4) for side in box]
         self._soft = [_inset(side, worst.radius + worst.margin + cushion, 0.5) for side in box]
         self._anchors = self._soft
@@ -40,13 +41,15 @@ class Bounds:
         """Find the values of p̃ at which all slots are inside; centre a formation too large."""
         least, greatest = (layout.shrink(end, factor) for end in (layout.least, layout.greatest))
         self._anchors = []
-        for (low, high), first, last in zip(self._soft, least, greatest, strict=False):
+        for (low, high), first, last in zip(
+            self._soft[: self._axes], least, greatest, strict=False
+        ):
             middle = (low - first + high - last) / 2
             self._anchors.append((min(low - first, middle), max(high - last, middle)))
 
     def greatest_factor(self, layout: Layout) -> float:
         """Return the greatest scale at which the formation fits."""
-        sides = zip(self._soft, layout.least, layout.greatest, strict=False)
+        sides = zip(self._soft[: self._axes], layout.least, layout.greatest, strict=False)
         factors = (
             (high - low) / (last - first) for (low, high), first, last in sides if last > first
         )

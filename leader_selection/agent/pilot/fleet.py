@@ -36,6 +36,8 @@ class Fleet(NamedTuple):
     beacon_ticks: int
     slowness: tuple[float, float]
     """The least and the greatest delay plus lag, in s."""
+    mixed: bool
+    """Whether drones share the formation with robots on the floor, which then set its height."""
 
     def reach(self, speed: float) -> float:
         """Return the greatest reach of any robot at `speed`, while no beacon is lost."""
@@ -74,6 +76,7 @@ def survey(swarm: SwarmConfig) -> Fleet:
         agility=min(filter(None, across), default=math.inf),
         look_ahead=(min(ahead), max(ahead)),
         beacon_ticks=ticks,
+        mixed=swarm.dimension == 3 and not all(robot.flies for robot in robots),
         slowness=(min(totals), max(totals)),
     )
     _last[:] = [(swarm, fleet)]

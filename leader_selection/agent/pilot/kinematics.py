@@ -21,6 +21,9 @@ _UNDER_WAY = 0.02
 _SETTLING = 1.0
 """The time constant, in s, with which the look-ahead follows."""
 
+_CREEP = 0.03
+"""The speed, in m/s, at which a robot may back up to where its scanner does not see."""
+
 _PENDING_TURN = 0.6
 """Radians that a robot that lags may have yet to turn. Its way to rest is then near straight."""
 
@@ -85,6 +88,8 @@ class Differential:
         self._turn = 0.0
         self.slowness = 0.0
         """The robot's delay plus lag, in s."""
+        self.blind_behind = False
+        """If so, it turns on the spot where it would otherwise back up."""
         self._surplus = robot.look_ahead - common
         self._forward = 0.0
         self._under_way = 0.0
@@ -109,11 +114,16 @@ class Differential:
         # The heading closes on the wish at the rate ‖u‖/ℓ; one tick must not carry it past.
         rate = sampled_gain(length / self._look_ahead, 1, own.reaction / 2)
         turn = rate * aside / length if length else 0.0
+        if self.blind_behind and forward < -_CREEP:
+            forward, turn = 0.0, math.copysign(min(rate, 2.0), aside)
         limit, most = self._turn_limit, self._turn_acceleration * step
         if self.slowness:
             limit = min(limit, _PENDING_TURN / self.slowness)
         if most < math.inf and turn:  # It must be able to stop turning as it faces the wish.
-            limit = min(limit, math.sqrt(self._turn_acceleration * math.atan2(abs(aside), forward)))
+            limit = min(
+                limit,
+                math.sqrt(self._turn_acceleration * math.atan2(abs(aside), cos * x + sin * y)),
+            )
         if abs(turn) > limit:  # Slowing both keeps the direction of the point.
             forward *= limit / abs(turn)
             turn = math.copysign(limit, turn)

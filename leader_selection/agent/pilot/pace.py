@@ -28,12 +28,15 @@ class Pace:
         self._group = fleet.worst._replace(braking=self._acceleration)
         self._headroom = math.inf
         self._pull = ZERO
+        self._mixed = fleet.mixed
 
     def advance(
         self, estimate: Vector, step: float, cruise: float, anchor: Vector, bounds: Bounds | None
     ) -> Vector:
         """Move `drift` toward û, within the limits, the filters' `cruise` and the walls."""
         top = min(self._speed, cruise)
+        if self._mixed:
+            estimate = (estimate[0], estimate[1], 0.0)
         target = clip(estimate, _CRUISE * top)
         if bounds is not None:
             target, self._pull = bounds.confine(anchor, target, self._group)
@@ -54,7 +57,8 @@ class Pace:
         if leading:
             size = math.hypot(*correction)
             beyond = 1.0 - self._headroom / size if size > self._headroom else 0.0
-            correction = scale(correction, beyond)
+            x, y, z = scale(correction, beyond)
+            correction = (x, y, correction[2] if self._mixed else z)
         if distance:
             correction = clip(correction, math.sqrt(self._acceleration * distance / 2))
         return add(correction, self._pull)

@@ -1,6 +1,7 @@
 """From the velocity that the laws ask for to one that the robot can and may follow.
 
-û, γ → pace (the group's limits) → safety (barrier QP) → kinematics (limits, guard) → dead band
+û, γ → pace (the group's limits) → bypass (round obstacles) → safety (barrier QP)
+     → kinematics (limits, guard) → dead band
 """
 
 import math
@@ -8,17 +9,25 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from leader_selection.agent.inbox import Shift
 from leader_selection.agent.motion import Bearing, Command, Pose
+from leader_selection.agent.pilot.broadcast import compose
+from leader_selection.agent.pilot.bypass import Bypass
 from leader_selection.agent.pilot.dead_band import Pulses
 from leader_selection.agent.pilot.fleet import survey
 from leader_selection.agent.pilot.kinematics import Differential, Holonomic
 from leader_selection.agent.pilot.pace import Pace
 from leader_selection.agent.pilot.safety import Filters
 from leader_selection.agent.pilot.tracker import Tracker
+from leader_selection.agent.sensing.surroundings import Surroundings
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.scenario.model import Safety
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.world.model import Disc
+
+_CUT_OFF = "it is cut off from its slot and finds no way round, so the group waits"
+_UNSHIFTED = Shift()
 
 
 class Steering(NamedTuple):
@@ -29,12 +38,15 @@ class Steering(NamedTuple):
     """The part of the velocity that follows û. Neighbours advance this agent's position by it."""
     problem: str | None = None
     """Why the robot was stopped, if it was."""
+    warning: str = ""
+    behind: float = 0.0
+    """The way that it has yet to go round an obstacle to its slot."""
 
 
 class Pilot:
     """Applies the robot's kinematics and limits, and the safety filters."""
 
-    def __init__(self, config: AgentConfig) -> None:
+    def __init__(self, config: AgentConfig, surroundings: Surroundings | None = None) -> None:
         swarm, robot = config.swarm, config.robot
         fleet = survey(swarm)
         self._config = config
@@ -50,8 +62,12 @@ class Pilot:
         self._filters = (
             None
             if replace(swarm.safety, check_motion=True) == Safety()
-            else Filters(config, fleet, self._tracker)
+            else Filters(config, fleet, self._tracker, surroundings)
         )
+        self._surroundings = surroundings
+        self._bypass = Bypass(own, surroundings, swarm.safety.bounds) if surroundings else None
+        self._stand_in = ZERO  # The p̃ that the laws see while the robot is on a bypass.
+        self._rate = ZERO
         unlimited = fleet.speed == fleet.acceleration == math.inf
         self._plain = unlimited and not (self._filters or fleet.look_ahead[1])
         self._broadcasts = swarm.safety.avoid_collisions or swarm.range is not None
@@ -84,6 +100,10 @@ class Pilot:
             return None
         return next(iter(self._tracker.within(self._position, self._own.radius)), None)
 
+    def others(self, *, held: bool = False) -> list[Disc]:
+        """Return the robots around this one, or only those that stand."""
+        return self._tracker.discs(self._bearing.pose.position, 4.0, held=held)
+
     def in_range(self) -> frozenset[int]:
         """Return the live agents within `graph.range`; the same object while they are the same."""
         limit = self._config.swarm.range
@@ -93,20 +113,30 @@ class Pilot:
                 self._in_range = found
         return self._in_range
 
-    def anchor(self, offsets: Sequence[Vector], slowness: float) -> Vector:
+    def anchor(
+        self, offsets: Sequence[Vector], slowness: float, shift: Shift = _UNSHIFTED
+    ) -> Vector:
         """Return p̃: the controlled point at rest, less the slot that this agent makes for now.
 
         Under way the body trails its rest point by `slowness`, its delay plus lag, times û. What it
         trails by more than the quickest robot is taken off, or unlike robots would bend the shape.
         """
         bearing, filters, index = self._bearing, self._filters, self._config.index
-        slot = filters.slot(bearing.pose.position, offsets) if filters else offsets[index]
+        slot = (
+            filters.slot(bearing.pose.position, offsets, shift.everyone)
+            if filters
+            else offsets[index]
+        )
+        if shift.everyone:
+            slot, self._rate = add(slot, shift.own), shift.rate
         if isinstance(self._drive, Differential):
             self._drive.slowness = slowness
+            self._drive.blind_behind = bool(self._surroundings and self._surroundings.blind_behind)
         self._anchor = subtract(self._drive.point(bearing.rest), slot)
+        anchor = self._stand_in if self._bypass and self._bypass.active else self._anchor
         if slowness == self._least_slowness:
-            return self._anchor
-        return add(self._anchor, self._pace.drift, self._least_slowness - slowness)
+            return anchor
+        return add(anchor, add(self._pace.drift, self._rate), self._least_slowness - slowness)
 
     def steer(
         self,
@@ -126,43 +156,56 @@ class Pilot:
         bearing, filters, pace, drive = self._bearing, self._filters, self._pace, self._drive
         if self._plain:
             velocity, pace.drift = estimate if leading else add(estimate, correction), estimate
-            command = Command(velocity, 0.0, bearing.rest.heading)
+            command = Command(add(velocity, self._rate), 0.0, bearing.rest.heading)
             return Steering(self._finish(command, dead_band, step), estimate)
         if filters and (doubt := filters.doubt()):
             return self.halt()._replace(problem=doubt)
         cruise, bounds = (filters.cruise, filters.bounds) if filters else (math.inf, None)
         drift = pace.advance(estimate, step, cruise, self._anchor, bounds)
-        wish: Vector | None = add(drift, pace.correct(correction, distance, leading=leading))
+        law = add(drift, pace.correct(correction, distance, leading=leading))
+        wish: Vector | None
+        wish, carry = add(law, self._rate), add(drift, self._rate)
+        bypass, behind, warning = self._bypass, 0.0, ""
+        if bypass is not None:
+            pull = scale(
+                correction, 0.0 if leading else distance / (math.hypot(*correction) or 1.0)
+            )
+            slot = self._review(bypass, pull, carry)
+            if bypass.active:
+                self._stand_in = add(self._stand_in, law, step)
+                wish = bypass.wish(bearing.rest.position, slot, carry, min(self._own.speed, 1.0))
+                carry, distance = carry if bypass.direct else ZERO, math.inf
+                behind, warning = bypass.behind, _CUT_OFF * (bypass.cut_off and bypass.behind > 0.5)
+        if self._wheeled:
+            wish = (wish[0], wish[1], 0.0)
         if filters is not None:
-            wish, arrived = clip(wish or ZERO, self._own.speed), distance < self._own.cushion
+            wish, arrived = clip(wish, self._own.speed), distance < self._own.cushion
             wish = filters.steer(
-                bearing, drive.speed, wish, drift, step, arrived=arrived, refused=drive.refused
+                bearing, drive.speed, wish, carry, step, arrived=arrived, refused=drive.refused
             )
         if wish is not None:
             if self._wheeled:  # It has to head into a drift.
                 wish = subtract(wish, bearing.drift)
             room = filters.room if filters else None
-            command = drive.follow(wish, drift, bearing.rest, step, room)
+            command = drive.follow(wish, carry, bearing.rest, step, room)
             if drive.speed or command.turn_rate or not (filters and filters.breach()):
-                return Steering(self._finish(command, dead_band, step), drift)
+                return Steering(
+                    self._finish(command, dead_band, step), drift, None, warning, behind
+                )
         assert filters is not None, "only a filter can leave no way"
         problem = f"the safety filter has no solution: {filters.breach()}; move the robot clear"
         return self.halt()._replace(problem=problem)
 
     def brake(self, step: float) -> Steering:
         """Stop within the limits, so that the robot can follow."""
-        self._held = True
-        self._pace.drift = ZERO
-        self.pulses.clear()
+        self._let_go()
         if self._plain:
             return Steering(Command())
         return Steering(self._drive.follow(ZERO, ZERO, self._bearing.rest, step, None))
 
     def halt(self) -> Steering:
         """Stop at once."""
-        self._held = True
-        self._pace.drift = ZERO
-        self.pulses.clear()
+        self._let_go()
         self._drive.coast(self._config.swarm.tick)
         return Steering(Command())
 
@@ -177,31 +220,25 @@ class Pilot:
         self._ticks += 1
         if phase:
             return None
-        swarm, index = self._config.swarm.fingerprint, self._config.index
         speed = max(self._speed, self._drive.speed)
-        _, _, ahead, spread, _, astray = self._bearing
-        beacon = Beacon(
-            swarm,
-            index,
-            self._time,
-            self._position,
-            speed,
-            self._held,
-            silent=index,
-            ahead=ahead,
-            spread=spread,
-            astray=astray,
-        )
-        if silent := list(self._tracker.silent.values()):
-            last = silent[turn % len(silent)]
-            # Its lag counts as speed: those who hear this reckon with a timeout's travel.
-            speed = (
-                last.speed + (math.hypot(*last.ahead) + last.spread) / self._config.swarm.timeout
-            )
-            beacon = beacon._replace(
-                silent=last.sender, silent_position=last.position, silent_speed=speed
-            )
+        beacon = compose(self._config, self._bearing, self._tracker, speed, turn, held=self._held)
         return self._filters.sign(beacon) if self._filters else beacon
+
+    def _let_go(self) -> None:
+        self._held = True
+        self._pace.drift = ZERO
+        self.pulses.clear()
+        if self._bypass is not None:
+            self._bypass.drop()
+
+    def _review(self, bypass: Bypass, pull: Vector, carry: Vector) -> Vector:
+        """Let `bypass` look ahead, and return the place of the slot. `pull` leads to p̃'s mean."""
+        here = self._bearing.rest.position
+        if not bypass.active:
+            self._stand_in = self._anchor
+        slot = add(here, subtract(self._stand_in, self._anchor) if bypass.active else pull)
+        bypass.review(self._time, here, slot, carry, lambda: self.others(held=True))
+        return slot
 
     def _finish(self, command: Command, dead_band: float, step: float) -> Command:
         """Cancel the robot's drift, and get through its dead band."""

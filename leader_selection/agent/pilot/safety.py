@@ -17,7 +17,9 @@ from leader_selection.agent.pilot.connectivity import Connectivity
 from leader_selection.agent.pilot.detour import Detour
 from leader_selection.agent.pilot.fleet import Fleet
 from leader_selection.agent.pilot.layout import Layout, lay_out
+from leader_selection.agent.pilot.obstacles import Obstacles
 from leader_selection.agent.pilot.tracker import Tracker
+from leader_selection.agent.sensing.surroundings import Surroundings
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.theory.vectors import ZERO, Vector, add, subtract
@@ -29,7 +31,9 @@ _RESCALING = 0.5
 class Filters:
     """One agent's safety filters, and the formation as far as they reshape it."""
 
-    def __init__(self, config: AgentConfig, fleet: Fleet, tracker: Tracker) -> None:
+    def __init__(
+        self, config: AgentConfig, fleet: Fleet, tracker: Tracker, surroundings: Surroundings | None
+    ) -> None:
         swarm, index, safety = config.swarm, config.index, config.swarm.safety
         own = fleet.robots[index]
         self.cruise = math.inf
@@ -41,7 +45,11 @@ class Filters:
             self._links = Connectivity(index, fleet, tracker, swarm.range)
         if safety.bounds is not None:
             self.bounds = Bounds(index, fleet, safety.bounds)
-        self._guards = [f for f in (self._collisions, self._links, self.bounds) if f is not None]
+        self._obstacles = Obstacles(own, surroundings) if surroundings else None
+        guards = (self._collisions, self._links, self.bounds, self._obstacles)
+        self._guards = [guard for guard in guards if guard is not None]
+        self._on_floor = fleet.mixed and not own.flies
+        self._shifts: Sequence[Vector] = ()
         self._index = index
         self._names = swarm.names
         self._tracker = tracker
@@ -51,12 +59,15 @@ class Filters:
         self._factor = 1.0
         self._adopt(swarm.offsets)
 
-    def slot(self, position: Vector, offsets: Sequence[Vector]) -> Vector:
-        """Return the slot to make for now, given the robot's `position` and the formation."""
+    def slot(self, position: Vector, offsets: Sequence[Vector], shifts: Sequence[Vector]) -> Vector:
+        """Return the slot to make for now, given the robot's `position`, before its shift."""
         if offsets is not self._offsets:
             self._offsets = offsets
             if tuple(offsets) != self._layout.offsets:
                 self._adopt(offsets)
+        if shifts != self._shifts:
+            self._shifts = shifts
+            self._fit_bounds()
         if self._links is not None:
             tree = self._links.tree
             self._links.update(position, self._layout)
@@ -102,6 +113,10 @@ class Filters:
             planes += self._links.planes(bearing, speed, drift)
         if self.bounds is not None:
             planes += self.bounds.planes(bearing)
+        if self._obstacles is not None:
+            planes += self._obstacles.planes(bearing, max(speed, math.hypot(*wish)))
+        if self._on_floor:
+            planes = _on_floor(planes)
         velocity = qp.nearest(wish, planes)
         # Hemmed in, it cannot restore every cushion, or only by darting out sideways. Then it is
         # enough not to lose any more of one.
@@ -125,6 +140,8 @@ class Filters:
             return f"it is closer than two radii to {self._names[self._collisions.touching]}"
         if self.bounds is not None and self.bounds.outside:
             return "it is outside safety.bounds"
+        if self._obstacles is not None and self._obstacles.touching:
+            return "it stands in or against an obstacle"
         return None
 
     def sign(self, beacon: Beacon) -> Beacon:
@@ -141,6 +158,8 @@ class Filters:
             target = self._collisions.spacing(self._detour.urgency) / self._tightest
             if target > 1.0 and self.bounds is not None:
                 target = min(target, self.bounds.greatest_factor(layout))
+            if self._obstacles is not None:  # Among walls there is no room to spread out.
+                target = min(target, least)
             target = max(target, 1.0)
         if self._links is not None:
             target = self._links.factor(layout, least, target)
@@ -162,5 +181,17 @@ class Filters:
             self.cruise = self._collisions.cruise(self._factor * self._tightest)
         if self._links is not None:
             self.cruise = min(self.cruise, self._links.cruise(self._factor))
+        self._fit_bounds()
+
+    def _fit_bounds(self) -> None:
         if self.bounds is not None:
-            self.bounds.fit(self._layout, self._factor)
+            layout = self._layout
+            if self._shifts:
+                layout = lay_out(list(map(add, layout.offsets, self._shifts)))
+            self.bounds.fit(layout, self._factor)
+
+
+def _on_floor(planes: list[qp.Plane]) -> list[qp.Plane]:
+    """Return the same constraints on a velocity that has no z."""
+    lengths = ((math.hypot(x, y), x, y, bound) for (x, y, _), bound in planes)
+    return [((x / n, y / n, 0.0), bound / n) for n, x, y, bound in lengths if n > 0.1]

@@ -9,6 +9,7 @@ from leader_selection.agent.pilot.fleet import Fleet
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.theory.vectors import ZERO, Vector, add
+from leader_selection.world.model import Disc
 
 _TIME, _SPEED, _URGENCY = attrgetter("time"), attrgetter("speed"), attrgetter("urgency")
 
@@ -64,6 +65,8 @@ class Tracker:
         """Move on to the run time `time`, and keep the beacons that are news."""
         live, silent, own = self.live, self.silent, self._index
         close, centre, radius, dist = self._close, self._centre, self._radius, math.dist
+        if time and not self.time:  # The start, which it may hear of late. Nobody has moved yet.
+            live.update({i: beacon._replace(time=time) for i, beacon in live.items()})
         self.time = time
         for beacon in beacons:
             sender = beacon.sender
@@ -121,6 +124,22 @@ class Tracker:
             self._centre, self._radius = position, _SKIN * distance
             self._close = {i for i, b in live.items() if dist(position, b.position) <= self._radius}
         return [i for i in sorted(self._close) if dist(position, live[i].position) <= distance]
+
+    def discs(self, position: Vector, distance: float, *, held: bool) -> list[Disc]:
+        """Return, for each robot near and at this height, a disc that holds its body.
+
+        With `held`, only of those that stand. Otherwise of all, as they were over the last moment.
+        """
+        found = []
+        for index in (*self.within(position, distance), *self.silent):
+            beacon, robot = self.live.get(index) or self.silent[index], self._robots[index]
+            x, y, z = beacon.position
+            if abs(z - position[2]) < 2 * robot.radius and (
+                not held or beacon.held or index in self.silent
+            ):
+                blur = 0.0 if held else robot.cushion + robot.margin + 0.3 * beacon.speed
+                found.append((x, y, robot.radius + blur))
+        return found
 
     def sight(self, position: Vector, index: int) -> Sighting:
         """Return how the robot `index` looks from `position`."""

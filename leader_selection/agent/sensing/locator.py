@@ -32,7 +32,7 @@ class Locator:
         """The good pose that arrived on this tick, if one did."""
         self._robot = robot
         self._model = model
-        self._planar = dimension == 2
+        self._planar = dimension == 2 or model.wheeled
         self._good: Pose | None = None  # Stamped in uptime, like the commands.
         self._rejected = ""
         self._trust_next = True

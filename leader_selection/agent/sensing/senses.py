@@ -7,6 +7,7 @@ from leader_selection.agent.sensing.causes import FALLEN
 from leader_selection.agent.sensing.locator import Locator
 from leader_selection.agent.sensing.motion_check import MotionCheck
 from leader_selection.agent.sensing.response import CAUTION, LEVER, STRAY, ResponseModel
+from leader_selection.agent.sensing.surroundings import Surroundings
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, distance_to_way, subtract
 
@@ -22,6 +23,9 @@ class Senses:
         self.model = ResponseModel(robot)
         self.locator = Locator(robot, swarm.dimension, self.model)
         self.check = MotionCheck(robot, self.model, enabled=swarm.safety.check_motion)
+        self.surroundings = (
+            Surroundings(config, self.model) if swarm.safety.avoid_obstacles else None
+        )
         self._config = config
         self._heading = 0.0  # Of the last pose, and counted on past a whole turn.
         self._now: float | None = None
@@ -35,7 +39,7 @@ class Senses:
         """Why the robot must be held, or empty."""
         if self.check.cause:
             return f"{self.check.cause}; give `start` to take it back in"
-        return self.locator.problem
+        return self.locator.problem or (self.surroundings.problem if self.surroundings else "")
 
     @property
     def wary(self) -> bool:
@@ -100,7 +104,7 @@ class Senses:
         """Return what is odd but may be innocent."""
         config, found, notes = self._config, self.model.response, []
         told = config.robot.response.total
-        if found.total > 1.5 * told + 0.3:
+        if found.total > 1.5 * told + 0.45:
             notes.append(
                 f"it lags about {found.total:.1f} s behind its commands, but robots.response says "
                 f"{told:g} s; `leader-selection calibrate` on this run gives the keys"
@@ -109,7 +113,9 @@ class Senses:
             return notes
         position = self._pose.position
         place = "(" + ", ".join(f"{x:.2f}" for x in position[: config.swarm.dimension]) + ")"
-        sides = zip(position, config.swarm.safety.bounds or (), strict=False)
+        sides = zip(
+            position, (config.swarm.safety.bounds or ())[: 3 - self.model.wheeled], strict=False
+        )
         if not all(low <= x <= high for x, (low, high) in sides):
             notes.append(
                 f"its pose {place} is outside safety.bounds; if true, it will be steered in"

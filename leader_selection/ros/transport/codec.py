@@ -16,6 +16,7 @@ from leader_selection.protocol.screening import LARGEST
 M = TypeVar("M", bound=NamedTuple)
 
 _CODES = {"double": "d", "uint32": "I", "boolean": "?"}
+_POINTS = ("offsets", "shifts", "rates")
 _LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
 
 
@@ -28,8 +29,8 @@ def to_ros(message: NamedTuple) -> Any:
     """Return `message` as a ROS message."""
     result = ros_type(type(message))()
     for name, value in zip(message._fields, message, strict=True):
-        if name == "offsets":
-            result.offsets = [Point(x=x, y=y, z=z) for x, y, z in value]
+        if name in _POINTS:
+            setattr(result, name, [Point(x=x, y=y, z=z) for x, y, z in value])
         else:
             setattr(result, name, to_ros(value) if hasattr(value, "_fields") else value)
     return result
@@ -41,7 +42,7 @@ def reader(kind: type[M]) -> Callable[[Any], M]:
     def convert(name: str, hint: Any) -> Callable[[Any], Any]:
         if hasattr(hint, "_fields"):
             return reader(hint)
-        if name == "offsets":
+        if name in _POINTS:
             return lambda points: tuple((p.x, p.y, p.z) for p in points)
         return hint if hint in (int, float, bool, str) else lambda array: tuple(array.tolist())
 

@@ -1,0 +1,275 @@
+"""Formations among walls, in the simulator. All figures are of true positions.
+
+python benchmarks/rooms.py [floors] [pillars] [turn] [assign] [cost] [--maps MAP.yaml …]
+
+A group has arrived with its centre within 0.1 m of the goal, and a formation error under 0.05 m.
+"""
+
+import argparse
+import itertools
+import math
+import statistics
+import tempfile
+import time
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+from floors import random_floor
+
+from leader_selection.agent.agent import Agent
+from leader_selection.scenario.floors import true_floor
+from leader_selection.scenario.load import build_scenario
+from leader_selection.scenario.sections.shapes import formation_offsets
+from leader_selection.sim.distributed import World
+from leader_selection.theory.vectors import add, mean, rotate, subtract
+from leader_selection.world.planner import plan, reachable
+
+WEDGE = [[0.8, 0.0], [0.2, 0.5], [0.2, -0.5], [-0.6, 1.0], [-0.6, -1.0]]
+SAFETY = {"avoid_collisions": True, "avoid_obstacles": True}
+
+
+class Outcome(NamedTuple):
+    arrival: float
+    closest: float
+    """The least distance between two robots, less their radii."""
+    clearance: float
+    """The least distance from a robot to an obstacle, less its radius."""
+    problems: set[str]
+
+    @property
+    def good(self):
+        return math.isfinite(self.arrival) and min(self.closest, self.clearance) >= 0.0
+
+
+def shape_error(places, offsets, *, turned=False):
+    """The RMS distance from the slots; if `turned`, at the heading that fits best."""
+    a, b = ([complex(*subtract(p, mean(ps))[:2]) for p in ps] for ps in (places, offsets))
+    turn = sum(x * y.conjugate() for x, y in zip(a, b, strict=True)) if turned else 1.0
+    return math.sqrt(
+        statistics.fmean(abs(x - y * turn / abs(turn)) ** 2 for x, y in zip(a, b, strict=True))
+    )
+
+
+def run(scenario, watch=lambda world, sample: None):
+    world, floor, radius = World(scenario), true_floor(scenario), scenario.robots[0].radius
+    goal, closest, clearance, problems = scenario.reference.waypoints[-1], math.inf, math.inf, set()
+    while world.time < scenario.duration:
+        sample = world.step()
+        places = sample.positions
+        watch(world, sample)
+        closest = min(closest, *itertools.starmap(math.dist, itertools.combinations(places, 2)))
+        clearance = min(clearance, *(floor.clearance(x, y) for x, y, _ in places))
+        problems.update(sample.held.values(), filter(None, [world.master.problem]))
+        if math.dist(mean(places), goal) < 0.1:
+            offsets = world.agents[0].knowledge.offsets
+            if shape_error(places, offsets, turned=scenario.turn) < 0.05:
+                return Outcome(world.time, closest - 2 * radius, clearance - radius, problems)
+    return Outcome(math.inf, closest - 2 * radius, clearance - radius, problems)
+
+
+def journey(offsets, start, goal, seed, **keys):
+    """TurtleBot3 Burgers that stand in formation about `start`, facing any way."""
+    random = Random(seed)
+    defaults = {
+        "agents": len(offsets),
+        "seed": seed,
+        "rate": 20,
+        "duration": 400,
+        "formation": {"offsets": offsets, "turn": seed % 4 == 3},
+        "start": {
+            "positions": [[start[0] + x, start[1] + y] for x, y in offsets],
+            "headings": [random.uniform(-3, 3) for _ in offsets],
+        },
+        "reference": {"waypoints": [list(goal)]},
+        "propagation": "relay" if seed % 2 else "consensus",
+        "safety": SAFETY,
+        "robots": {"preset": "turtlebot3"},
+    }
+    return build_scenario(**defaults | keys)
+
+
+def rooms(seed, folder):
+    floor = random_floor(seed, folder)
+    return journey(WEDGE, floor.start, floor.goal, seed, world={"map": str(floor.map)})
+
+
+def alone(scenario):
+    """The time of one robot at the same speed, on the way that keeps least clear of the walls."""
+    start, goal = mean(scenario.start.positions), scenario.reference.waypoints[-1]
+    way = plan(true_floor(scenario), start, goal, scenario.robots[0].radius, 0.0)
+    return sum(map(math.dist, way, way[1:])) / scenario.reference.speed
+
+
+def pillars(seed):
+    """Eight pillars that only the scans show, with a gap of 0.7 m or more between any two."""
+    random, found = Random(seed), []
+    while len(found) < 8:
+        x, y, radius = random.uniform(2, 6), random.uniform(-2, 2), random.uniform(0.1, 0.35)
+        if all(math.dist((x, y), p["circle"]) > radius + p["radius"] + 0.7 for p in found):
+            found.append({"circle": [x, y], "radius": radius, "known": False})
+    robots = {"preset": "turtlebot3", "scan": {"topic": "scan"}}
+    return journey(WEDGE, (0, 0), (8, 0), seed, world={"obstacles": found}, robots=robots)
+
+
+def across(file, size, seed):
+    """Between two places, 2 m or more apart, at which a circle of robots fits on the map."""
+    offsets = [list(d[:2]) for d in formation_offsets("circle", size, 0.55, 2)]
+    floor = true_floor(build_scenario(agents=2, dimension=2, world={"map": file}))
+    low, high = floor.pieces[:, :2].min(axis=0), floor.pieces[:, :2].max(axis=0)
+    random = Random(f"{size} {seed}")
+
+    def place():
+        while True:
+            centre = np.array([random.uniform(a, b) for a, b in zip(low, high, strict=True)])
+            if floor.clearances(centre + np.array([[0, 0], *offsets])).min() > 0.22:
+                return tuple(centre.round(2).tolist())
+
+    while True:
+        start, goal = place(), place()
+        ends = [goal, *((x + d[0], y + d[1]) for x, y in (start, goal) for d in offsets)]
+        if math.dist(start, goal) > 2 and all(reachable(floor, start, ends, 0.2)):
+            formation = {"offsets": offsets}
+            return journey(
+                offsets, start, goal, seed, world={"map": file}, formation=formation, duration=900
+            )
+
+
+def report(name, scenarios):
+    outcomes, ratios = [], []
+    for seed, scenario in enumerate(scenarios):
+        outcomes.append(outcome := run(scenario))
+        ratios.append(outcome.arrival / alone(scenario))
+        if not outcome.good or outcome.problems or ratios[-1] > 3:
+            print(f"  seed {seed}: {outcome}, {ratios[-1]:.2f} times one robot", flush=True)
+    print(
+        f"{name}: {sum(math.isfinite(o.arrival) for o in outcomes)} of {len(outcomes)} arrive, in "
+        f"{statistics.median(ratios):.2f} times one robot (at most {max(ratios):.2f}); least "
+        f"gap {min(o.closest for o in outcomes):.3f} m between robots, and "
+        f"{min(o.clearance for o in outcomes):.3f} m to an obstacle",
+        flush=True,
+    )
+
+
+def corner(robots, reference, propagation="relay"):
+    """Return the furthest that a robot gets from the wedge in a right-angled turn, and the turn."""
+    scenario = journey(
+        WEDGE,
+        (0, 0),
+        (0, 0),
+        3,
+        robots=robots,
+        reference=reference,
+        start={"spread": 0},
+        propagation=propagation,
+    )
+    world, worst = World(scenario), 0.0
+    while world.time < 30:
+        places = world.step().positions
+        heading = world.master.guidance.navigator.shape.heading
+        slots = [add(mean(places), rotate(d, heading)) for d in scenario.offsets]
+        worst = max(worst, *map(math.dist, places, slots))
+    return worst, heading
+
+
+CORNERS = {
+    "velocities": {"period": 10, "velocities": [[0.4, 0], [0, 0.4]]},
+    "waypoints": {"waypoints": [[4, 0], [4, 4]], "speed": 0.4},
+}
+CORNERING = {
+    "wheels": {"model": "differential", "max_speed": 0.7, "max_acceleration": 1.0},
+    "holonomic, lagging": {
+        "model": "holonomic",
+        "max_speed": 1.0,
+        "max_acceleration": 1.0,
+        "response": {"delay": 0.15, "lag": 0.12},
+    },
+}
+
+
+def turn():
+    for (kind, robots), (name, reference) in itertools.product(CORNERING.items(), CORNERS.items()):
+        bends = [corner(robots, reference, way)[0] for way in ("relay", "consensus")]
+        print(
+            f"turn, {kind}, {name}: bent by {bends[0]:.3f} m (relay), {bends[1]:.3f} m (consensus)"
+        )
+
+
+def time_to_circle(places, assign):
+    scenario = build_scenario(
+        agents=12,
+        rate=20,
+        formation={"shape": "circle", "radius": 1.6, "assign": assign},
+        start={"positions": places},
+        reference={"velocities": [[0, 0]]},
+        safety={"avoid_collisions": True},
+        robots={"preset": "turtlebot3"},
+    )
+    world = World(scenario)
+    while shape_error(world.step().positions, world.agents[0].knowledge.offsets) > 0.05:
+        if world.time > 200:
+            return math.inf
+    return world.time
+
+
+def assign():
+    grid = [[0.6 * (i % 4 - 1.5), 0.6 * (i // 4 - 1)] for i in range(12)]
+    by_angle = sorted(grid, key=lambda p: (math.atan2(p[1], p[0]) % math.tau, -math.hypot(*p)))
+    best = min(time_to_circle(by_angle[k:] + by_angle[:k], "listed") for k in (-1, 0, 1))
+    times = [time_to_circle(Random(seed).sample(grid, 12), "nearest") for seed in range(10)]
+    print(
+        f"assign: {statistics.median(times) / best:.2f} times the best order by angle "
+        f"({best:.1f} s), at most {max(times) / best:.2f}"
+    )
+
+
+def cost():
+    """Agents' CPU time with a map and scans, over that without. The two take turns."""
+    with tempfile.TemporaryDirectory() as folder:
+        floor = random_floor(0, folder)
+        robots = {"preset": "turtlebot3", "scan": {"topic": "scan"}}
+        walled = journey(
+            WEDGE, floor.start, floor.goal, 0, world={"map": str(floor.map)}, robots=robots
+        )
+        empty = journey(WEDGE, floor.start, floor.goal, 0, safety={"avoid_collisions": True})
+    worlds, spent, tick = [World(walled), World(empty)], [0.0, 0.0], Agent.tick
+
+    def timed(agent, *arguments):
+        began = time.process_time()
+        output = tick(agent, *arguments)
+        spent[agent.senses.surroundings is None] += time.process_time() - began
+        return output
+
+    Agent.tick = timed
+    for _ in range(1000):
+        for world in worlds:
+            world.step()
+    Agent.tick = tick
+    print(f"cost: a tick with a map and scans takes {spent[0] / spent[1]:.2f} times one without")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*")
+    parser.add_argument("--maps", nargs="+", default=[], help="Nav2 map files to cross")
+    parser.add_argument("--seeds", type=int, help="in place of each part's own number")
+    arguments = parser.parse_args()
+    parts = arguments.parts or ["floors", "pillars", "turn", "assign", "cost"] * (
+        not arguments.maps
+    )
+    if "floors" in parts:
+        with tempfile.TemporaryDirectory() as folder:
+            report("floors", (rooms(seed, folder) for seed in range(arguments.seeds or 100)))
+    if "pillars" in parts:
+        report("pillars", map(pillars, range(arguments.seeds or 20)))
+    for file, size in itertools.product(arguments.maps, (5, 8)):
+        report(
+            f"{file}, {size} robots", (across(file, size, k) for k in range(arguments.seeds or 10))
+        )
+    for part in (turn, assign, cost):
+        if part.__name__ in parts:
+            part()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,179 @@
+"""A robot's own way round what stands between it and its slot.
+
+Meanwhile the laws go on with a stand-in for its p̃, which moves as a free robot would. So the robot
+drags nobody into the obstacle, and the graph stays whole. The robot makes for the stand-in's place,
+and the master holds the group back while it is far behind.
+"""
+
+import math
+from collections.abc import Callable
+
+from leader_selection.agent.pilot.envelope import Envelope
+from leader_selection.agent.sensing.surroundings import Surroundings
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.world.field import Bounds, Steps
+from leader_selection.world.planner import Way, planning, warm_up, way_round
+
+_PERIOD = 0.2
+"""Seconds between two looks at the way ahead."""
+
+_BACK = 0.1
+"""Metres from its slot at which it rejoins."""
+
+_DODGE = 1.5
+"""How much longer than straight a way may be, in m, if it leads past the slot and not to it."""
+
+
+class Bypass:
+    """Call `review` on each tick that the robot is steered, and `wish` while it is `active`."""
+
+    def __init__(self, own: Envelope, surroundings: Surroundings, bounds: Bounds | None) -> None:
+        self.active = False
+        self.behind = 0.0
+        """Metres that it has yet to go to its slot; zero unless it is active."""
+        self.cut_off = False
+        """Whether it knows of no way there."""
+        self.direct = True
+        """Whether the straight line to where it is making for is clear."""
+        self._own = own
+        self._around = surroundings
+        self._keep = own.radius + own.margin + own.cushion / 2
+        self._bounds = bounds and tuple((a + self._keep, b - self._keep) for a, b in bounds[:2])
+        self._way: Way = []
+        self._search: Steps[Way | None] | None = None
+        self._course, self._past = (1.0, 0.0, 0.0), ZERO
+        self._next_look = self._next_plan = 0.0
+        warm_up()
+
+    def drop(self) -> None:
+        """Give the way up, as the robot is stopped."""
+        self.active, self.cut_off, self.behind, self._way, self._search = (
+            False,
+            False,
+            0.0,
+            [],
+            None,
+        )
+
+    def review(
+        self,
+        time: float,
+        here: Vector,
+        slot: Vector,
+        carry: Vector,
+        others: Callable[[], list[tuple[float, float, float]]],
+    ) -> None:
+        """Decide whether to go round. `slot` moves at `carry`; `others` are robots that stand."""
+        self._step_search()
+        if self._next_look - _PERIOD <= time < self._next_look:
+            return
+        self._next_look = time + _PERIOD
+        speed = math.hypot(*carry[:2])
+        if speed > 0.02:
+            self._course = (carry[0] / speed, carry[1] / speed, 0.0)
+        soon = add(slot, self._course, min(0.15 + speed, 0.8)) if speed > 0.02 else slot
+        # A robot that is nearer to a wall than it likes can still leave it.
+        tight = self._own.radius + self._own.margin
+        if self._around.is_clear(here, soon, tight) or math.dist(here, soon) < _BACK / 2:
+            self._way, self._past, self.direct, self.cut_off = [], ZERO, True, False
+            self.behind = math.dist(here, slot)
+            if not self.active or self.behind < _BACK:
+                self.drop()
+            return
+        target = self._beyond(soon)
+        if target is not None and not self._leads_to(here, target) and time >= self._next_plan:
+            self._plan(time, here, slot, target, others())
+        if self.active:
+            self._past = subtract(target or slot, slot)
+            self.direct = self.cut_off = not self._way
+            lead = math.hypot(*self._past) + self._own.radius
+            self.behind = max(_length(here, self._way or [slot[:2]]) - 2 * lead, 0.0)
+            if not self._way:
+                self.behind = math.dist(here, slot)
+
+    def wish(self, here: Vector, slot: Vector, carry: Vector, top: float) -> Vector:
+        """Return the velocity along the way, at `top` at most."""
+        way = self._way
+        if not way:
+            gap = subtract(slot, here)
+            return clip(
+                add(carry, clip(scale(gap, 1.5), self._own.approach(math.hypot(*gap)))), top
+            )
+        while len(way) > 1 and math.dist(here[:2], way[0]) < 1.5 * self._keep:
+            if math.dist(here[:2], way[0]) > 0.05 and not self._around.is_clear(
+                here, way[1], self._own.radius
+            ):
+                break
+            del way[0]
+        x, y = way[0][0] - here[0], way[0][1] - here[1]
+        speed = min(top, _length(here, way)) / (math.hypot(x, y) or 1.0)
+        return (x * speed, y * speed, carry[2] + slot[2] - here[2])
+
+    def _beyond(self, place: Vector) -> Vector | None:
+        """Return the first free place from `place` on along the course, or None."""
+        for k in range(25):
+            ahead = add(place, self._course, 0.1 * k)
+            if self._around.is_clear(ahead, ahead, self._keep + 0.05):
+                return ahead
+        return None
+
+    def _leads_to(self, here: Vector, target: Vector) -> bool:
+        way = self._way
+        if not way or math.dist(way[-1], target[:2]) > 0.25 + _length(here, way) / 8:
+            return False
+        legs = zip([here[:2], *way[:8]], way[:8], strict=False)
+        return all(self._around.is_clear(a, b, self._own.radius) for a, b in legs)
+
+    def _plan(
+        self,
+        time: float,
+        here: Vector,
+        slot: Vector,
+        target: Vector,
+        others: list[tuple[float, float, float]],
+    ) -> None:
+        around, radius = self._around, self._keep + 0.04
+        extra = [*((x, y, 0.0) for x, y in around.echoes.points.tolist()), *others]
+        found = way_round(around.floor, here, target, radius, 2.0, self._bounds, extra)
+        free = around.is_clear(slot, slot, self._own.radius) and not around.is_clear(
+            here, slot, self._own.radius
+        )
+        if (
+            found
+            and not (free or self.active)
+            and _length(here, found) > math.dist(here, target) + _DODGE
+        ):
+            found = None
+        self._next_plan = time + (0.4 if found else 1.0)
+        if found:
+            self._follow(found)
+        elif self._search is None:
+            self._way = []
+            if (
+                free and around.floor.map is not None
+            ):  # It may be a long way round, by another door.
+                self._search = planning(
+                    around.floor, here, target, radius, radius, self._bounds, extra
+                )
+
+    def _step_search(self) -> None:
+        if self._search is not None:
+            try:
+                next(self._search)
+            except StopIteration as stop:
+                self._search = None
+                if stop.value:
+                    self._follow(stop.value)
+
+    def _follow(self, way: Way) -> None:
+        """Take `way`, with a point every 0.1 m or less."""
+        self._way, self.active, self._search = [], True, None
+        for (a, b), (x, y) in zip(way, way[1:], strict=False):  # noqa: RUF007
+            count = math.ceil(math.hypot(x - a, y - b) / 0.1)
+            self._way += [
+                (a + (x - a) * k / count, b + (y - b) * k / count) for k in range(1, count + 1)
+            ]
+
+
+def _length(here: Vector, way: Way) -> float:
+    return sum(map(math.dist, [here[:2], *way], way))

@@ -1,0 +1,87 @@
+"""What stands around the robot, by its own map and its own scans."""
+
+import math
+from collections.abc import Sequence
+
+from leader_selection.agent.motion import Pose
+from leader_selection.agent.sensing.response import LEVER, ResponseModel
+from leader_selection.protocol.config import AgentConfig
+from leader_selection.theory.vectors import Vector, add, rotate, subtract
+from leader_selection.world.floor import floor_of
+from leader_selection.world.half_planes import HalfPlane, fence_points
+from leader_selection.world.model import Disc
+from leader_selection.world.scan import Echoes, Scan, covers, scan_fault
+
+SCAN_TIMEOUT = 0.75
+"""The age in s at which a scan is stale, unless `pose_timeout` is longer. Slow lidars give 5 Hz."""
+
+_SLIP = 0.02
+"""Metres by which what echoes may be nearer: for noise, and for what lies between two rays."""
+
+
+class Surroundings:
+    """Call `look` on every tick on which the pose is known."""
+
+    def __init__(self, config: AgentConfig, model: ResponseModel) -> None:
+        self.floor = floor_of(config.swarm.world)
+        self.echoes = Echoes()
+        self.problem = ""
+        """Why the robot must not move, or empty."""
+        self.blind_behind = False
+        self._robot = config.robot
+        self._model = model
+        self._timeout = max(SCAN_TIMEOUT, config.robot.pose_timeout)
+        self._scanned_at: float | None = None
+        self._refused = ""
+        self._blind = 0.0  # How far beyond the body its scanner sees nothing.
+
+    def look(self, now: float, pose: Pose, scan: Scan | None, robots: Sequence[Disc]) -> None:
+        """Take the scan that arrived, if any. `robots` are the others, whom it may show."""
+        if self._robot.scan is None:
+            return
+        if scan is not None:
+            self._refused = self._take(scan, now - scan.stamp, pose, robots)
+        self.problem = ""
+        if self._scanned_at is None:
+            self.problem = self._refused or "no scan has come yet"
+        elif self._model.time - self._scanned_at > self._timeout:
+            self.problem = (
+                self._refused or f"stale scan: none has come for over {self._timeout:g} s"
+            )
+
+    def fence(self, position: Vector, reach: float) -> list[HalfPlane]:
+        """Return half-planes whose common free side holds no obstacle within `reach`."""
+        x, y, _ = position
+        planes = self.floor.near(x, y, reach) if self.floor else []
+        if len(self.echoes.points):
+            short = max(_SLIP, self._blind)
+            seen = fence_points(self.echoes.points, x, y, reach + short)
+            planes = planes + [(distance - short, nx, ny) for distance, nx, ny in seen]
+        return planes
+
+    def is_clear(self, a: Sequence[float], b: Sequence[float], radius: float) -> bool:
+        """Return whether the segment from `a` to `b` keeps `radius` from all that is known."""
+        if self.floor and not self.floor.is_clear((a[0], a[1]), (b[0], b[1]), radius):
+            return False
+        return not len(self.echoes.points) or self.echoes.is_clear(a, b, radius + _SLIP)
+
+    def _take(self, scan: Scan, age: float, pose: Pose, robots: Sequence[Disc]) -> str:
+        robot, model = self._robot, self._model
+        assert robot.scan is not None
+        if fault := scan_fault(scan):
+            return f"bad scan: {fault}"
+        if not -0.1 <= age <= self._timeout:
+            side = "old" if age > 0 else "ahead of this computer's clock"
+            return f"stale scan: its stamp is {abs(age):.2g} s {side}; synchronise the clocks"
+        self._scanned_at = then = model.time - max(age, 0.0)
+        back = subtract(model.travelled.at(then), model.travelled.at(model.time))
+        centre = add(pose.position, back)
+        heading = pose.heading + (back[2] / LEVER if model.wheeled else 0.0)
+        ahead, aside, yaw = robot.scan.pose
+        x, y, _ = add(centre, rotate((ahead, aside, 0.0), heading))
+        self.echoes.add(
+            scan, then, (x, y, heading + yaw), (*centre[:2], robot.radius * 0.95), robots
+        )
+        self.blind_behind = covers(scan, -yaw) and not covers(scan, math.pi - yaw)
+        self._blind = min(scan.range_min - robot.radius, 2 * robot.radius) / 2
+        return ""

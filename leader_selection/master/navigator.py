@@ -1,0 +1,183 @@
+"""Takes the group along a planned way, and turns and narrows the formation as it goes.
+
+A point moves along the way, and the reference keeps the centre on it. The point slows for the slot
+that has furthest to go, and waits for a centre, a slot or a robot that has fallen behind.
+"""
+
+import math
+from collections.abc import Generator, Sequence
+from typing import NamedTuple
+
+from leader_selection.agent.pilot.fleet import survey
+from leader_selection.master.routing import FILE_SPEED, Route, Router
+from leader_selection.master.shape import Shape
+from leader_selection.protocol.config import SwarmConfig
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.world.model import Disc
+
+_PLANNING_STEP = 0.008
+"""Seconds of a tick for which one step of planning is taken."""
+
+_NEAR = 0.15
+"""Metres from a goal within which no way is needed."""
+
+_RETRY, _STALLED = 2.0, 12.0
+"""Seconds until it plans again: where there was no way, and where the group got no further."""
+
+
+class Crew(NamedTuple):
+    """What the agents' statuses say."""
+
+    places: Sequence[Vector] = ()
+    """Of every robot, or empty if one is not known."""
+    held: Sequence[Disc] = ()
+    behind: float = 0.0
+    """The longest way that a robot has yet to go round to its slot."""
+
+
+class Navigator:
+    """On each tick, call one of `pursue`, `accompany` and `stand`."""
+
+    def __init__(self, swarm: SwarmConfig, speed: float) -> None:
+        fleet = survey(swarm)
+        self.shape = Shape(swarm.offsets, fleet.acceleration)
+        self.crew = Crew()
+        self.way: tuple[Vector, ...] = ()
+        self.problem = ""
+        self._router = Router(swarm, speed)
+        self._turns = swarm.turn
+        self._top = 0.88 * fleet.speed
+        self._cruise = min(speed, self._top)
+        self._ramp = min(fleet.acceleration / 3, 1.0)
+        self._gain = 1.0 / (1.0 + fleet.slowness[1])
+        self._steps = math.ceil(swarm.tick / _PLANNING_STEP)
+        self._course = self._speed = 0.0
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop the way, as the goal or the formation has changed."""
+        self.way, self.problem = (), ""
+        self._route: Route | None = None
+        self._search: Generator[None, None, Route | None] | None = None
+        self._distance = self._mark = self._idle = self._wait = self._speed = 0.0
+        self._done = False
+
+    def stand(self) -> Vector:
+        """Keep everything where it is."""
+        self.shape.stand()
+        self._speed = 0.0
+        return ZERO
+
+    def pursue(self, goal: Vector, centre: Vector, step: float) -> Vector | None:
+        """Return u_r on the way to `goal`, or None once only the last glide is left."""
+        away = math.dist(goal[:2], centre[:2])
+        if self._done and away > 4 * _NEAR:  # Something has moved the group.
+            self.forget()
+        self._done |= self._route is None and away < _NEAR
+        if self._done:
+            return None
+        if self._route is None:
+            self._plan(goal, centre, step)
+        return self.stand() if self._route is None else self._advance(self._route, centre, step)
+
+    def accompany(
+        self, velocity: Vector, centre: Vector | None, step: float, *, steering: bool
+    ) -> Vector:
+        """Return as much of `velocity` as leaves the robots speed to turn and open the formation.
+
+        Unless it is `steering`, the velocity only corrects the place, and sets no direction.
+        """
+        shape, router, speed = self.shape, self._router, math.hypot(*velocity)
+        if steering and math.hypot(*velocity[:2]) > 0.01:
+            self._course = math.atan2(velocity[1], velocity[0])
+        top = self._limit(speed)
+        if self._turn(min(speed, top), top, step):
+            velocity = clip(velocity, max(top - abs(shape.turn_rate) * shape.radius, 0.0))
+        velocity = scale(velocity, _ease(self.crew.behind, 0.3, 0.6))
+        wanted = shape.wide()
+        if router.floor and shape.lag and not (centre and router.fits(centre, wanted)):
+            if self._done:
+                self.problem = "the formation does not fit at the goal, so it stays narrow"
+            shape.stand()
+            return velocity
+        self.problem = ""
+        shape.follow(wanted, velocity, top, step)
+        return velocity
+
+    def _limit(self, speed: float) -> float:
+        """Return the greatest speed of a slot."""
+        return self._top if self._top < math.inf else speed + max(speed, 0.5)
+
+    def _turn(self, speed: float, top: float, step: float) -> bool:
+        if self._turns:
+            self.shape.turn(self._course, max(top - speed, 0.35 * top), step)
+        return bool(self.shape.turn_rate)
+
+    def _plan(self, goal: Vector, centre: Vector, step: float) -> None:
+        self._wait -= step
+        if self._search is None and self._wait <= 0.0:
+            places, held, _ = self.crew
+            self._search = self._router.route(centre, goal, self.shape.nominal, places, held)
+        try:
+            for _ in range(self._steps if self._search else 0):
+                assert self._search is not None
+                next(self._search)
+        except StopIteration as stop:
+            self._route, self._search, self._wait = stop.value, None, _RETRY
+            self.way = self._route.track.points if self._route else ()
+            self.problem = (
+                ""
+                if self._route
+                else (
+                    f"there is no way to ({goal[0]:.2f}, {goal[1]:.2f}), so the group stands; "
+                    "give a goal in free space that a robot can reach"
+                )
+            )
+
+    def _advance(self, route: Route, centre: Vector, step: float) -> Vector:
+        (track, narrowing), shape, at = route, self.shape, self._distance
+        here, left, top = track.at(at), track.length - at, self._limit(self._cruise)
+        self._course = track.course(at)
+        self._turn(self._cruise, top, step)
+        now, soon = (narrowing.slots(s, shape.heading) for s in (at, at + 0.2))
+        ahead = subtract(track.at(at + 0.2), here)
+        fastest = max(
+            math.hypot(*add(ahead, subtract(b, a))) for a, b in zip(now, soon, strict=True)
+        )
+        bend = abs(math.remainder(track.course(at + 0.4, 0.1) - track.course(at, 0.1), math.tau))
+        speed = min(
+            self._cruise * 0.2 / math.hypot(*ahead),
+            max(top - abs(shape.turn_rate) * shape.radius, 0.0) * 0.2 / max(fastest, 0.1),
+            FILE_SPEED if narrowing.share(at + 0.3) > 0.3 else math.inf,
+            math.sqrt(self._ramp * 0.4 / (bend or 1e-9)),
+            0.03 + min(left, math.sqrt(self._ramp * left)),
+        )
+        error = subtract(here, centre)
+        unturned = abs(math.remainder(self._course - shape.heading, math.tau)) * shape.radius
+        speed *= min(
+            _ease(math.hypot(*error) - 0.15 * self._speed, 0.1, 0.3),
+            _ease(shape.lag + unturned * (self._turns and bool(self._router.floor)), 0.1, 0.4),
+            _ease(self.crew.behind, 0.3, 0.6),
+        )
+        self._speed += max(-1.5 * self._ramp * step, min(speed - self._speed, self._ramp * step))
+        self._distance = at = min(at + self._speed * step, track.length)
+        velocity = scale(subtract(track.at(at), here), 1.0 / step)
+        shape.follow(narrowing.slots(at, shape.heading), velocity, top, step)
+        self._watch(track.length, step)
+        return add(velocity, clip(scale(error, self._gain), self._cruise / 2))
+
+    def _watch(self, length: float, step: float) -> None:
+        """Note the arrival. If the group gets no further, plan again from where the robots are."""
+        self._idle += step
+        if self._distance > self._mark + 0.1:
+            self._mark, self._idle, self.problem = self._distance, 0.0, ""
+        if self._distance >= length:
+            self._done, self._route, self.way = True, None, ()
+            self.shape.lag = max(map(math.dist, self.shape.slots, self.shape.wide()))
+        elif self._idle > _STALLED:
+            self.forget()
+
+
+def _ease(value: float, free: float, stop: float) -> float:
+    """Return 1 up to `free`, falling to 0 at `stop`."""
+    return max(0.0, min((stop - value) / (stop - free), 1.0))

@@ -1,0 +1,83 @@
+"""From a goal to a way, and to the formation's shape along it. All in steps between ticks."""
+
+import math
+from collections.abc import Generator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from leader_selection.agent.pilot.fleet import survey
+from leader_selection.master.narrowing import Narrowing
+from leader_selection.master.track import Track
+from leader_selection.protocol.config import SwarmConfig
+from leader_selection.theory.vectors import Vector, add
+from leader_selection.world.floor import floor_of
+from leader_selection.world.model import Disc
+from leader_selection.world.planner import Way, planning, warm_up
+
+FILE_SPEED = 0.3
+"""The greatest speed in single file, in m/s. A faster file would have to be longer."""
+
+
+class Route(NamedTuple):
+    """A way for the centre, and the slots along it."""
+
+    track: Track
+    narrowing: Narrowing
+
+
+class Router:
+    """Plans on the map and the known obstacles. The agents see to what only their scans show."""
+
+    def __init__(self, swarm: SwarmConfig, speed: float) -> None:
+        fleet = survey(swarm)
+        worst, speed = fleet.worst, min(speed, FILE_SPEED, fleet.speed)
+        self.floor = floor_of(swarm.world)
+        self._turn = swarm.turn
+        self._least = worst.radius + worst.margin + worst.cushion / 2
+        self._keep = self._least + worst.cushion / 2 + fleet.look_ahead[1] / 2
+        self._spacing = 2 * (worst.radius + worst.margin) + worst.cushion + fleet.look_ahead[1]
+        self._spacing += fleet.stopping(speed) + fleet.reach(speed)
+        sides = (swarm.safety.bounds or ())[:2]
+        self._bounds = [(low + self._keep, high - self._keep) for low, high in sides] or None
+        if self.floor:
+            warm_up()
+
+    def is_clear(self, a: Vector, b: Vector) -> bool:
+        """Return whether a robot has room to go straight from `a` to `b`."""
+        inside = all(
+            low <= x <= high for x, (low, high) in zip(b, self._bounds or (), strict=False)
+        )
+        return inside and self.floor.is_clear(a[:2], b[:2], self._keep)
+
+    def fits(self, centre: Vector, slots: Sequence[Vector]) -> bool:
+        """Return whether a robot can stand on each of the `slots`."""
+        places = (add(centre, slot) for slot in slots)
+        return all(self.floor.clearance(x, y) >= self._least for x, y, _ in places)
+
+    def route(
+        self,
+        start: Vector,
+        goal: Vector,
+        slots: Sequence[Vector],
+        robots: Sequence[Vector],
+        standing: Sequence[Disc],
+    ) -> Generator[None, None, Route | None]:
+        """Return the route, or None. All are at `robots`, and those that are held `standing`."""
+        way: Way | None = [start[:2], goal[:2]]
+        if self.floor:
+            width = max(abs(y) if self._turn else math.hypot(x, y) for x, y, _ in slots)
+            for radius in (self._keep + 0.01, self._least):
+                steps = planning(
+                    self.floor, start, goal, radius, width + self._keep, self._bounds, standing
+                )
+                if way := (yield from steps):
+                    break
+        if not way:
+            return None
+        marks = [0.0, *accumulate(map(math.dist, way, way[1:]))]
+        climb = (goal[2] - start[2]) / marks[-1]
+        track = Track([(x, y, start[2] + climb * s) for (x, y), s in zip(way, marks, strict=True)])
+        narrowing = Narrowing(track, slots, self._spacing, turn=self._turn)
+        if self.floor:
+            yield from narrowing.lay_out(self.is_clear, robots)
+        return Route(track, narrowing)
