@@ -135,6 +135,11 @@ class Master:
                 return [f"{names[i]} and {names[j]} report the same place; {_SAME_PLACE}"]
         return []
 
+    def warnings(self) -> list[str]:
+        """Return what the agents find odd, though it does not keep the run from starting."""
+        statuses = sorted(self._statuses.items())
+        return [f"{self._swarm.names[i]}: {s.warning}" for i, (s, _) in statuses if s.warning]
+
     def start(self) -> None:
         """Start the run, or resume it. Raises RunError, with the reasons, if it cannot."""
         if not self.book.orders.starts:

@@ -72,6 +72,8 @@ class AgentNode(TickingNode):
         )
         pose = self.robot.pose(now)
         self.agent.hindrance = self.robot.hindrance()
+        if (scan := self.robot.scan(now, known.clock.time)) is not None:
+            inbox = inbox._replace(scan=scan)
         output = self.agent.tick(now, pose, inbox)
         self.robot.drive(now, output.command)
         self._send(output)

@@ -22,6 +22,7 @@ from leader_selection.ros.operator.services import Console
 from leader_selection.ros.transport import topics
 from leader_selection.ros.transport.loop import STALLED, Mailbox, TickingNode, best_effort
 from leader_selection.ros.transport.topics import Receiver, Sender
+from leader_selection.ros.transport.way import WaySender
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.strategies import find_strategy
 
@@ -51,7 +52,8 @@ class MasterNode(TickingNode):
         if wait_for_monitor:
             self.master.awaited.add("monitor")
         self._console = Console(self, self.master, scenario)
-        self._problem = ""
+        self._problem = self._hindered = ""
+        self._way = WaySender(self, scenario.frame) if self.master.guidance.navigator else None
 
     def step(self, now: float) -> None:
         """Run one tick."""
@@ -75,6 +77,11 @@ class MasterNode(TickingNode):
         self._control.send(control)
         if master.clock.running and (control or master.reference.number != number):
             self._reference.send(master.reference)
+        if self._way is not None:
+            self._way.send(now, master.way)
+        if master.problem and master.problem != self._hindered:
+            self.get_logger().warning(master.problem)
+        self._hindered = master.problem
         if master.dispatcher.succession.problem and not self._problem:
             self._problem = master.dispatcher.succession.problem
             self.get_logger().error(self._problem)

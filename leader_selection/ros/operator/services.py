@@ -77,7 +77,7 @@ class Console:
         if self._master.book.stopped:
             raise RunError("the emergency stop is latched; release it first")
         self._master.start()
-        return "started"
+        return "\nwarning: ".join(["started", *self._master.warnings()])
 
     def _pause(self) -> str:
         self._master.pause()

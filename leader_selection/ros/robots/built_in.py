@@ -11,7 +11,9 @@ from leader_selection.ros.robots.namesake import Namesake
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import CommandLink, Scenario
 from leader_selection.sim.body import Body
+from leader_selection.sim.lidar import Lidar
 from leader_selection.theory.vectors import rotate
+from leader_selection.world.scan import Scan
 
 WORLD = "world"
 
@@ -28,8 +30,10 @@ class BuiltInRobot:
         robot, start = scenario.robots[index], scenario.start
         random = Random(f"{scenario.seed} body {index}")
         self._body = Body(robot, start.positions[index], start.headings[index], random)
+        self._lidar = Lidar(scenario, index)
         self._node = node
         self._frame = f"swarm/{scenario.namespaces[index]}"
+        self._fixed = scenario.frame
         self._longest_step = scenario.network.timeout
         frame = "body" if robot.model == "differential" else "world"
         self._commander = Commander(node, CommandLink(frame=frame))  # type: ignore[arg-type]
@@ -44,6 +48,10 @@ class BuiltInRobot:
             self._body.advance(now - self._moved_at)
         self._moved_at = now
         return self._body.measure(now)
+
+    def scan(self, now: float, time: float) -> Scan | None:
+        """Return a scan, if one is due at the run's `time`. It does not show the other robots."""
+        return self._lidar.sweep(now, time, self._body, ())
 
     def drive(self, now: float, command: Command) -> None:
         """Obey `command` until the next."""
@@ -79,7 +87,7 @@ class BuiltInRobot:
     def _show_odometry(self, command: Command) -> None:
         body, message = self._body, Odometry(child_frame_id=self._frame)
         message.header.stamp = self._node.get_clock().now().to_msg()
-        message.header.frame_id = WORLD
+        message.header.frame_id = self._fixed
         position, orientation = message.pose.pose.position, message.pose.pose.orientation
         position.x, position.y, position.z = body.position
         orientation.z, orientation.w = math.sin(body.heading / 2), math.cos(body.heading / 2)

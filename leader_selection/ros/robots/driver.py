@@ -12,10 +12,12 @@ from leader_selection.ros.robots.commands import Commander
 from leader_selection.ros.robots.crazyflie import Crazyflie
 from leader_selection.ros.robots.origin import Origin
 from leader_selection.ros.robots.poses import PoseSource
+from leader_selection.ros.robots.scans import ScanSource
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.crazyflies import take_off_height
 from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
+from leader_selection.world.scan import Scan
 
 HEARTBEAT = "heartbeat"
 
@@ -42,6 +44,8 @@ class DrivenRobot:
         steers = robot.command.frame == "body"
         self._poses = PoseSource(node, robot.pose, steers=steers, frame=frame)
         self._origin = Origin(scenario, index) if robot.pose.origin == "start" else None
+        scans = robot.scan if scenario.safety.avoid_obstacles else None
+        self._scans = ScanSource(node, scans) if scans else None
         self._heartbeat = node.create_publisher(Empty, HEARTBEAT, best_effort())
         self._beaten_at = -math.inf
 
@@ -62,6 +66,10 @@ class DrivenRobot:
             origin.consider(pose, sources, begun=known.clock.running, joined=joined)
         return origin.place(pose)
 
+    def scan(self, now: float, time: float) -> Scan | None:
+        """Return the scan that has come since the last tick, if any."""
+        return self._scans.take(now) if self._scans else None
+
     def hindrance(self) -> str:
         """Return why the robot must be held, as far as only its driver knows, or nothing."""
         unplaced = self._origin.refusal if self._origin else ""
@@ -79,8 +87,8 @@ class DrivenRobot:
         (self._drone or self._commander).stop()
 
     def pose_advice(self) -> str:
-        """Return what keeps poses from coming, with the remedy, or nothing."""
-        return self._poses.advice()
+        """Return what keeps poses or scans from coming, with the remedy, or nothing."""
+        return self._poses.advice() or (self._scans.advice() if self._scans else "")
 
     def warning(self) -> str:
         """Return what keeps commands from arriving, or else what was assumed of the odometry."""

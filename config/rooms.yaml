@@ -1,0 +1,26 @@
+# yaml-language-server: $schema=scenario.schema.json
+# Five TurtleBot-sized robots take a wedge through three doors, in single file where they must.
+version: 1
+agents: [tb0, tb1, tb2, tb3, tb4]
+dimension: 2
+duration: 110.0
+rate: 20
+world:
+  map: maps/rooms.yaml # As Nav2's map server reads it.
+formation:
+  offsets: [[0.7, 0.0], [0.15, 0.45], [0.15, -0.45], [-0.5, 0.9], [-0.5, -0.9]]
+  turn: true
+start:
+  positions: [[0.2, -0.2], [-0.35, 0.25], [-0.35, -0.65], [-1.0, 0.7], [-1.0, -1.1]]
+reference:
+  waypoints: [[0.6, 3.4]]
+  speed: 0.18
+gains: {k_p: 1.5}
+propagation: relay
+safety: {avoid_collisions: true, avoid_obstacles: true}
+robots: {model: differential, radius: 0.11, max_speed: 0.22, max_turn_rate: 2.84, max_acceleration: 1.0}
+# TurtleBot3s that localise on this map, and watch for what it does not show:
+# robots:
+#   preset: turtlebot3
+#   pose: {type: TF, frame_id: map, child_frame_id: "{name}/base_link"}
+#   scan: {topic: scan}
