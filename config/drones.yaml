@@ -8,7 +8,7 @@ duration: 35.0
 rate: 50
 formation: # No slot is above another, where it would be in the downwash.
   offsets: [[0.5, 0.5, 0.0], [-0.5, 0.5, 0.0], [-0.5, -0.5, 0.0], [0.5, -0.5, 0.0]]
-start: # In the air: the drones' own stack takes off before the run, and lands after it.
+start: # In the air: real drones take off before the run, and land after it.
   positions: [[0.1, 0.0, 1.0], [-1.0, 0.1, 0.9], [-1.1, -1.0, 1.0], [0.0, -1.1, 1.1]]
 graph: {type: ring}
 reference:
@@ -28,7 +28,9 @@ safety:
   avoid_collisions: true
   bounds: [[-2.0, 2.0], [-2.0, 2.0], [0.3, 2.2]]
 robots: {model: holonomic, radius: 0.15, max_speed: 0.5, max_acceleration: 1.0}
-# Crazyflies under Crazyswarm2, each named as in its crazyflies.yaml:
-# robots: {preset: crazyswarm2, max_acceleration: 1.0}
-# The same, with poses straight from motion capture:
-# robots: {preset: [crazyswarm2, mocap], max_acceleration: 1.0}
+# Crazyflies under Crazyswarm2, each named as in its crazyflies.yaml; see docs/drones.md:
+# robots: {preset: crazyswarm2}
+# The same, in Crazyswarm2's simulator:
+# robots: {preset: crazyswarm2, driver: gazebo}
+# The same, with poses straight from its motion capture:
+# robots: {preset: crazyswarm2, pose: {type: NamedPoseArray}}
