@@ -36,7 +36,7 @@ PATIENCE = 1800.0
 ROBOTS = {"preset": "crazyswarm2", "driver": "gazebo"}
 CASES = {
     "waypoints": {
-        "duration": 22,
+        "duration": 20,
         "formation": {"offsets": [[0.5, 0.5, 0], [-0.5, 0.5, 0], [-0.5, -0.5, 0], [0.5, -0.5, 0]]},
         "start": {
             "positions": [[0.6, 0.5, 1], [-0.5, 0.6, 0.9], [-0.6, -0.5, 1], [0.5, -0.6, 1.1]]
@@ -45,7 +45,7 @@ CASES = {
         "robots": ROBOTS,
     },
     "crossing": {
-        "duration": 18,
+        "duration": 15,
         "formation": {"offsets": [[1, 1, 0], [-1, 1, 0], [-1, -1, 0], [1, -1, 0]]},
         "start": {"positions": [[-1, -1, 1], [1, -1, 1], [1, 1, 1], [-1, 1, 1]]},
         "reference": {"velocities": [[0, 0, 0]]},
@@ -64,7 +64,9 @@ class Flight:
         self._controls = Mailbox(self.server.node, RunControl, "/swarm/run", best_effort())
         self._children = []
         (folder / "flight.yaml").write_text(dump_scenario(scenario))
-        self.swarm = self.spawn("swarm", folder / "flight.yaml", "--out", folder / "run")
+        self.swarm = self.spawn(
+            "swarm", folder / "flight.yaml", "--out", folder / "run", "--deadline", PATIENCE
+        )
 
     @property
     def log(self):

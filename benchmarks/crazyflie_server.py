@@ -1,10 +1,11 @@
 """Crazyswarm2's simulation server, stepped by its caller, who also sees the true positions.
 
-The server, its model and the firmware's controllers are the installed ones. Three things differ
+The server, its model and the firmware's controllers are the installed ones. Four things differ
 from `ros2 launch crazyflie launch.py backend:=sim`:
 
 - Each drone gets its own copy of the firmware's library for PID, whose state is static.
 - Poses go out at 10 Hz, as from real drones, and /clock at 200 Hz, where both have 2 kHz.
+- Its four quaternion functions are those of `quaternions.py`, which give the same values sooner.
 - The desired state, which only its plots read, is not worked out.
 """
 
@@ -15,8 +16,11 @@ from pathlib import Path
 
 import cffirmware
 import numpy as np
+import quaternions
 import rclpy
 import yaml
+from crazyflie_sim import crazyflie_sil
+from crazyflie_sim.backend import np as model
 from crazyflie_sim.crazyflie_server import CrazyflieServer
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.time import Time
@@ -49,6 +53,7 @@ class Server:
     """Needs an open rclpy context that got `server_arguments`."""
 
     def __init__(self, folder):
+        model.rowan = crazyflie_sil.rowan = quaternions
         self.node = CrazyflieServer()
         self.node.timer.cancel()
         self.times, self.positions = [], []
@@ -86,7 +91,7 @@ class Server:
             self.node.visualizations[0].step(self.time, states, None, None)
         self.times.append(self.time)
         self.positions.append(np.array([state.pos for state in states]))
-        for _ in drones:
+        for _ in range(2):
             self._executor.spin_once(timeout_sec=0)
 
     def close(self):

@@ -105,11 +105,11 @@ def run(scenario: Scenario, arguments: argparse.Namespace, interrupted: Callable
             if awaits_take_off(reasons):  # That is the operator's move, and has no deadline.
                 if not grounded:
                     log.info("all are on the ground; to take off, run: leader-selection takeoff")
-                grounded, born = True, time.monotonic()
+                grounded = True
             elif not obstacles:
                 gathered = True
                 log.info("all are ready; to start, run: leader-selection start")
-            elif time.monotonic() - born > arguments.deadline:
+            elif not grounded and time.monotonic() - born > arguments.deadline:
                 raise RunError(f"not ready after {arguments.deadline:g} s: {obstacles}")
             elif time.monotonic() - reminded > _REMINDER:
                 reminded = time.monotonic()

@@ -155,13 +155,14 @@ class TickingNode(Node):
         if not self._simulated:
             time.sleep(max(0.0, due - time.monotonic()))
             return True
-        seen, seen_at = None, 0.0
+        seen, seen_at, began = None, 0.0, time.monotonic()
         while 1e-9 < due - (now := self.now()) < 2 * period:
             if now != seen:  # A slow simulator is not one that stands still.
                 seen, seen_at = now, time.monotonic()
             if time.monotonic() - seen_at > _STALL_SECONDS or interrupted():
                 return False
-            time.sleep(min(period / 8, 0.01))
+            waited = min(time.monotonic() - began, _STALL_SECONDS)
+            time.sleep(max(min(period / 8, 0.01), waited / 8))  # Leave it the processor.
         return True
 
     def offer(self, service: str, action: Callable[[], str]) -> None:

@@ -3,6 +3,7 @@
 import signal
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
@@ -30,6 +31,21 @@ def pair(benchmark, **keys):
         robots=benchmark.ROBOTS,
         **keys,
     )
+
+
+@pytest.mark.usefixtures("benchmark")
+def test_the_quicker_quaternion_functions_are_rowan_s():
+    import quaternions
+    import rowan
+
+    q, v = rowan.normalize([0.9, -0.2, 0.3, 0.5]), np.array([0.4, -1.1, 2.0])
+    for call in (
+        lambda module: module.rotate(q, v),
+        lambda module: module.normalize(3 * q),
+        lambda module: module.to_euler(q, convention="xyz"),
+        lambda module: module.calculus.integrate(q, v, 0.1),
+    ):
+        assert np.allclose(call(quaternions), call(rowan), rtol=0, atol=1e-14)
 
 
 def test_drones_on_pid_take_off_fly_in_formation_and_land_at_the_end(benchmark, tmp_path):
