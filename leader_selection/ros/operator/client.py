@@ -11,7 +11,7 @@ from leader_selection.errors import InputError, RunError
 from leader_selection.msg import Status
 from leader_selection.ros.operator import flight
 from leader_selection.ros.transport import teardown
-from leader_selection.ros.transport.loop import best_effort, open_ros
+from leader_selection.ros.transport.loop import STALLED, best_effort, open_ros
 from leader_selection.ros.transport.topics import STATUS
 from leader_selection.srv import ChangeFormation
 
@@ -21,7 +21,7 @@ _RETRY = 2.0
 _SWEEP = 1.5
 """Seconds for which a stop goes on looking for nodes, after the first has answered."""
 
-_SILENCE = 30.0
+_SILENCE = 60.0
 
 _NOBODY = "does not answer; is the swarm running, with the same ROS_DOMAIN_ID?"
 
@@ -48,6 +48,8 @@ def fly(name: str) -> str:
         return "landed"
     if failed := [problem for problem in problems if flight.GROUNDED in problem]:
         raise RunError("; ".join(failed))
+    if held := sorted(set(filter(None, problems))):
+        return "the take-off is over, but some robots are held: " + "; ".join(held)
     return "in the air; to start, run: leader-selection start"
 
 
@@ -58,8 +60,9 @@ def _outcome(node: Any) -> list[str]:
 
     def hear(status: Any) -> None:
         nonlocal end
-        heard.setdefault(status.sender, []).append(status.problem)
-        end = time.monotonic() + _SILENCE
+        if status.problem != STALLED:
+            heard.setdefault(status.sender, []).append(status.problem)
+            end = time.monotonic() + _SILENCE
 
     node.create_subscription(Status, STATUS, hear, best_effort(100))
     while time.monotonic() < end:
