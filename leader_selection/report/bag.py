@@ -51,10 +51,11 @@ def write_bag(folder: Path, bag: Path) -> None:
 
 
 def _trace(folder: Path, scenario: Scenario, types: Any) -> _Entries:
+    frame = scenario.frame
     for block in trace_blocks(folder, scenario):
         for values in block.tolist():
             row = dict(zip(TRACE, values, strict=True))
-            stamp, header = _header(row["time"], types)
+            stamp, header = _header(row["time"], frame, types)
             for column, (kind, convert) in _SCALARS.items():
                 yield stamp, f"/trace/{column}", types[kind](convert(row[column]))
             vector = types["geometry_msgs/msg/Vector3"](*(row[f"reference_{a}"] for a in "xyz"))
@@ -69,17 +70,17 @@ def _poses(folder: Path, scenario: Scenario, types: Any) -> _Entries:
     point, pose = types["geometry_msgs/msg/Point"], types["geometry_msgs/msg/Pose"]
     stamped = types["geometry_msgs/msg/PoseStamped"]
     quaternion = types["geometry_msgs/msg/Quaternion"]
-    namespaces = scenario.namespaces
+    namespaces, frame = scenario.namespaces, scenario.frame
     for block in position_blocks(folder, scenario.size):
         for rows in block.tolist():
-            stamp, header = _header(rows[0][0], types)
+            stamp, header = _header(rows[0][0], frame, types)
             for name, row in zip(namespaces, rows, strict=True):
                 half = row[5] / 2 if len(row) > 5 else 0.0
                 turn = quaternion(0.0, 0.0, math.sin(half), math.cos(half))
                 yield stamp, f"/{name}/position", stamped(header, pose(point(*row[2:5]), turn))
 
 
-def _header(time: float, types: Any) -> tuple[int, Any]:
+def _header(time: float, frame: str, types: Any) -> tuple[int, Any]:
     stamp = max(0, round(time * 1e9))
     instant = types["builtin_interfaces/msg/Time"](*divmod(stamp, 10**9))
-    return stamp, types["std_msgs/msg/Header"](instant, "world")
+    return stamp, types["std_msgs/msg/Header"](instant, frame)

@@ -1,6 +1,6 @@
 """The errors of one sample, or of a chunk of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from leader_selection.report.sample import Sample, Vectors
 from leader_selection.theory.metric import Array, error_norms
+from leader_selection.theory.vectors import Vector
 
 
 class Errors(NamedTuple):
@@ -43,6 +44,8 @@ class Chunk(NamedTuple):
     motions: Array
     """Heading, command (3), turn rate and command age, of shape (ticks, agents, 6)."""
     held: Sequence[Mapping[int, str]]
+    ways: Sequence[tuple[Vector, ...]]
+    problems: Sequence[str]
 
     def held_mask(self) -> NDArray[np.bool_]:
         """Return whether each robot is held, in the shape of `alive`."""
@@ -51,6 +54,13 @@ class Chunk(NamedTuple):
             if reasons:
                 mask[tick, list(reasons)] = True
         return mask
+
+    def new_ways(self, last: tuple[Vector, ...]) -> Iterator[tuple[int, tuple[Vector, ...]]]:
+        """Yield the tick and the way wherever that changes. `last` is the way before the chunk."""
+        for tick, way in enumerate(self.ways):
+            if way is not last and way != last:
+                yield tick, way
+            last = way
 
 
 def measure(sample: Sample, k_n: float) -> Errors:
@@ -76,6 +86,8 @@ def measure_chunk(samples: Sequence[Sample], k_n: float) -> Chunk:
         errors.T,
         _motions(samples),
         [sample.held for sample in samples],
+        [sample.way for sample in samples],
+        [sample.problem for sample in samples],
     )
 
 

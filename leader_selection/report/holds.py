@@ -1,10 +1,10 @@
-"""Which robots were held, when and why."""
+"""Who had a problem, such as a robot that was held: when and why."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from leader_selection.report.errors import Chunk
+from leader_selection.theory.metric import Array
 
 _MOST_CAUSES = 8
 """Of one robot. Any further cause takes the place of the last."""
@@ -23,10 +23,10 @@ class Holds:
         self._entries: dict[int, dict[str, dict[str, Any]]] = {}
         self._open: dict[int, dict[str, Any]] = {}
 
-    def add(self, chunk: Chunk) -> None:
-        """Take the next ticks."""
+    def add(self, times: Array, problems: Iterable[Mapping[int, str]]) -> None:
+        """Take the next ticks, each with its reasons by index into the names."""
         last = None
-        for time, reasons in zip(chunk.times.round(9).tolist(), chunk.held, strict=True):
+        for time, reasons in zip(times.round(9).tolist(), problems, strict=True):
             if reasons != last:
                 last = reasons
                 for entry in self._open.values():

@@ -6,7 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from leader_selection.report.errors import Chunk
-from leader_selection.scenario.model import EPSILON
+from leader_selection.scenario.floors import true_floor
+from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.theory.metric import Array, squared_lengths
 
 SETTLED = 0.1
@@ -98,3 +99,21 @@ class Closest:
             gap = float(np.asarray(KDTree(positions).query(positions, k=[2])[0]).min())
             self._searched = (positions, gap)
             self.distance = min(self.distance, gap)
+
+
+class Clearance:
+    """The least distance from a robot's centre to an obstacle, known or not, at any tick."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.distance = math.inf
+        self._floor = true_floor(scenario)
+        self._walkers = scenario.world.walkers
+
+    def add(self, times: Array, positions: Array) -> None:
+        """Take the positions of the next ticks."""
+        if self._floor:
+            self.distance = min(self.distance, float(self._floor.clearances(positions).min()))
+        for walker in self._walkers:
+            discs = np.array([walker.disc_at(time) for time in times.tolist()])
+            nearest = np.linalg.norm(positions[:, :, :2] - discs[:, None, :2], axis=2).min()
+            self.distance = min(self.distance, max(float(nearest) - walker.radius, 0.0))

@@ -3,11 +3,12 @@
 import textwrap
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from leader_selection.report import panels
 from leader_selection.report.run import Run, read_run
-from leader_selection.report.scene import Scene
+from leader_selection.report.scene import Scene, floor_of_run
 from leader_selection.report.style import RED, new_figure, plain, save, styled
 from leader_selection.report.summary import remarks
 from leader_selection.scenario.dump import graph_type
@@ -16,6 +17,9 @@ DETAIL = 1500
 """Instants that are read for a figure: about two per pixel."""
 
 _MOST_REMARKS = 5
+_MOST_SNAPSHOTS = 12
+_WIDE = 1.35
+"""A floor that is so many times as wide as deep goes above the panels, not beside them."""
 
 
 def draw_overview(folder: Path, path: Path | None = None) -> None:
@@ -25,33 +29,54 @@ def draw_overview(folder: Path, path: Path | None = None) -> None:
 
 @styled()
 def overview(run: Run) -> Figure:
-    """Return the figure: paths on the left; error, leader, reference and graph on the right."""
+    """Return the figure: the paths, and error, leader, reference and graph against time."""
     figure = new_figure(12.0, 6.6)
     figure.suptitle(_title(run), fontsize=11)
     if not len(run.trace["time"]) or not len(run.positions):
         figure.text(0.5, 0.5, "The run ended before its first tick.", ha="center")
         return figure
     if lines := _remarks(run):
-        figure.supxlabel(plain("\n".join(lines)), x=0.01, ha="left", fontsize=9, color=RED)
-    switching = len(run.scenario.graph.cycle) > 1
-    heights = [3.0, 2.0, 1.2, 1.1] if switching else [3.0, 2.0, 1.2]
-    halves = figure.add_gridspec(1, 2, width_ratios=[5, 6])
+        figure.supxlabel(plain("\n".join(["", *lines])), x=0.01, ha="left", fontsize=9, color=RED)
+    heights = [3.0, 2.0, 1.2, 1.1] if len(run.scenario.graph.cycle) > 1 else [3.0, 2.0, 1.2]
+    floor = floor_of_run(run)
+    width, depth = (1.0, 1.0) if floor is None else floor[1] - floor[0]
+    if wide := width > _WIDE * depth:
+        tall = float(np.clip(11.0 * depth / width, 3.0, 6.0))
+        figure.set_figheight(tall + 3.9)
+        halves = figure.add_gridspec(2, 1, height_ratios=[tall, 1.8])
+        grid = halves[1].subgridspec(1, len(heights))
+    else:
+        halves = figure.add_gridspec(1, 2, width_ratios=[5, 6] if floor is None else [6, 5])
+        grid = halves[1].subgridspec(len(heights), 1, height_ratios=heights)
     scene = Scene(figure, halves[0], run)
-    scene.frame(scene.positions.min(axis=(0, 1)), scene.positions.max(axis=(0, 1)))
+    if floor is not None:
+        _show_journey(scene, max(width, depth))
+    scene.frame_all()
     scene.show(len(run.positions) - 1)
-    scene.add_legend()
-    grid = halves[1].subgridspec(len(heights), 1, height_ratios=heights)
+    scene.add_legend(10 if wide else 5)
     rows = [figure.add_subplot(grid[row]) for row in range(len(heights))]
     panels.draw_error(rows[0], run, parts=True)
     panels.draw_leader(rows[1], run)
     panels.draw_reference(rows[2], run)
-    if switching:
+    if len(rows) > 3:
         panels.draw_graphs(rows[3], run)
-    for axes in rows[:-1]:
-        axes.tick_params(labelbottom=False)
-    rows[-1].set_xlabel("time (s)")
+    for axes in rows:
+        if wide or axes is rows[-1]:
+            axes.set_xlabel("time (s)")
+        else:
+            axes.tick_params(labelbottom=False)
     figure.align_ylabels(rows)
     return figure
+
+
+def _show_journey(scene: Scene, floor_width: float) -> None:
+    """Show the group's shape along its way, as often as there is room for it."""
+    group = max(float(np.ptp(scene.positions[0], axis=0).max()), 0.02 * floor_width)
+    centres = scene.positions.mean(axis=1)[:: 1 + len(scene.positions) // 100]
+    gone = float(np.linalg.norm(np.diff(centres, axis=0), axis=1).sum())
+    scene.add_snapshots(int(np.clip(gone / (1.7 * group) - 1, 0, _MOST_SNAPSHOTS)))
+    if group < 0.08 * floor_width:
+        scene.hide_names()
 
 
 def _remarks(run: Run) -> list[str]:
@@ -83,6 +108,7 @@ def _title(run: Run) -> str:
             ("settling_time", "settling time {:.3g} s"),
             ("handovers", "hand-overs {}"),
             ("min_distance", "least distance {:.3g} m"),
+            ("min_clearance", "least clearance {:.3g} m"),
         )
         if isinstance(summary.get(key), int | float)
     ]

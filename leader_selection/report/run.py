@@ -4,7 +4,6 @@ import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +12,15 @@ import yaml
 from numpy.typing import NDArray
 
 from leader_selection.errors import InputError
+from leader_selection.report.csv_reader import check_range, count_rows, read_blocks
 from leader_selection.report.errors import Chunk
 from leader_selection.report.folder import FORMAT
 from leader_selection.report.summary import remarks
-from leader_selection.report.tables import ALIVE, HELD, MOTIONS, POSITIONS, TRACE, trace_rows
+from leader_selection.report.tables import ALIVE, HELD, MOTIONS, POSITIONS, TRACE, WAY, trace_rows
 from leader_selection.scenario.load import load_scenario
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.metric import Array
 
-_BLOCK = 10_000
-"""Rows that are parsed at once."""
 _COUNTS = ("leader", "leaders", "graph")
 _DRAWN_POSITIONS = 200_000
 
@@ -44,6 +42,8 @@ class Run:
     """Of shape (times, agents)."""
     held: NDArray[np.bool_]
     """Whether each robot was held, of shape (times, agents)."""
+    ways: Sequence[tuple[float, Array]]
+    """Each way that the master planned: from when, and its points. With none, there is no way."""
     headings: Array | None = None
     """Of shape (times, agents). This and the rest are None for a folder without those columns."""
     commands: Array | None = None
@@ -64,7 +64,14 @@ def from_chunks(scenario: Scenario, summary: Mapping[str, Any], chunks: Sequence
     alive = np.concatenate([chunk.alive for chunk in chunks])
     held = np.concatenate([chunk.held_mask() for chunk in chunks])
     motions = np.concatenate([chunk.motions for chunk in chunks])
-    return Run(scenario, summary, trace, trace["time"], positions, alive, held, *_split(motions))
+    befores = [(), *(chunk.ways[-1] for chunk in chunks)]
+    ways = [
+        (round(float(chunk.times[tick]), 9), np.array(way, float).reshape(-1, 3))
+        for chunk, before in zip(chunks, befores, strict=False)
+        for tick, way in chunk.new_ways(before)
+    ]
+    times = trace["time"]
+    return Run(scenario, summary, trace, times, positions, alive, held, ways, *_split(motions))
 
 
 def read_run(folder: Path, detail: int | None = None) -> Run:
@@ -78,7 +85,7 @@ def read_run(folder: Path, detail: int | None = None) -> Run:
     if detail is None:
         rows = list(trace_blocks(folder, scenario))
     else:
-        stretch = math.ceil(_count_rows(path) / detail)
+        stretch = math.ceil(count_rows(path) / detail)
         rows = [_outline(block, stretch) for block in trace_blocks(folder, scenario)]
         detail = max(2, min(detail, _DRAWN_POSITIONS // size))
     trace = _columns(np.vstack([np.empty((0, len(TRACE))), *rows]))
@@ -89,7 +96,8 @@ def read_run(folder: Path, detail: int | None = None) -> Run:
     _apply_changes(folder / "alive.csv", ALIVE, times, alive)
     if (folder / "held.csv").exists():
         _apply_changes(folder / "held.csv", HELD, times, held)
-    return Run(scenario, summary, trace, times, positions, alive, held, *_split(motions))
+    ways = _read_ways(folder / "way.csv") if (folder / "way.csv").exists() else []
+    return Run(scenario, summary, trace, times, positions, alive, held, ways, *_split(motions))
 
 
 def require_run(folder: Path) -> None:
@@ -116,9 +124,9 @@ def read_header(folder: Path) -> tuple[Scenario, dict[str, Any]]:
 def trace_blocks(folder: Path, scenario: Scenario) -> Iterator[Array]:
     """Yield the rows of trace.csv block by block, with the columns of `TRACE`."""
     path = folder / "trace.csv"
-    for block in _blocks(path, TRACE):
-        _check_range(path, "leader", block[:, 1], scenario.size)
-        _check_range(path, "graph", block[:, -1], max(1, len(scenario.graph.cycle)))
+    for block in read_blocks(path, TRACE):
+        check_range(path, "leader", block[:, 1], scenario.size)
+        check_range(path, "graph", block[:, -1], max(1, len(scenario.graph.cycle)))
         yield block
 
 
@@ -128,11 +136,11 @@ def position_blocks(folder: Path, size: int, most: int | None = None) -> Iterato
     The columns are those of `POSITIONS` and, if the file has them, of `MOTIONS`.
     """
     path, columns = folder / "positions.csv", _position_columns(folder)
-    instants = _count_rows(path) // size
+    instants = count_rows(path) // size
     kept: Sequence[int] = range(instants)
     if most is not None and instants > most:
         kept = np.linspace(0, instants - 1, most).round().astype(int).tolist()
-    for rows in _blocks(path, columns, size, kept):
+    for rows in read_blocks(path, columns, size, kept):
         block = rows.reshape(-1, size, len(columns))
         if (block[:, :, 1] != np.arange(size)).any() or not np.isfinite(block).all():
             raise InputError(
@@ -154,11 +162,19 @@ def _split(motions: Array) -> tuple[Array, ...]:
     return motions[:, :, 0], motions[:, :, 1:4], motions[:, :, 4], motions[:, :, 5]
 
 
+def _read_ways(path: Path) -> list[tuple[float, Array]]:
+    rows = np.vstack([np.empty((0, len(WAY))), *read_blocks(path, WAY)])
+    if not np.isfinite(rows).all():
+        raise InputError(f"{path} holds a point that is not finite; remove it to open the rest")
+    parts = np.split(rows, np.flatnonzero(rows[:, 1] <= 0))
+    return [(float(part[0, 0]), part[part[:, 1] >= 0, 2:]) for part in parts if len(part)]
+
+
 def _apply_changes(
     path: Path, columns: Sequence[str], times: Array, flags: NDArray[np.bool_]
 ) -> None:
-    for block in _blocks(path, columns):
-        _check_range(path, "agent", block[:, 1], flags.shape[1])
+    for block in read_blocks(path, columns):
+        check_range(path, "agent", block[:, 1], flags.shape[1])
         for time, agent, flag in block:
             flags[times >= time, int(agent)] = bool(flag)
 
@@ -182,47 +198,6 @@ def _read_summary(path: Path) -> dict[str, Any]:
     except (TypeError, KeyError, ValueError, AttributeError) as error:
         raise InputError(f"{path} has damaged remarks; remove it to open the rest") from error
     return summary
-
-
-def _count_rows(path: Path) -> int:
-    with path.open("rb") as file:
-        return max(0, sum(data.count(b"\n") for data in iter(lambda: file.read(1 << 20), b"")) - 1)
-
-
-def _blocks(
-    path: Path, columns: Sequence[str], group: int = 1, kept: Sequence[int] | None = None
-) -> Iterator[Array]:
-    """Yield the `kept` groups of rows. A last line that a kill cut short is not counted."""
-    kept = range(_count_rows(path)) if kept is None else kept
-    remedy = "restore the file, or repeat the run from scenario.yaml"
-    with path.open(encoding="utf-8-sig", errors="replace") as file:
-        header = file.readline().strip().split(",")
-        if missing := [name for name in columns if name not in header]:
-            raise InputError(f"{path}:1: there is no column {missing[0]}; {remedy}")
-        places = [header.index(name) for name in columns]
-        lines = (
-            islice(file, (index - last - 1) * group, (index - last) * group)
-            for last, index in zip(chain([-1], kept), kept, strict=False)
-        )
-        rows = chain.from_iterable(lines)
-        while block := list(islice(rows, max(1, _BLOCK // group) * group)):
-            try:
-                values = np.loadtxt(block, delimiter=",", usecols=places, ndmin=2, comments=None)
-                if len(values) != len(block) or not np.isfinite(values[:, 0]).all():
-                    raise ValueError("a row has no time")
-            except (ValueError, IndexError) as error:
-                cause = str(error).partition(" at row")[0]
-                raise InputError(f"{path} is damaged ({cause}); {remedy}") from error
-            yield values
-
-
-def _check_range(path: Path, name: str, values: Array, count: int) -> None:
-    wrong = values[~((values >= 0) & (values < count))]
-    if len(wrong):
-        raise InputError(
-            f"{path} names {name} {wrong[0]:g}, which scenario.yaml does not have; "
-            "use the files of one run"
-        )
 
 
 def _outline(block: Array, stretch: int) -> Array:

@@ -43,6 +43,10 @@ class Sample(NamedTuple):
     """How long before `time` each was told, in s. Live agents tick at instants of their own."""
     held: Mapping[int, str] = MappingProxyType({})
     """Why, for each live agent whose robot is held."""
+    way: tuple[Vector, ...] = ()
+    """The path that the master has planned for the centre, if any."""
+    problem: str = ""
+    """What keeps the master from guiding the group, if anything."""
 
     @property
     def shown_leader(self) -> int | None:

@@ -11,7 +11,7 @@ import numpy as np
 from leader_selection.report.errors import Chunk
 from leader_selection.report.folder import FORMAT
 from leader_selection.report.holds import Holds
-from leader_selection.report.metrics import Closest, Settling
+from leader_selection.report.metrics import Clearance, Closest, Settling
 from leader_selection.scenario.model import Scenario
 
 _END_SLACK = 0.25
@@ -25,7 +25,9 @@ class Summariser:
         self._scenario = scenario
         self._settling = Settling(scenario.reference.period)
         self._closest = Closest()
+        self._clearance = Clearance(scenario)
         self._holds = Holds(scenario.names)
+        self._problems = Holds(["master"])
         self._ticks = self._handovers = 0
         self._leader = scenario.start.leader
         self._integral = self._time = self._error = 0.0
@@ -41,7 +43,9 @@ class Summariser:
         self._leader = int(chunk.leader[-1])
         self._settling.add(chunk)
         self._closest.add(chunk.positions)
-        self._holds.add(chunk)
+        self._clearance.add(chunk.times, chunk.positions)
+        self._holds.add(chunk.times, chunk.held)
+        self._problems.add(chunk.times, ({0: text} if text else {} for text in chunk.problems))
 
     def summary(self, control_rate: float) -> dict[str, Any]:
         """Return the summary of the ticks so far. A figure that has no value is None."""
@@ -59,8 +63,10 @@ class Summariser:
             "settling_time": None if settling is None else round(settling, 9),
             "handovers": self._handovers,
             "min_distance": _finite(self._closest.distance),
+            "min_clearance": _finite(self._clearance.distance),
             "control_rate": _finite(float(control_rate)),
             "held": self._holds.entries(),
+            "problems": self._problems.entries(),
             "notes": [],
         }
 
@@ -83,12 +89,14 @@ def describe(summary: Mapping[str, Any], folder: Path | None) -> str:
         "settling time": figure("settling_time", " s"),
         "hand-overs": summary["handovers"],
         "least distance": figure("min_distance", " m"),
-        "control rate": figure("control_rate", " Hz"),
     }
+    if summary.get("min_clearance") is not None:
+        rows["least clearance"] = figure("min_clearance", " m")
+    rows["control rate"] = figure("control_rate", " Hz")
     return "\n".join(
         [
             title if summary["complete"] else f"{title} (incomplete: the run ended early)",
-            *(f"  {name:<16}{value}" for name, value in rows.items()),
+            *(f"  {name:<15} {value}" for name, value in rows.items()),
             *remarks(summary),
             *([] if folder is None else [f"The results are in {folder}"]),
         ]
@@ -96,12 +104,16 @@ def describe(summary: Mapping[str, Any], folder: Path | None) -> str:
 
 
 def remarks(summary: Mapping[str, Any]) -> list[str]:
-    """Return a sentence for each robot that was held, and the notes."""
+    """Return a sentence for each robot that was held and each problem, and the notes."""
     held = [
         f"{entry['name']} was held {_span(entry)}: {entry['reason']}"
         for entry in summary.get("held", ())
     ]
-    return [*held, *summary.get("notes", ())]
+    problems = [
+        f"The master reported {_span(entry)}: {entry['reason']}"
+        for entry in summary.get("problems", ())
+    ]
+    return [*held, *problems, *summary.get("notes", ())]
 
 
 def _span(entry: Mapping[str, Any]) -> str:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from leader_selection.report.errors import Chunk
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.metric import Array
+from leader_selection.theory.vectors import ZERO, Vector
 
 TRACE = (
     *("time", "leader", "leaders", "error", "formation_error", "velocity_error"),
@@ -19,6 +20,7 @@ MOTIONS = ("heading", "command_x", "command_y", "command_z", "command_turn", "co
 """The further columns of positions.csv, which the first release did not write."""
 ALIVE = ("time", "agent", "alive")
 HELD = ("time", "agent", "held")
+WAY = ("time", "point", "x", "y", "z")
 
 _TRACE_ROW = "%.15g,%d,%d" + ",%.12g" * 9 + ",%d\n"
 _POSITION_ROW = ",%.9f" * 3 + ",%.9g" * len(MOTIONS) + "\n"
@@ -47,7 +49,9 @@ class Tables:
         self._flags = {"alive": np.ones(scenario.size, bool), "held": np.zeros(scenario.size, bool)}
         # The time joins these pieces.
         self._rows = ["", *(f",{agent}{_POSITION_ROW}" for agent in range(scenario.size))]
-        tables = {"trace": TRACE, "positions": POSITIONS + MOTIONS, "alive": ALIVE, "held": HELD}
+        self._way: tuple[Vector, ...] = ()
+        tables: dict[str, tuple[str, ...]] = {"trace": TRACE, "positions": POSITIONS + MOTIONS}
+        tables |= {"alive": ALIVE, "held": HELD, "way": WAY}
         for name, columns in tables.items():
             self._write(name, ",".join(columns) + "\n", "x")
 
@@ -62,6 +66,11 @@ class Tables:
         self._write("positions", template % tuple(values.ravel().tolist()))
         self._write_changes("alive", times, chunk.alive)
         self._write_changes("held", times, chunk.held_mask())
+        for tick, way in chunk.new_ways(self._way):
+            points = enumerate(way) if way else [(-1, ZERO)]
+            rows = (f"{times[tick]},{i},{x:.4f},{y:.4f},{z:.4f}\n" for i, (x, y, z) in points)
+            self._write("way", "".join(rows))
+        self._way = chunk.ways[-1]
         self._write("trace", _TRACE_ROW * len(trace) % tuple(trace.ravel().tolist()))
 
     def _write_changes(self, name: str, times: list[str], flags: NDArray[np.bool_]) -> None:

@@ -78,6 +78,7 @@ def test_the_saved_scenario_repeats_the_run_byte_for_byte(model, tmp_path, capsy
         "positions.csv",
         "alive.csv",
         "held.csv",
+        "way.csv",
         "summary.json",
         "scenario.yaml",
         "overview.png",

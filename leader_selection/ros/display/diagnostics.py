@@ -31,6 +31,7 @@ class Health:
 
     def __init__(self, scenario: Scenario) -> None:
         self.master_heard_at = -STATUS_TIMEOUT
+        self.master_problem = ""
         self._names = scenario.names
         self._statuses: dict[int, tuple[Status, float]] = {}
 
@@ -54,12 +55,14 @@ class Health:
     def swarm(self, now: float, orders: Orders, sample: Sample | None, drops: Drops) -> Any:
         """Return the diagnostic of the whole."""
         level, text = _OK, phase(orders)
+        held = ", ".join(self._names[i] for i in self.problems(now)) if orders.starts else ""
         if orders.stopped > orders.released:
             level, text = _ERROR, "emergency stop; to go on, run: leader-selection release"
         elif now - self.master_heard_at >= STATUS_TIMEOUT:
             level, text = _WARN, "the master is not heard"
-        elif orders.starts and (problems := self.problems(now)):
-            level, text = _WARN, "held: " + ", ".join(self._names[i] for i in problems)
+        elif self.master_problem or held:
+            level = _ERROR if self.master_problem else _WARN
+            text = "; ".join(filter(None, (self.master_problem, held and f"held: {held}")))
         elif sample is not None and sample.leaders > 1:
             level, text = _WARN, f"the graph is cut, and {sample.leaders} agents lead"
         elif drops.count:

@@ -17,7 +17,8 @@ from leader_selection.errors import RunError
 from leader_selection.protocol.messages import State
 from leader_selection.report.sample import Sample
 from leader_selection.ros.availability import message_class
-from leader_selection.ros.display.rviz import distance, reach
+from leader_selection.ros.display.floor import obstacle
+from leader_selection.ros.display.rviz import lettering, reach
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector, add, mean, rotate, scale, subtract
@@ -77,7 +78,7 @@ class Picture:
         self._shown: set[tuple[str, int]] = set()
         self._header = Header()
         self._reach = reach(scenario)
-        self._lettering = 0.024 * distance(scenario)
+        self._lettering = lettering(scenario)
         # A robot that would be a speck in this formation is drawn larger.
         self._radii = [max(robot.radius, 0.04 * self._reach) for robot in scenario.robots]
         self._walls = _outline(scenario.safety.bounds) if scenario.safety.bounds else []
@@ -97,6 +98,9 @@ class Picture:
         if self._markers.get_subscription_count():
             markers = [m for state in live.values() for m in self._robot(state, sample)]
             markers += self._swarm(sample, live, error) if live else []
+            for number, walker in enumerate(self._scenario.world.walkers):
+                markers.append(obstacle(header, "walkers", number, walker, sample.time))
+                markers[-1].lifetime = _LIFETIME
             shown = {(marker.ns, marker.id) for marker in markers}
             markers += [
                 Marker(header=header, ns=name, id=number, action=Marker.DELETE)
@@ -188,6 +192,10 @@ class Picture:
         front = min(state.position[1] for state in live.values()) - max(self._radii)
         caption = (centre[0], front - 3 * self._lettering, centre[2])  # The camera looks along y.
         markers.append(self._label("error", 0, caption, text))
+        if sample.problem:
+            text = _caption(sample.problem)
+            below = (0.0, -(text.count("\n") + 4) * self._lettering, 0.0)
+            markers.append(self._label("problem", 0, add(caption, below), text, _ALARM))
         return markers
 
     def _transforms(self, live: dict[int, State]) -> list[Any]:

@@ -1,16 +1,21 @@
 """RViz's configuration, with the camera fitted to a scenario. It does not import ROS."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import yaml
 
+from leader_selection.report.extent import floor_extent
 from leader_selection.resources import config_directory
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import mean
 
 _ROOM = 8.0
 """A room is shown whole if its half diagonal is at most this many times the formation's reach."""
+_WIDEST_FLOOR = 10.0
+"""A floor is shown whole if it is at most this many times as wide as the group's surroundings."""
 
 
 def reach(scenario: Scenario) -> float:
@@ -23,10 +28,16 @@ def reach(scenario: Scenario) -> float:
 def distance(scenario: Scenario) -> float:
     """Return the distance, in m, from which the camera sees the whole room or the whole group."""
     if room := _room(scenario):
-        return 2.3 * room
+        return 2.3 * _half_diagonal(room)
     centre = mean(scenario.start.positions)
     spread = max(math.dist(position, centre) for position in scenario.start.positions)
     return max(3.8 * reach(scenario), 2.8 * spread)
+
+
+def lettering(scenario: Scenario) -> float:
+    """Return the height of text, in m: legible from the camera, but not larger than the group."""
+    height = 0.024 * distance(scenario)
+    return min(height, 0.3 * reach(scenario)) if scenario.world else height
 
 
 def write_view(scenario: Scenario, folder: Path) -> Path:
@@ -35,19 +46,33 @@ def write_view(scenario: Scenario, folder: Path) -> Path:
     manager = config["Visualization Manager"]
     camera = manager["Views"]["Current"]
     camera["Distance"] = round(distance(scenario), 2)
-    if _room(scenario):
-        middle = [(low + high) / 2 for low, high in scenario.safety.bounds or ()]
+    manager["Global Options"]["Fixed Frame"] = scenario.frame
+    if scenario.world:
+        camera["Pitch"] = 1.3  # From nearly above, as one reads a map.
+    if room := _room(scenario):
+        middle = [(low + high) / 2 for low, high in room]
         camera["Focal Point"].update(zip("XYZ", middle, strict=False))
         camera["Target Frame"] = "<Fixed Frame>"
     for display in manager["Displays"]:
         if "Marker Scale" in display:
-            display["Marker Scale"] = round(0.1 * distance(scenario), 2)
+            display["Marker Scale"] = round(4.2 * lettering(scenario), 2)
+        if display["Name"] == "Map":  # Without a map it would show a warning.
+            display["Enabled"] = scenario.world.map is not None
     file = folder / "swarm.rviz"
     file.write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
     return file
 
 
-def _room(scenario: Scenario) -> float:
-    """Return half the diagonal of the bounds, or 0 without any that are of a size to show."""
-    room = math.hypot(*(high - low for low, high in scenario.safety.bounds or ())) / 2
-    return room if room <= _ROOM * reach(scenario) else 0.0
+def _room(scenario: Scenario) -> Sequence[tuple[float, float]]:
+    """Return the bounds if they are of a size to show, else those of the floor, else nothing."""
+    bounds = scenario.safety.bounds or ()
+    if bounds and _half_diagonal(bounds) <= _ROOM * reach(scenario):
+        return bounds
+    if not scenario.world:
+        return ()
+    low, high = floor_extent(scenario, np.array(scenario.start.positions), _WIDEST_FLOOR)
+    return list(zip(low.tolist(), high.tolist(), strict=True))
+
+
+def _half_diagonal(room: Sequence[tuple[float, float]]) -> float:
+    return math.hypot(*(high - low for low, high in room)) / 2

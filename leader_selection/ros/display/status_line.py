@@ -22,15 +22,15 @@ def figures(sample: Sample, errors: Errors, names: Sequence[str]) -> str:
     )
 
 
-def compose(phase: str, numbers: str, problems: Mapping[str, str]) -> str:
-    """Return the line. The names of robots in trouble come before all that a terminal may cut."""
+def compose(phase: str, numbers: str, problems: Mapping[str, str], master: str = "") -> str:
+    """Return the line. Who is in trouble, and the `master`'s problem, come before the cut."""
     label = "not ready" if phase == "waiting" else "held"
     names = f"{label}: {', '.join(problems)}" if problems else ""
     sharing: dict[str, list[str]] = {}
     for name, problem in problems.items():
         sharing.setdefault(problem, []).append(name)
     causes = [f"{', '.join(group)}: {problem}" for problem, group in sharing.items()]
-    return "  ".join(filter(None, (phase, names, numbers, *causes)))
+    return "  ".join(filter(None, (phase, names, master, numbers, *causes)))
 
 
 class StatusLine:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from nav_msgs.msg import Path as PathMessage
 from std_msgs.msg import Empty, Header
 
 from leader_selection.gazebo.bridge import in_gazebo
@@ -24,12 +25,12 @@ from leader_selection.report.recorder import Recorder
 from leader_selection.report.sample import Sample
 from leader_selection.report.summary import describe
 from leader_selection.ros.display.diagnostics import Health, diagnostic, phase
+from leader_selection.ros.display.floor import publish_floor
 from leader_selection.ros.display.markers import Picture
 from leader_selection.ros.display.status_line import StatusLine, compose, figures
 from leader_selection.ros.nodes.observer import Observer
-from leader_selection.ros.robots.built_in import WORLD
 from leader_selection.ros.transport import topics
-from leader_selection.ros.transport.loop import STALLED, TickingNode, best_effort
+from leader_selection.ros.transport.loop import STALLED, Mailbox, TickingNode, best_effort
 from leader_selection.ros.transport.topics import Receiver
 from leader_selection.scenario.load import load_scenario
 from leader_selection.scenario.model import Scenario
@@ -61,10 +62,12 @@ class MonitorNode(TickingNode):
         self._statuses = Receiver(self, Status, topics.STATUS, drops, 8 * scenario.size)
         self._controls = Receiver(self, RunControl, topics.RUN, drops, 8)
         self._references = Receiver(self, Reference, topics.REFERENCE, drops, depth)
+        self._ways = Mailbox(self, PathMessage, "way", best_effort())
         self._ready = self.create_publisher(Empty, topics.MONITOR_READY, best_effort())
         self._errors = self.create_publisher(SwarmError, "error", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._picture = Picture(self, scenario)
+        publish_floor(self, scenario)
         self._sample: Sample | None = None
         self._steps = 0
 
@@ -114,6 +117,10 @@ class MonitorNode(TickingNode):
             values = [reference.velocity, (reference.renewed, 0.0, 0.0)]
             if drops.accept("a reference", screening.vectors_fault(values, swarm.dimension)):
                 self.observer.hear_reference(reference)
+        for path in self._ways.take():
+            way = tuple((p.x, p.y, p.z) for p in (stamped.pose.position for stamped in path.poses))
+            if drops.accept("a way", screening.vectors_fault(way, 3)):
+                self.observer.hear_way(clock.time, way)
 
     def _show(self, sample: Sample | None) -> None:
         header, names, now = self._header(), self._scenario.names, self.clock.uptime
@@ -134,10 +141,12 @@ class MonitorNode(TickingNode):
             named = {names[i]: problem for i, problem in problems.items()}
             if orders.starts:
                 self.line.tell({f"{name} is held": problem for name, problem in named.items()})
-            self.line.show(compose(phase(orders), numbers, named))
+            if master := self.health.master_problem:
+                self.line.tell({"the master": master})
+            self.line.show(compose(phase(orders), numbers, named, master))
 
     def _header(self) -> Any:
-        return Header(stamp=self.get_clock().now().to_msg(), frame_id=WORLD)
+        return Header(stamp=self.get_clock().now().to_msg(), frame_id=self._scenario.frame)
 
 
 def _folder(out: Path | None, scenario: Scenario) -> Path:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from leader_selection.protocol.messages import Claim, Reference, State, Status
 from leader_selection.report.sample import Sample
 from leader_selection.scenario.model import EPSILON, Scenario
-from leader_selection.theory.vectors import ZERO, add
+from leader_selection.theory.vectors import ZERO, Vector, add
 
 _BACKLOG = 5.0
 """Seconds of each agent's states that may wait to be sampled."""
@@ -26,6 +26,10 @@ class Observer:
         self._waiting = [deque[State](maxlen=length) for _ in scenario.names]
         self._reports = [deque[Status](maxlen=length) for _ in scenario.names]
         self._problems: dict[int, str] = {}
+        self._ways = deque[tuple[float, tuple[Vector, ...]]](maxlen=length)
+        self._troubles = deque[tuple[float, str]](maxlen=length)
+        self._way: tuple[Vector, ...] = ()
+        self._trouble = ""
         self._references = deque[Reference](maxlen=length)
         self._reference = Reference()
         self._claim = Claim(leader=scenario.start.leader)
@@ -53,6 +57,14 @@ class Observer:
     def hear_reference(self, reference: Reference) -> None:
         """Take the master's reference."""
         self._references.append(reference)
+
+    def hear_way(self, time: float, way: tuple[Vector, ...]) -> None:
+        """Take the master's planned way, which came at the run time `time`."""
+        self._ways.append((time, way))
+
+    def hear_problem(self, time: float, problem: str) -> None:
+        """Take the master's problem, or that it has none, likewise."""
+        self._troubles.append((time, problem))
 
     def samples(self, until: float) -> Iterator[Sample]:
         """Yield the ticks before the run time `until`, and before the end of the run."""
@@ -91,6 +103,10 @@ class Observer:
         for i, reports in enumerate(self._reports):
             while reports and reports[0].time <= time:
                 self._problems[i] = reports.popleft().problem
+        while self._ways and self._ways[0][0] <= time:
+            self._way = self._ways.popleft()[1]
+        while self._troubles and self._troubles[0][0] <= time:
+            self._trouble = self._troubles.popleft()[1]
         while self._references and self._references[0].renewed <= time:
             velocity = self._references.popleft().velocity
             if velocity != self._reference.velocity:
@@ -123,6 +139,8 @@ class Observer:
             turn_rates=[s.turn_rate if s else 0.0 for s in live],
             command_ages=[time - s.time if s else 0.0 for s in live],
             held={i: problem for i, problem in self._problems.items() if problem and live[i]},
+            way=self._way,
+            problem=self._trouble,
         )
 
 
