@@ -35,7 +35,7 @@ class FloorPlan:
             _draw_map(axes, world.map, shift, extent)
         self._walkers = []
         for shape in world.obstacles:
-            looks = dict(_KNOWN if shape.known else _UNKNOWN, transform=shift)
+            looks: dict[str, Any] = {**(_KNOWN if shape.known else _UNKNOWN), "transform": shift}
             if isinstance(shape, Box):
                 (left, right), (bottom, top) = shape.x, shape.y
                 axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, **looks))

@@ -60,7 +60,9 @@ def test_min_clearance_counts_unknown_and_walking_obstacles(obstacles, expected)
     summary = record(None, {"obstacles": obstacles}).summary
     assert summary["min_clearance"] == pytest.approx(expected)
     printed = describe(summary, None)
-    assert "clearance" not in printed if expected is None else f"clearance {expected:g} m" in printed
+    assert (
+        "clearance" not in printed if expected is None else f"clearance {expected:g} m" in printed
+    )
 
 
 def test_ways_and_the_masters_problem_are_kept(tmp_path):
@@ -108,7 +110,9 @@ def test_the_gif_keeps_the_floor_still_and_shows_a_way_that_comes_late(turned_ma
         last = np.array(gif.convert("RGB"), int)[50:380, 80:600]
     walls = [(frame.max(axis=2) < 80) for frame in (first, last)]
     assert (walls[0] & walls[1]).sum() > 1500
-    greens = [(frame[:, :, 1] - frame[:, :, [0, 2]].max(axis=2) > 25).sum() for frame in (first, last)]
+    greens = [
+        (frame[:, :, 1] - frame[:, :, [0, 2]].max(axis=2) > 25).sum() for frame in (first, last)
+    ]
     assert greens[0] == 0 < greens[1]
 
 
@@ -117,5 +121,9 @@ def test_rviz_looks_at_the_whole_map_in_its_frame(turned_map, tmp_path):
     manager = yaml.safe_load(write_view(scenario, tmp_path).read_text())["Visualization Manager"]
     assert manager["Global Options"]["Fixed Frame"] == "map"
     assert manager["Views"]["Current"]["Focal Point"] == pytest.approx({"X": 3, "Y": 1, "Z": 0})
-    topics = {part["Topic"]["Value"] for part in manager["Displays"] if "Topic" in part and part["Enabled"]}
+    topics = {
+        part["Topic"]["Value"]
+        for part in manager["Displays"]
+        if "Topic" in part and part["Enabled"]
+    }
     assert topics == {"/swarm/map", "/swarm/obstacles", "/swarm/way", "/swarm/markers"}
