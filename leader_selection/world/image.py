@@ -36,7 +36,9 @@ def read_shades(path: Path) -> tuple[Shades, NDArray[np.bool_]]:
     except Image.DecompressionBombError:
         pass
     except UnidentifiedImageError:
-        raise InputError(f"{path}: is not a PGM or PNG picture; save the map again") from None
+        raise InputError(
+            f"{path}: is not a PGM or PNG picture that Pillow reads; save the map again, as a PNG"
+        ) from None
     except (OSError, ValueError, SyntaxError, EOFError) as error:
         if isinstance(error, OSError) and error.strerror:
             raise InputError(
@@ -54,11 +56,9 @@ def _shades(image: "Image") -> tuple[Shades, NDArray[np.bool_]]:
     if image.mode == "L" and "transparency" not in image.info:
         return np.asarray(image), np.ones((image.height, image.width), bool)
     red, green, blue, alpha = np.moveaxis(np.asarray(image.convert("RGBA")), 2, 0)
-    # Rec. 601 luma, in the integers of GraphicsMagick, through which Nav2 reads.
-    luma = sum(
-        part.astype(np.uint32) * weight for part, weight in ((red, 306), (green, 601), (blue, 117))
-    )
-    return (np.asarray(luma) >> 10).astype(np.uint8), alpha == 255
+    # Rec. 601 luma, rounded to 16 bits and then cut to 8, as by Nav2's GraphicsMagick.
+    luma = red * np.float32(299) + green * np.float32(587) + blue * np.float32(114)
+    return ((257 * luma.astype(np.uint32) + 500) // 257_000).astype(np.uint8), alpha == 255
 
 
 def occupancies(mode: Mode, negate: bool, free: float, occupied: float) -> NDArray[np.int8]:

@@ -5,6 +5,7 @@ import struct
 import zlib
 
 import numpy as np
+import PIL
 import pytest
 from PIL import Image
 from worlds import write_map
@@ -36,8 +37,8 @@ def test_every_encoding_gives_the_same_map(tmp_path):
     )
     for content in (
         b"P5\n# CREATOR: a saver\n3 2\n65535\n" + (SAVED * np.uint16(257)).astype(">u2").tobytes(),
-        b"P2\n3 2\n100\n0 50 100\n100 100 100\n",
-    ):
+        b"P2\n3 2\n255\n0 205 254\n254 254 254\n",
+    )[: 1 if PIL.__version__.startswith(("9.0", "9.1")) else 2]:  # which read no plain PGM
         (tmp_path / "other.pgm").write_bytes(content)
         assert read_map(write_map(tmp_path, SAVED, image="other.pgm")) == first
     for keys in ({"resolution": 0.1}, {"origin": [0, 0, 1]}, {"free_thresh": 0.25}):
