@@ -16,6 +16,8 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
 from leader_selection.errors import RunError
@@ -112,10 +114,19 @@ class TickingNode(Node):
         )
         self.between_ticks = threading.Lock()
         self._simulated = bool(self.get_parameter("use_sim_time").value)
+        self._clock_ticks = self._take_over_clock() if self._simulated else None
+        self._reading_clock = threading.Lock()
         self._runner = SingleThreadedExecutor()
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._open = True
         self._wake = self.create_guard_condition(lambda: None)
+
+    def _take_over_clock(self) -> Mailbox:
+        """Read /clock only when asked the time: a simulator may send it at 1 kHz."""
+        served = [s for s in self.subscriptions if s.msg_type is Clock]
+        for subscription in served:
+            self.destroy_subscription(subscription)
+        return Mailbox(self, Clock, "/clock", best_effort())
 
     def __enter__(self) -> Any:
         self._runner.add_node(self)
@@ -135,6 +146,10 @@ class TickingNode(Node):
 
     def ros_time(self) -> float:
         """Return the time of message stamps, in s."""
+        if self._clock_ticks is not None:
+            with self._reading_clock:
+                for message in self._clock_ticks.take():
+                    self.get_clock().set_ros_time_override(Time.from_msg(message.clock))
         return float(self.get_clock().now().nanoseconds * 1e-9)
 
     def ticks(self, period: float, interrupted: Callable[[], bool]) -> Iterator[float | None]:
