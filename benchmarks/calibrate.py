@@ -28,7 +28,12 @@ from leader_selection.sim.distributed import World
 
 ROBOTS = {
     "holonomic": {"model": "holonomic", "max_speed": 0.5, "max_acceleration": 1.0},
-    "differential": {"preset": "turtlebot3", "driver": "built-in", "look_ahead": 0.2},
+    "differential": {
+        "preset": "turtlebot3",
+        "driver": "built-in",
+        "look_ahead": 0.2,
+        "max_acceleration": 0.5,
+    },
 }
 
 

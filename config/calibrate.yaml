@@ -48,6 +48,6 @@ robots: # Simulated ones, with a response for `calibrate` to find
   pose_noise: 0.002
   actual: {delay: 0.1, lag: 0.2}
 # TurtleBot3s. The long look-ahead makes them reverse, rather than spin round:
-# robots: {preset: turtlebot3, look_ahead: 0.2}
+# robots: {preset: turtlebot3, look_ahead: 0.2, max_acceleration: 0.5}
 # Crazyflies under Crazyswarm2:
 # robots: {preset: crazyswarm2, max_speed: 0.22}

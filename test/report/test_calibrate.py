@@ -19,7 +19,7 @@ from leader_selection.sim.distributed import World
 TESTS = Path(__file__).parents[1]
 SHIPPED = yaml.safe_load((config_directory() / "calibrate.yaml").read_text(encoding="utf-8"))
 DRONE = {"model": "holonomic", "max_speed": 0.5, "max_acceleration": 1.0}
-WHEELS = {"preset": "turtlebot3", "look_ahead": 0.2}
+WHEELS = {"preset": "turtlebot3", "look_ahead": 0.2, "max_acceleration": 0.5}
 
 
 def scenario(**keys):

@@ -31,8 +31,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "radius": 0.11,
         "max_speed": 0.22,
         "max_turn_rate": 2.84,
-        "max_acceleration": 0.5,
-        "max_turn_acceleration": 2.0,
+        "max_acceleration": 0.3,
+        "max_turn_acceleration": 0.4,  # From about 0.5, the wheels of ROBOTIS's model slip.
         "response.delay": 0.05,
         "response.lag": 0.05,
         "dead_band": 0.01,
