@@ -22,7 +22,7 @@ from nav_msgs.msg import Odometry
 from scipy.spatial.distance import pdist
 
 from leader_selection import load_scenario
-from leader_selection.gazebo.bridge import pose_topic
+from leader_selection.gazebo.topics import TRUE_POSE, topic
 from leader_selection.msg import RunControl
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort, ros_context
 
@@ -30,17 +30,23 @@ FORMED = 5.0
 MOVING = 0.02
 
 
-def record(source, scenario, folder):
+def stay_local():
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    if os.environ.get("ROS_DISTRO") == "humble":
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
+
+
+def record(source, scenario, folder, *arguments):
     """Run the launch. Return each robot's rows of (t, x, y, z), with t the run's own time."""
     words = ["ros2", "launch", "leader_selection", "gazebo.launch.py", f"scenario:={source}"]
     words += [f"duration:={scenario.duration}", f"out:={folder}/run", "headless:=true"]
     tracks, starts = [[] for _ in scenario.names], []
     log = folder / "launch.log"
     with TickingNode("benchmark", "swarm") as node, log.open("w") as output:
-        topics = map(pose_topic, scenario.namespaces)
-        poses = [Mailbox(node, Odometry, topic, best_effort(100)) for topic in topics]
+        names = [topic(namespace, TRUE_POSE) for namespace in scenario.namespaces]
+        poses = [Mailbox(node, Odometry, name, best_effort(100)) for name in names]
         controls = Mailbox(node, RunControl, "/swarm/run", best_effort())
-        launch = subprocess.Popen([*words, "rviz:=false"], stdout=output, stderr=output)
+        launch = subprocess.Popen([*words, "rviz:=false", *arguments], stdout=output, stderr=output)
         try:
             while launch.poll() is None:
                 time.sleep(0.05)
@@ -80,9 +86,7 @@ def main():
     parser.add_argument("scenarios", nargs="*", default=["wheeled", "drones"])
     parser.add_argument("--duration", type=float)
     arguments = parser.parse_args()
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    if os.environ.get("ROS_DISTRO") == "humble":
-        os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    stay_local()
     columns = ("robots", "path (m)", "mean (m)", "worst (m)", "closest (m)", "hand-overs")
     print(f"{'scenario':10}" + "".join(f"{column:>13}" for column in columns))
     for source in arguments.scenarios:

@@ -1,59 +1,74 @@
-"""The topics between the agents and their Gazebo robots. Each has one name on both sides."""
+"""How the agents reach their Gazebo robots."""
 
 from dataclasses import replace
 
+from leader_selection.errors import InputError
 from leader_selection.gazebo.release import Release
-from leader_selection.scenario.model import CommandLink, PoseLink, Response, Scenario
+from leader_selection.gazebo.topics import COMMAND, SCAN, TRUE_POSE, WHEEL_ODOMETRY, topic
+from leader_selection.gazebo.turtlebot3 import TurtleBot3
+from leader_selection.scenario.model import (
+    CommandLink,
+    PoseLink,
+    Response,
+    Robot,
+    ScanLink,
+    Scenario,
+)
 
-# Not `cmd_vel` and `odom`: a real robot of the same name may be listening there.
-_COMMAND = CommandLink(topic="gazebo/cmd_vel", type="Twist", frame="body")
-_POSE = PoseLink(topic="gazebo/odom", type="Odometry", origin="world")
 
-
-def in_gazebo(scenario: Scenario) -> Scenario:
+def in_gazebo(scenario: Scenario, turtlebot3: TurtleBot3 | None = None) -> Scenario:
     """Return the scenario with every robot in Gazebo, whatever driver and links it had.
 
-    Our models obey at once, and their poses are fresh.
+    Our models obey at once, and their poses are true and fresh. With `turtlebot3`, the wheeled
+    robots are that model. They keep their response, and go by their wheels' odometry, unless the
+    scenario localises them by other means, for which the true pose then stands.
     """
-    robots = (
-        replace(
-            r,
-            driver="gazebo",
-            command=_COMMAND,
-            pose=_POSE,
-            response=Response(),
-            dead_band=0.0,
-            pose_delay=0.0,
+    if turtlebot3 and all(robot.model != "differential" for robot in scenario.robots):
+        raise InputError(
+            "model:= replaces wheeled robots, and the scenario has none; "
+            "set robots.preset to turtlebot3"
         )
-        for r in scenario.robots
+    return replace(scenario, robots=tuple(_linked(robot, turtlebot3) for robot in scenario.robots))
+
+
+def _linked(robot: Robot, turtlebot3: TurtleBot3 | None) -> Robot:
+    linked = replace(
+        robot,
+        driver="gazebo",
+        command=CommandLink(topic=COMMAND, type="Twist", frame="body"),
+        pose=PoseLink(topic=TRUE_POSE, type="Odometry", origin="world"),
+        pose_delay=0.0,
+        scan=robot.scan and replace(robot.scan, topic=SCAN),
     )
-    return replace(scenario, robots=tuple(robots))
-
-
-def command_topic(namespace: str) -> str:
-    """Return the topic of a robot's velocity, in its body frame."""
-    return f"/{namespace}/{_COMMAND.topic}"
-
-
-def pose_topic(namespace: str) -> str:
-    """Return the topic of a robot's true pose, in the world frame."""
-    return f"/{namespace}/{_POSE.topic}"
+    if turtlebot3 is None or robot.model != "differential":
+        return replace(linked, response=Response(), dead_band=0.0)
+    if robot.scan:
+        if turtlebot3.lidar is None:
+            raise InputError("the model of model:= has no lidar; remove robots.scan")
+        linked = replace(linked, scan=ScanLink(SCAN, turtlebot3.lidar))
+    if robot.driver != "built-in" and robot.pose.origin == "world":
+        return linked
+    return replace(linked, pose=PoseLink(topic=WHEEL_ODOMETRY, type="Odometry", origin="start"))
 
 
 def bridge_entries(scenario: Scenario, release: Release) -> list[dict[str, str]]:
     """Return the list that ros_gz_bridge takes as its `config_file`."""
 
-    def entry(topic: str, package: str, kind: str, direction: str) -> dict[str, str]:
+    def entry(name: str, package: str, kind: str, direction: str = "GZ_TO_ROS") -> dict[str, str]:
         return {
-            "ros_topic_name": topic,
-            "gz_topic_name": topic,
+            "ros_topic_name": name,
+            "gz_topic_name": name,
             "ros_type_name": f"{package}/msg/{kind}",
             "gz_type_name": f"{release.messages}.{kind}",
             "direction": direction,
         }
 
-    entries = [entry("/clock", "rosgraph_msgs", "Clock", "GZ_TO_ROS")]
-    for namespace in scenario.namespaces:
-        entries.append(entry(command_topic(namespace), "geometry_msgs", "Twist", "ROS_TO_GZ"))
-        entries.append(entry(pose_topic(namespace), "nav_msgs", "Odometry", "GZ_TO_ROS"))
+    entries = [entry("/clock", "rosgraph_msgs", "Clock")]
+    for namespace, robot in zip(scenario.namespaces, scenario.robots, strict=True):
+        entries.append(entry(topic(namespace, COMMAND), "geometry_msgs", "Twist", "ROS_TO_GZ"))
+        entries.append(entry(topic(namespace, TRUE_POSE), "nav_msgs", "Odometry"))
+        if robot.pose.topic == WHEEL_ODOMETRY:
+            entries.append(entry(topic(namespace, WHEEL_ODOMETRY), "nav_msgs", "Odometry"))
+        if robot.scan:
+            entries.append(entry(topic(namespace, SCAN), "sensor_msgs", "LaserScan"))
     return entries

@@ -4,12 +4,14 @@ A model's origin is the position that its agent knows: on the floor under the ce
 robot, and at the centre of a flying one.
 """
 
+import math
 from xml.etree.ElementTree import Element
 
-from leader_selection.gazebo.bridge import command_topic, pose_topic
 from leader_selection.gazebo.release import Release
-from leader_selection.gazebo.sdf import Tree, add, add_collision, add_system, add_visual, at
-from leader_selection.scenario.model import Robot, Scenario
+from leader_selection.gazebo.sdf import Tree, add, add_collision, add_system, add_visual, at, fill
+from leader_selection.gazebo.topics import COMMAND, SCAN, TRUE_POSE, topic
+from leader_selection.gazebo.turtlebot3 import DROP, TurtleBot3
+from leader_selection.scenario.model import Robot, ScanLink, Scenario
 
 _SMALLEST = 0.02
 """The least radius, in m. A scenario may have zero, which physics cannot."""
@@ -24,31 +26,59 @@ def has_gravity(scenario: Scenario) -> bool:
     return any(robot.model == "differential" for robot in scenario.robots)
 
 
-def add_robot(world: Element, scenario: Scenario, index: int, release: Release) -> None:
+def add_robot(
+    world: Element, scenario: Scenario, index: int, release: Release, turtlebot3: TurtleBot3 | None
+) -> None:
     """Append the model of one robot, at its start pose."""
     robot, namespace = scenario.robots[index], scenario.namespaces[index]
-    radius = max(robot.radius, _SMALLEST)
-    pose = at(*scenario.start.positions[index], scenario.start.headings[index])
-    reserved = namespace == "world" or namespace.startswith("__")  # SDF keeps these for itself.
-    model = add(
-        world, "model", {"pose": pose}, name=f"robot-{namespace}" if reserved else namespace
-    )
-    command = {"topic": command_topic(namespace)}
-    if robot.model == "differential":
-        drive = {**command, **_wheeled(model, radius), **_limits(robot)}
-        add_system(model, release, "DiffDrive", drive)
+    (x, y, z), heading = scenario.start.positions[index], scenario.start.headings[index]
+    if turtlebot3 and robot.model == "differential":
+        model, z = turtlebot3.copy_for(namespace), DROP
     else:
-        solid = robot.model != "point" or has_gravity(scenario)
-        (_flying if scenario.dimension == 3 else _sliding)(model, radius, solid=solid)
-        add_system(model, release, "VelocityControl", command)
+        model = _our_model(scenario, index, release)
+    reserved = namespace == "world" or namespace.startswith("__")  # SDF keeps these for itself.
+    model.set("name", f"robot-{namespace}" if reserved else namespace)
+    fill(model, {"pose": at(x, y, z, heading)})
+    world.append(model)
     odometry = {
-        "odom_topic": pose_topic(namespace),
-        "odom_frame": "world",
+        "odom_topic": topic(namespace, TRUE_POSE),
+        "odom_frame": scenario.frame,
         "robot_base_frame": namespace,
         "dimensions": 3,
         "odom_publish_frequency": 2.0 * scenario.rate,  # So that every tick finds a new pose.
     }
     add_system(model, release, "OdometryPublisher", odometry)
+
+
+def _our_model(scenario: Scenario, index: int, release: Release) -> Element:
+    robot, namespace = scenario.robots[index], scenario.namespaces[index]
+    model, radius = Element("model"), max(robot.radius, _SMALLEST)
+    command = {"topic": topic(namespace, COMMAND)}
+    if robot.model == "differential":
+        drive = {**command, **_wheeled(model, radius), **_limits(robot)}
+        add_system(model, release, "DiffDrive", drive)
+    else:
+        solid = robot.model != "point" or has_gravity(scenario) or bool(scenario.world)
+        (_flying if scenario.dimension == 3 else _sliding)(model, radius, solid=solid)
+        add_system(model, release, "VelocityControl", command)
+    if robot.scan:
+        flies = scenario.dimension == 3 and robot.model != "differential"
+        _lidar(model[0], robot.scan, (0.25 if flies else 0.8) * radius, topic(namespace, SCAN))
+    return model
+
+
+def _lidar(body: Element, scan: ScanLink, height: float, name: str) -> None:
+    """Add a lidar of 360 rays, just high enough over the body's middle to see none of it."""
+    x, y, yaw = scan.pose
+    rays = {"samples": 360, "min_angle": -math.pi, "max_angle": math.pi - math.tau / 360}
+    sensor = {
+        "pose": at(x, y, height, yaw),
+        "topic": name,
+        "update_rate": 10,
+        "always_on": "true",
+        "lidar": {"scan": {"horizontal": rays}, "range": {"min": 0.05, "max": 8.0}},
+    }
+    add(body, "sensor", sensor, name="lidar", type="gpu_lidar")
 
 
 def _link(model: Element, name: str, pose: tuple[float, ...], mass: float, r: float) -> Element:
@@ -118,6 +148,7 @@ def _sliding(model: Element, r: float, *, solid: bool) -> None:
 def _flying(model: Element, r: float, *, solid: bool) -> None:
     """Add a quadrotor, whose guard is a ball."""
     body = _link(model, "body", at(), 1.0, r)
+    fill(body, {"gravity": "false"})
     add_visual(body, "hull", at(), {"box": {"size": (0.7 * r, 0.7 * r, 0.25 * r)}}, _BLUE)
     for number, (x, y) in enumerate(((1, 1), (1, -1), (-1, 1), (-1, -1))):
         pose, colour = at(0.45 * r * x, 0.45 * r * y, 0.15 * r), _WHITE if x > 0 else _DARK

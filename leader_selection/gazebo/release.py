@@ -1,11 +1,16 @@
 """Which Gazebo is installed. Fortress has other names for its command, plugins and messages."""
 
+import os
 import re
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from leader_selection.errors import RunError
+
+RESOURCE_VARIABLES = ("GZ_SIM_RESOURCE_PATH", "IGN_GAZEBO_RESOURCE_PATH")
+"""Where Gazebo looks for `model://`."""
 
 _PATIENCE = 30.0
 """Seconds that Gazebo gets to say its version."""
@@ -53,6 +58,14 @@ def transport_environment(release: Release, given: Mapping[str, str]) -> dict[st
     partition = f"leader_selection_{given.get('ROS_DOMAIN_ID') or 0}"
     wanted = {f"{release.variables}_IP": "127.0.0.1", f"{release.variables}_PARTITION": partition}
     return {name: given.get(name) or value for name, value in wanted.items()}
+
+
+def resource_environment(folders: Sequence[Path], given: Mapping[str, str]) -> dict[str, str]:
+    """Return what lets Gazebo find the models in `folders`, after those that it finds already."""
+    return {
+        name: os.pathsep.join(filter(None, (given.get(name), *map(str, folders))))
+        for name in (RESOURCE_VARIABLES if folders else ())
+    }
 
 
 def _major_version(release: Release, environment: Mapping[str, str]) -> int:

@@ -1,15 +1,29 @@
-"""The world of a scenario: a floor, a light and the robots. It refers to no other file."""
+"""The world of a scenario: its walls and robots, on our floor or in a world of the user's."""
 
 import math
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, indent, tostring
 
 import yaml
 
+from leader_selection.errors import InputError
 from leader_selection.gazebo.bridge import bridge_entries
 from leader_selection.gazebo.models import add_robot, has_gravity
 from leader_selection.gazebo.release import Release
-from leader_selection.gazebo.sdf import add, add_collision, add_system, add_visual, at
+from leader_selection.gazebo.sdf import (
+    Tree,
+    add,
+    add_collision,
+    add_system,
+    add_visual,
+    at,
+    find_system,
+    put,
+    read_sdf,
+)
+from leader_selection.gazebo.turtlebot3 import STEP, TurtleBot3
+from leader_selection.gazebo.walls import add_walls
 from leader_selection.scenario.model import Scenario
 
 _STEPS_PER_SECOND = 100.0
@@ -22,6 +36,18 @@ _SLOWEST = 0.1
 """Below this real-time factor, the nodes would take the clock to stand still."""
 
 
+class Choices(NamedTuple):
+    """What the launch arguments put in place of our own."""
+
+    world: Path | None = None
+    turtlebot3: TurtleBot3 | None = None
+    engine: str = ""
+    """That renders the scans."""
+
+
+_OURS = Choices()
+
+
 def real_time_factor(scenario: Scenario, cores: int) -> float:
     """Return how fast simulated time may run. Gazebo does not wait for agents that fall behind."""
     return max(_SLOWEST, min(1.0, _TICKS_PER_CORE * cores / (scenario.size * scenario.rate)))
@@ -32,15 +58,49 @@ def physics_step(rate: float) -> float:
     return 1.0 / (rate * math.ceil(_STEPS_PER_SECOND / rate))
 
 
-def world_sdf(scenario: Scenario, release: Release, speed: float = 1.0) -> str:
-    """Return the world, which is named `swarm`, as SDF. `speed` is its real-time factor."""
-    root = Element("sdf", version="1.8")
+def world_sdf(
+    scenario: Scenario, release: Release, speed: float = 1.0, choices: Choices = _OURS
+) -> str:
+    """Return the world as SDF. `speed` is its real-time factor. Raises InputError."""
+    if choices.world is None:
+        root = Element("sdf", version="1.8")
+        world = _empty_world(root, scenario)
+        step = STEP if choices.turtlebot3 else physics_step(scenario.rate)
+        pace = {"max_step_size": step, "real_time_factor": speed}
+        add(world, "physics", pace, name="default", type="ignored")
+    else:
+        root, world = read_sdf(choices.world, "world", release)
+        _take_over(world, scenario, speed, choices.world)
+    systems: dict[str, Tree] = {"Physics": {}, "UserCommands": {}, "SceneBroadcaster": {}}
+    if any(robot.scan for robot in scenario.robots):
+        systems["Sensors"] = {"render_engine": choices.engine or "ogre2"}
+    for system, settings in systems.items():
+        if find_system(world, system) is None:
+            add_system(world, release, system, settings)
+    if choices.engine and (sensors := find_system(world, "Sensors")) is not None:
+        put(sensors, "render_engine", choices.engine)
+    add_walls(world, scenario, with_map=choices.world is None)
+    for index in range(scenario.size):
+        add_robot(world, scenario, index, release, choices.turtlebot3)
+    indent(root)
+    return tostring(root, encoding="unicode") + "\n"
+
+
+def write_world(
+    scenario: Scenario, release: Release, folder: Path, speed: float = 1.0, choices: Choices = _OURS
+) -> tuple[Path, Path]:
+    """Write the world and the bridge's list into `folder`, and return the two files."""
+    world, bridge = folder / "world.sdf", folder / "bridge.yaml"
+    world.write_text(world_sdf(scenario, release, speed, choices), encoding="utf-8")
+    entries = yaml.safe_dump(bridge_entries(scenario, release), sort_keys=False)
+    bridge.write_text(entries, encoding="utf-8")
+    return world, bridge
+
+
+def _empty_world(root: Element, scenario: Scenario) -> Element:
+    """Append a world named `swarm`, with a light and a floor."""
     gravity = has_gravity(scenario)
     world = add(root, "world", {"gravity": (0.0, 0.0, -9.81 if gravity else 0.0)}, name="swarm")
-    pace = {"max_step_size": physics_step(scenario.rate), "real_time_factor": speed}
-    add(world, "physics", pace, name="default", type="ignored")
-    for system in ("Physics", "UserCommands", "SceneBroadcaster"):
-        add_system(world, release, system, {})
     # No robot's name has a hyphen.
     sun = {"diffuse": (0.9, 0.9, 0.9, 1.0), "direction": (-0.4, 0.2, -0.9), "cast_shadows": "true"}
     add(world, "light", sun, name="the-sun", type="directional")
@@ -50,18 +110,19 @@ def world_sdf(scenario: Scenario, release: Release, speed: float = 1.0) -> str:
     add_visual(floor, "floor", at(), plane, (0.7, 0.7, 0.7, 1.0 if gravity else 0.5))
     if gravity:
         add_collision(floor, "floor", at(), plane, friction=1.0)
-    for index in range(scenario.size):
-        add_robot(world, scenario, index, release)
-    indent(root)
-    return tostring(root, encoding="unicode") + "\n"
+    return world
 
 
-def write_world(
-    scenario: Scenario, release: Release, folder: Path, speed: float = 1.0
-) -> tuple[Path, Path]:
-    """Write the world and the bridge's list into `folder`, and return the two files."""
-    world, bridge = folder / "world.sdf", folder / "bridge.yaml"
-    world.write_text(world_sdf(scenario, release, speed), encoding="utf-8")
-    entries = yaml.safe_dump(bridge_entries(scenario, release), sort_keys=False)
-    bridge.write_text(entries, encoding="utf-8")
-    return world, bridge
+def _take_over(world: Element, scenario: Scenario, speed: float, file: Path) -> None:
+    """Make a user's world fit for the swarm. It keeps its physics step."""
+    taken = {child.get("name") for child in world.findall("model") + world.findall("light")}
+    taken |= {(name.text or "").strip() for name in world.findall("include/name")}
+    if clash := sorted(taken & set(scenario.namespaces), key=str):
+        raise InputError(
+            f"{file}: already holds {clash[0]!r}, and the launch adds a robot of that name; "
+            "remove it from the world"
+        )
+    if world.find("physics") is None:
+        add(world, "physics", {"max_step_size": STEP}, name="default", type="ignored")
+    for physics in world.findall("physics"):
+        put(physics, "real_time_factor", f"{speed:g}")

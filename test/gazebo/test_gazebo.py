@@ -17,7 +17,13 @@ from test_launch import launch, why_no_launch  # noqa: F401
 from leader_selection import RunError, build_scenario, load_scenario
 from leader_selection.gazebo.bridge import in_gazebo
 from leader_selection.gazebo.release import FORTRESS, HARMONIC, find_release, transport_environment
-from leader_selection.gazebo.world import physics_step, real_time_factor, world_sdf, write_world
+from leader_selection.gazebo.world import (
+    Choices,
+    physics_step,
+    real_time_factor,
+    world_sdf,
+    write_world,
+)
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.sections.presets import PRESETS
 
@@ -25,8 +31,8 @@ BENCHMARK = Path(__file__).parents[2] / "benchmarks" / "gazebo.py"
 LOOPBACK = 'ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@"'
 
 
-def world(scenario, release=HARMONIC):
-    return ET.fromstring(world_sdf(scenario, release)).find("world")
+def world(scenario, release=HARMONIC, **choices):
+    return ET.fromstring(world_sdf(scenario, release, 0.5, Choices(**choices))).find("world")
 
 
 def numbers(element, path):
@@ -112,7 +118,9 @@ def test_no_preset_reaches_its_hardware(tmp_path, preset):
     for before, after in zip(real.robots, load_scenario(file).robots, strict=True):
         assert (after.driver, after.pose.origin, after.command.frame) == ("gazebo", "world", "body")
         assert after.command.topic not in (before.command.topic, "cmd_vel")
-        assert replace(after, driver="hardware", command=before.command, pose=before.pose) == before
+        assert after.response.total == after.dead_band == 0
+        links = {key: getattr(before, key) for key in ("command", "pose", "response", "dead_band")}
+        assert replace(after, driver="hardware", **links) == before
 
 
 @pytest.mark.parametrize(("rate", "step"), [(20, 0.01), (30, 1 / 120), (100, 0.01), (250, 0.004)])

@@ -35,6 +35,9 @@ _ARGUMENTS = {
     "deadline": "Seconds to wait for all to be ready. Empty: enough for most swarms.",
     "rviz": "Open RViz: true, false, or auto, which does if it is installed and has a display.",
     "headless": "Leave out Gazebo's window: true, false, or auto, which does without a display.",
+    "world": "An SDF world to put the robots in. Empty: one that is built from the scenario.",
+    "model": "A TurtleBot3 for the wheeled robots, such as turtlebot3_burger. Empty: our model.",
+    "render_engine": "What renders Gazebo's scans: ogre2, or ogre for older graphics.",
 }
 
 RUN_ARGUMENTS = ("scenario", "strategy", "duration", "seed", "out", "deadline", "rviz")

@@ -1,0 +1,59 @@
+"""Where three of ROBOTIS's TurtleBot3 models truly end, when they go by their wheels' odometry.
+
+Usage: python benchmarks/turtlebot3.py [--runs N] [--model NAME] [--robots YAML]
+
+It needs what benchmarks/gazebo.py needs, and turtlebot3_gazebo. The scenario is the tutorial's: the
+preset, with no gains and no limits written. A robot's place is its slot around the last waypoint.
+Its slip is the distance from where it is to where its odometry says that it is.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from gazebo import measure, record, stay_local
+
+from leader_selection import load_scenario
+from leader_selection.report.run import read_run
+from leader_selection.ros.transport.loop import ros_context
+
+LAB = """
+agents: [tb0, tb1, tb2]
+duration: 30
+rate: 20
+formation: {shape: wedge, spacing: 0.7}
+start: {positions: [[0, 0], [-0.8, 0.6], [-0.8, -0.6]]}
+reference: {waypoints: [[0.8, 0], [0.8, 0.8]], speed: 0.1}
+propagation: relay
+safety: {avoid_collisions: true, bounds: [[-2, 2], [-2, 2]]}
+robots: """
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--model", default="turtlebot3_burger")
+    parser.add_argument("--robots", default="{preset: turtlebot3}", help="the key `robots`")
+    arguments = parser.parse_args()
+    stay_local()
+    print(f"{'each from its place (m)':>24}{'worst (m)':>12}{'slip (m)':>12}{'closest (m)':>13}")
+    for _ in range(arguments.runs):
+        with tempfile.TemporaryDirectory() as name, ros_context([]):
+            source = Path(name, "lab.yaml")
+            source.write_text(LAB + arguments.robots)
+            scenario = load_scenario(source)
+            tracks = record(source, scenario, Path(name), f"model:={arguments.model}")
+            believed = read_run(Path(name, "run")).positions[-1, :, :2]
+        ends = np.array([track[-1, 1:3] for track in tracks])
+        places = (np.array(scenario.offsets) + scenario.reference.waypoints[-1])[:, :2]
+        misses, slips = (np.linalg.norm(ends - other, axis=1) for other in (places, believed))
+        print(
+            "".join(f"{miss:>8.3f}" for miss in misses)
+            + f"{misses.max():>12.3f}{slips.max():>12.3f}{measure(scenario, tracks)[2]:>13.3f}",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
