@@ -198,6 +198,8 @@ class World:
             commands=[state.velocity if state else ZERO for state in states],
             turn_rates=[state.turn_rate if state else 0.0 for state in states],
             held={i: s.problem for i, s in self.statuses.items() if s.problem and self.awake[i]},
+            way=self.master.way,
+            problem=self.master.problem,
         )
 
 

@@ -43,6 +43,8 @@ def check(scenario: Scenario) -> list[str]:
         "the robots' limits": any(limit != (None, None, None) for limit in limits),
         "the robots' differential drive": any(r.model == "differential" for r in robots),
         "the robots' response": any(r.response.total or r.dead_band for r in robots),
+        "the map and the obstacles": scenario.world,
+        "formation.turn and formation.assign": scenario.turn or scenario.assign != "listed",
         "robots.actual": any(r.actual != Actual() for r in robots),
         "the poses' noise and delay": any(r.pose_noise or r.pose_delay for r in robots),
     }

@@ -7,7 +7,7 @@ import pytest
 import yaml
 from PIL import Image
 
-from leader_selection import InputError, build_scenario, open_run, plot
+from leader_selection import InputError, build_scenario, open_run, plot, simulate
 from leader_selection.report.animation import write_gif
 from leader_selection.report.recorder import Recorder
 from leader_selection.report.run import from_chunks
@@ -127,3 +127,14 @@ def test_rviz_looks_at_the_whole_map_in_its_frame(turned_map, tmp_path):
         if "Topic" in part and part["Enabled"]
     }
     assert topics == {"/swarm/map", "/swarm/obstacles", "/swarm/way", "/swarm/markers"}
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_simulation_keeps_the_masters_way_and_says_where_there_is_none(turned_map):
+    keys = {"agents": 2, "dimension": 2, "rate": 20, "duration": 6.0, "start": {"spread": 0}}
+    keys |= {"world": {"map": turned_map}, "safety": {"avoid_obstacles": True}}
+    keys["robots"] = {"max_speed": 1.0}
+    reference = {"waypoints": [[1, 0], [20, 0]]}
+    run = simulate(build_scenario(reference=reference, **keys))
+    assert run.ways[0][1][-1] == pytest.approx((1, 0, 0))
+    assert "no way" in run.summary["problems"][0]["reason"]

@@ -61,8 +61,8 @@ class Health:
         elif now - self.master_heard_at >= STATUS_TIMEOUT:
             level, text = _WARN, "the master is not heard"
         elif self.master_problem or held:
-            level = _ERROR if self.master_problem else _WARN
-            text = "; ".join(filter(None, (self.master_problem, held and f"held: {held}")))
+            troubles = (self.master_problem, held and f"held: {held}")
+            level, text = _WARN, "; ".join(filter(None, troubles))
         elif sample is not None and sample.leaders > 1:
             level, text = _WARN, f"the graph is cut, and {sample.leaders} agents lead"
         elif drops.count:

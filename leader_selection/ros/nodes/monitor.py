@@ -29,7 +29,7 @@ from leader_selection.ros.display.floor import publish_floor
 from leader_selection.ros.display.markers import Picture
 from leader_selection.ros.display.status_line import StatusLine, compose, figures
 from leader_selection.ros.nodes.observer import Observer
-from leader_selection.ros.transport import topics
+from leader_selection.ros.transport import topics, way
 from leader_selection.ros.transport.loop import STALLED, Mailbox, TickingNode, best_effort
 from leader_selection.ros.transport.topics import Receiver
 from leader_selection.scenario.load import load_scenario
@@ -62,7 +62,7 @@ class MonitorNode(TickingNode):
         self._statuses = Receiver(self, Status, topics.STATUS, drops, 8 * scenario.size)
         self._controls = Receiver(self, RunControl, topics.RUN, drops, 8)
         self._references = Receiver(self, Reference, topics.REFERENCE, drops, depth)
-        self._ways = Mailbox(self, PathMessage, "way", best_effort())
+        self._ways = Mailbox(self, PathMessage, way.TOPIC, best_effort())
         self._ready = self.create_publisher(Empty, topics.MONITOR_READY, best_effort())
         self._errors = self.create_publisher(SwarmError, "error", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
@@ -110,6 +110,8 @@ class MonitorNode(TickingNode):
         for control in self._controls.take():
             if drops.accept("the master's broadcast", screening.control_fault(control, swarm)):
                 self.health.master_heard_at = clock.uptime
+                self.health.master_problem = control.problem
+                self.observer.hear_problem(control.time, control.problem)
                 self._book.merge(control.orders)
                 if control.finished:
                     self.end = min(self.end, control.time)
@@ -118,9 +120,9 @@ class MonitorNode(TickingNode):
             if drops.accept("a reference", screening.vectors_fault(values, swarm.dimension)):
                 self.observer.hear_reference(reference)
         for path in self._ways.take():
-            way = tuple((p.x, p.y, p.z) for p in (stamped.pose.position for stamped in path.poses))
-            if drops.accept("a way", screening.vectors_fault(way, 3)):
-                self.observer.hear_way(clock.time, way)
+            points = tuple((p.x, p.y, p.z) for p in (pose.pose.position for pose in path.poses))
+            if drops.accept("a way", screening.vectors_fault(points, 3)):
+                self.observer.hear_way(clock.time, points)
 
     def _show(self, sample: Sample | None) -> None:
         header, names, now = self._header(), self._scenario.names, self.clock.uptime

@@ -15,12 +15,14 @@ from live import drivers
 from live.test_robots import hardware, start
 
 
-def test_a_held_leader_is_named_everywhere_and_the_summary_knows_its_odometry(lab):
+def test_a_held_leader_is_named_everywhere_and_the_run_keeps_its_way(lab):
     pictures = Mailbox(lab.probe, MarkerArray, "/swarm/markers", best_effort(5))
     fleet = [({"preset": "turtlebot3"}, drivers.TURTLEBOT3)] * 2
-    robots = hardware(lab, fleet, selection={"strategy": "constant"})
+    keys = {"selection": {"strategy": "constant"}, "safety": {"avoid_obstacles": True}}
+    keys["world"] = {"obstacles": [{"circle": [1, 0], "radius": 0.5}]}
+    robots = hardware(lab, fleet, reference={"waypoints": [[30, 0.5]], "speed": 0.1}, **keys)
     start(lab, robots)
-    lab.run_time(2.0)
+    lab.run_time(4.0)
     robots[0].clock_error = 100
     lab.diagnosed("agent_0", "synchronise the clocks")
     lab.diagnosed("swarm", "held: agent_0")
@@ -52,6 +54,8 @@ def test_a_held_leader_is_named_everywhere_and_the_summary_knows_its_odometry(la
     assert abs(run.headings[0, 0] - 0.9) < 0.05
     assert run.commands[:, 1].any()
     assert run.command_ages.any()
+    assert tuple(run.ways[0][1][-1]) == (30, 0.5, 0)
+    assert 1.0 < run.summary["min_clearance"] < 1.51
 
 
 def test_the_floor_waits_for_a_late_viewer_and_a_robot_that_checks_itself_is_no_alarm(lab):
