@@ -22,7 +22,7 @@ from leader_selection.scenario.floors import true_floor
 from leader_selection.scenario.load import build_scenario
 from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.sim.distributed import World
-from leader_selection.theory.vectors import add, mean, rotate, subtract
+from leader_selection.theory.vectors import mean, subtract
 from leader_selection.world.planner import plan, reachable
 
 WEDGE = [[0.8, 0.0], [0.2, 0.5], [0.2, -0.5], [-0.6, 1.0], [-0.6, -1.0]]
@@ -42,13 +42,15 @@ class Outcome(NamedTuple):
         return math.isfinite(self.arrival) and min(self.closest, self.clearance) >= 0.0
 
 
-def shape_error(places, offsets, *, turned=False):
-    """The RMS distance from the slots; if `turned`, at the heading that fits best."""
+def misses(places, offsets, *, turned=False):
+    """Each robot's distance from its slot; if `turned`, at the heading that fits best."""
     a, b = ([complex(*subtract(p, mean(ps))[:2]) for p in ps] for ps in (places, offsets))
     turn = sum(x * y.conjugate() for x, y in zip(a, b, strict=True)) if turned else 1.0
-    return math.sqrt(
-        statistics.fmean(abs(x - y * turn / abs(turn)) ** 2 for x, y in zip(a, b, strict=True))
-    )
+    return [abs(x - y * turn / abs(turn)) for x, y in zip(a, b, strict=True)]
+
+
+def shape_error(places, offsets, *, turned=False):
+    return math.hypot(*misses(places, offsets, turned=turned)) / math.sqrt(len(places))
 
 
 def run(scenario, watch=lambda world, sample: None):
@@ -68,7 +70,7 @@ def run(scenario, watch=lambda world, sample: None):
     return Outcome(math.inf, closest - 2 * radius, clearance - radius, problems)
 
 
-def journey(offsets, start, goal, seed, **keys):
+def journey(offsets, start, goal, seed, /, **keys):
     """TurtleBot3 Burgers that stand in formation about `start`, facing any way."""
     random = Random(seed)
     defaults = {
@@ -166,10 +168,9 @@ def corner(robots, reference, propagation="relay"):
     world, worst = World(scenario), 0.0
     while world.time < 30:
         places = world.step().positions
-        heading = world.master.guidance.navigator.shape.heading
-        slots = [add(mean(places), rotate(d, heading)) for d in scenario.offsets]
-        worst = max(worst, *map(math.dist, places, slots))
-    return worst, heading
+        worst = max(worst, *misses(places, scenario.offsets, turned=True))
+    x, y, _ = subtract(places[0], mean(places))
+    return worst, math.atan2(y, x)
 
 
 CORNERS = {

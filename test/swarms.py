@@ -1,5 +1,9 @@
 """Small simulated swarms for the tests."""
 
+from pathlib import Path
+
+import yaml
+
 from leader_selection import build_scenario
 from leader_selection.report.errors import measure
 from leader_selection.sim.distributed import World
@@ -29,3 +33,9 @@ def states(world):
 
 def leaders(world):
     return [state.sender for state in states(world) if state.leading]
+
+
+def case(name, robots=None, **keys):
+    """Return a scenario of test/cases, with some keys replaced and some of `robots` added."""
+    written = yaml.safe_load((Path(__file__).parent / "cases" / f"{name}.yaml").read_text())
+    return build_scenario(**{**written, **keys, "robots": written["robots"] | (robots or {})})

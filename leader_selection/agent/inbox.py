@@ -117,7 +117,7 @@ class Knowledge:
     def slot(self) -> Vector:
         """This agent's offset d, as the formation is turned and narrowed now."""
         offset = self.offsets[self._config.index]
-        return offset if self._shaping is None else add(offset, self.shift.own)
+        return add(offset, self.shift.own) if self._shaping and self._swarm.reshapes else offset
 
     def valid_reference(self) -> Vector | None:
         """Return u_r, or None if there is none or it has lapsed."""

@@ -21,7 +21,7 @@ class Guidance:
 
     def __init__(self, schedule: ReferenceSchedule, swarm: SwarmConfig) -> None:
         robots = swarm.robots
-        navigates = swarm.turn or swarm.safety.avoid_obstacles or swarm.world
+        navigates = swarm.reshapes or swarm.safety.avoid_obstacles or swarm.assign == "nearest"
         self.navigator = Navigator(swarm, schedule.speed) if navigates else None
         self._level = any(robot.model == "differential" for robot in robots)
         self._gain = 1.0 / (1.0 + max(robot.response.total for robot in robots))

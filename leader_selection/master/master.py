@@ -179,7 +179,8 @@ class Master:
         self._offsets = offsets
         self._formation += 1
         if navigator:
-            navigator.shape.reform(offsets)
+            glides = swarm.assign == "nearest" and any(robot.max_speed for robot in swarm.robots)
+            navigator.shape.reform(offsets, places if glides else ())
             navigator.forget()
 
     def _places(self) -> list[Vector]:

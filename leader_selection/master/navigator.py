@@ -52,6 +52,7 @@ class Navigator:
         self._gain = 1.0 / (1.0 + fleet.slowness[1])
         self._steps = math.ceil(swarm.tick / _PLANNING_STEP)
         self._course = self._speed = 0.0
+        self._goal = ZERO
         self.forget()
 
     def forget(self) -> None:
@@ -70,7 +71,7 @@ class Navigator:
 
     def pursue(self, goal: Vector, centre: Vector, step: float) -> Vector | None:
         """Return u_r on the way to `goal`, or None once only the last glide is left."""
-        away = math.dist(goal[:2], centre[:2])
+        self._goal, away = goal, math.dist(goal[:2], centre[:2])
         if self._done and away > 4 * _NEAR:  # Something has moved the group.
             self.forget()
         self._done |= self._route is None and away < _NEAR
@@ -94,7 +95,11 @@ class Navigator:
         if self._turn(min(speed, top), top, step):
             velocity = clip(velocity, max(top - abs(shape.turn_rate) * shape.radius, 0.0))
         velocity = scale(velocity, _ease(self.crew.behind, 0.3, 0.6))
-        wanted = shape.wide()
+        if shape.gathering:
+            spare = max(top - math.hypot(*velocity), 0.5 * top)
+            shape.gather(spare, step)
+            return clip(velocity, top - spare)
+        wanted, centre = shape.wide(), self._goal if self._done else centre
         if router.floor and shape.lag and not (centre and router.fits(centre, wanted)):
             if self._done:
                 self.problem = "the formation does not fit at the goal, so it stays narrow"

@@ -21,12 +21,18 @@ class Shape:
         self._acceleration = acceleration
         self.reform(offsets)
 
-    def reform(self, offsets: Sequence[Vector]) -> None:
-        """Take a new formation, turned like the last. The robots find their own way into it."""
+    def reform(self, offsets: Sequence[Vector], places: Sequence[Vector] = ()) -> None:
+        """Take a new formation, turned like the last.
+
+        Given the robots' `places`, the slots set out from there. Else they are in place at once.
+        """
         centre = mean(offsets)
         self.nominal = [subtract(offset, centre) for offset in offsets]
         self.radius = max(1e-3, *(math.hypot(x, y) for x, y, _ in self.nominal))
-        self.slots = self.wide()
+        self.slots, self.gathering, self._pace = self.wide(), bool(places), 0.0
+        if places:
+            middle = mean(places)
+            self.slots = [subtract(place, middle) for place in places]
 
     def resume(self, shifts: Sequence[Vector]) -> None:
         """Go on from the `shifts` that an earlier master left the agents with."""
@@ -70,7 +76,23 @@ class Shape:
             scale(subtract(new, old), 1.0 / step)
             for new, old in zip(slots, self.slots, strict=True)
         )
+        self.gathering = False
         self.slots, self.lag = slots, max(map(math.dist, slots, wanted))
+
+    def gather(self, spare: float, step: float) -> None:
+        """Move the slots straight into the formation, so that all arrive together.
+
+        After the assignment with the least squares, no two then meet. The laws alone would bend
+        the robots' ways, and jam them.
+        """
+        gaps = list(map(subtract, self.wide(), self.slots))
+        longest = max(math.hypot(*gap) for gap in gaps)
+        ramp = min(self._acceleration / 2, 2.0)
+        self._pace = min(spare, self._pace + ramp * step, math.sqrt(2 * ramp * longest))
+        share = min(self._pace * step / (longest or 1.0), 1.0)
+        self.rates = tuple(scale(gap, share / step) for gap in gaps)
+        self.slots = [add(slot, gap, share) for slot, gap in zip(self.slots, gaps, strict=True)]
+        self.gathering = share < 1.0 and longest > 0.0
 
     def stand(self) -> None:
         """Keep the slots where they are."""

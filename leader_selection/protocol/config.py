@@ -45,6 +45,11 @@ class SwarmConfig:
     assign: str = "listed"
 
     @property
+    def reshapes(self) -> bool:
+        """Whether the formation may turn or narrow."""
+        return self.turn or bool(self.world)
+
+    @property
     def size(self) -> int:
         """The number of agents when none is missing."""
         return len(self.names)
