@@ -9,10 +9,9 @@ from leader_selection.report.calibration.model import Model, Parameters
 from leader_selection.report.calibration.regression import Regression
 from leader_selection.report.calibration.track import Track, level
 
-_WINDOWS = (0.2, 0.5, 1.0)
-"""Seconds over which velocities are taken. A longer one is tried while noise blurs the result."""
-_SHARP = 0.04
-"""The standard error of delay plus lag, as a share of it, that is good enough."""
+_WINDOWS = ((0.2, 0.04), (0.5, 0.055), (1.0, 0.0))
+"""Seconds over which velocities are taken, and the standard error of delay plus lag, as a share of
+it, that is good enough there. A longer window is tried while noise blurs the result."""
 _NOISE_LIKE = 1.4
 """Noise misses as much of a long window's way as of a short one's. A miss that grows by more is the
 model's, as with a drone that overshoots, and a long window would then flatter the robot."""
@@ -57,7 +56,7 @@ def fit_track(track: Track) -> Fit | None:
         return None
     model = Model(track)
     fits: list[Fit] = []
-    for window in _WINDOWS:
+    for window, sharp in _WINDOWS:
         regression = Regression(track, model, window)
         if len(regression.seen) < 2 * _LEAST_WINDOWS:
             break
@@ -65,7 +64,7 @@ def fit_track(track: Track) -> Fit | None:
         if fits and fit.miss > _NOISE_LIKE * fits[-1].miss:
             break
         fits.append(fit)
-        if fit.error < _SHARP * max(fit.total, 0.1):
+        if fit.error < sharp * max(fit.total, 0.1):
             break
     return min(fits, key=lambda fit: fit.error, default=None)
 

@@ -15,6 +15,9 @@ SLOWEST = 3.0
 _FINEST = 2e-4
 """The noise, in m, that even a perfect pose is taken to have. Less motion shows nothing."""
 _NUDGE = 1e-3
+_POSE_AGE = 0.1
+"""The greatest mean age of a pose beyond `pose_delay`, in s. With more to choose from, the age
+would stand in for what the model lacks, such as an overshoot."""
 
 
 class Regression:
@@ -31,7 +34,7 @@ class Regression:
         self._ends = ends[self._starts]
         self._spans = times[self._ends] - times[self._starts]
         self._floor = 2 * (_FINEST / window) ** 2
-        self._oldest = track.robot.pose_delay + 0.3
+        self._oldest = track.robot.pose_delay + _POSE_AGE
         self.seen = self._velocities(track.places)
         """Along x for every window, and then along y."""
 
