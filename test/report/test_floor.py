@@ -133,7 +133,7 @@ def test_rviz_looks_at_the_whole_map_in_its_frame(turned_map, tmp_path):
 def test_a_simulation_keeps_the_masters_way_and_says_where_there_is_none(turned_map):
     keys = {"agents": 2, "dimension": 2, "rate": 20, "duration": 6.0, "start": {"spread": 0}}
     keys |= {"world": {"map": turned_map}, "safety": {"avoid_obstacles": True}}
-    keys["robots"] = {"max_speed": 1.0}
+    keys["robots"] = {"max_speed": 1.0, "max_acceleration": 2.0}
     reference = {"waypoints": [[1, 0], [20, 0]]}
     run = simulate(build_scenario(reference=reference, **keys))
     assert run.ways[0][1][-1] == pytest.approx((1, 0, 0))

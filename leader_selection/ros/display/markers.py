@@ -35,7 +35,7 @@ _LIFETIME = Duration(seconds=2).to_msg()
 _ROBOT = ColorRGBA(r=0.25, g=0.6, b=1.0, a=1.0)
 _LEADER = ColorRGBA(r=1.0, g=0.6, b=0.0, a=1.0)
 _HELD = ColorRGBA(r=1.0, g=0.15, b=0.15, a=1.0)
-_ALARM = ColorRGBA(r=1.0, g=0.45, b=0.4, a=1.0)
+_ALARM = ColorRGBA(r=1.0, g=0.55, b=0.5, a=1.0)
 _HALO = ColorRGBA(r=1.0, g=0.6, b=0.0, a=0.3)
 _SLOT = ColorRGBA(r=1.0, g=1.0, b=1.0, a=0.25)
 _WALL = ColorRGBA(r=0.9, g=0.35, b=0.35, a=0.8)
@@ -47,11 +47,6 @@ _TEXT = ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
 
 def _point(vector: Vector) -> Any:
     return Point(x=vector[0], y=vector[1], z=vector[2])
-
-
-def _caption(text: str) -> str:
-    """Return `text` in short lines. RViz draws a plain space as wide as a metre."""
-    return textwrap.fill(text, 28).replace(" ", "_")
 
 
 def _outline(bounds: Sequence[tuple[float, float]]) -> list[Any]:
@@ -93,11 +88,13 @@ class Picture:
             for i, state in enumerate(states)
             if state and sample.alive[i]
         }
+        group = [state for i, state in live.items() if i not in sample.held] or [*live.values()]
         if self._frames is not None and self._frames.get_subscription_count() and live:
-            self._frames.publish(message_class("TFMessage")(transforms=self._transforms(live)))
+            transforms = self._transforms(live, group)
+            self._frames.publish(message_class("TFMessage")(transforms=transforms))
         if self._markers.get_subscription_count():
             markers = [m for state in live.values() for m in self._robot(state, sample)]
-            markers += self._swarm(sample, live, error) if live else []
+            markers += self._swarm(sample, live, group, error) if live else []
             for number, walker in enumerate(self._scenario.world.walkers):
                 markers.append(obstacle(header, "walkers", number, walker, sample.time))
                 markers[-1].lifetime = _LIFETIME
@@ -127,10 +124,18 @@ class Picture:
         marker.pose.position = _point(add(at, (0.0, 0.0, size[2] / 2)))
         return marker
 
-    def _label(self, name: str, number: int, at: Vector, text: str, colour: Any = _TEXT) -> Any:
+    def _label(self, name: str, number: int, at: Vector, text: str) -> Any:
         height = (0.0, 0.0, self._lettering)
-        marker = self._marker(name, number, Marker.TEXT_VIEW_FACING, height, colour, text=text)
+        marker = self._marker(name, number, Marker.TEXT_VIEW_FACING, height, _TEXT, text=text)
         marker.pose.position = _point(at)
+        return marker
+
+    def _notice(self, name: str, number: int, at: Vector, text: str) -> Any:
+        """Return small red lines in front of `at`. RViz draws a space as wide as a metre."""
+        lines, height = textwrap.wrap(text, 30), 0.65 * self._lettering
+        middle = add(at, (0.0, -0.8 * height * (len(lines) + 1), 0.0))
+        marker = self._label(name, number, middle, "\n".join(lines).replace(" ", "_"))
+        marker.scale.z, marker.color = height, _ALARM
         return marker
 
     def _line(self, name: str, number: int, kind: int, points: list[Any], colour: Any) -> Any:
@@ -149,9 +154,8 @@ class Picture:
         above = add(at, (0.0, 0.0, 1.8 * r + self._lettering))
         markers = [body, self._label("names", i, above, self._scenario.names[i])]
         if problem:
-            text = _caption(f"{self._scenario.names[i]} is held: {problem}")
-            height = (text.count("\n") + 3) * self._lettering * 0.6
-            markers.append(self._label("held", i, add(above, (0.0, 0.0, height)), text, _ALARM))
+            text = f"{self._scenario.names[i]} is held: {problem}"
+            markers.append(self._notice("held", i, add(at, (0.0, -r, 0.0)), text))
         if leads:
             markers.append(self._ball("leader", 0, at, 1.8 * r, _HALO))
         if model == "differential":
@@ -166,9 +170,10 @@ class Picture:
         markers.append(self._line("trails", i, Marker.LINE_STRIP, [*trail, _point(at)], _PATH))
         return markers
 
-    def _swarm(self, sample: Sample, live: dict[int, State], error: float) -> list[Any]:
+    def _swarm(
+        self, sample: Sample, live: dict[int, State], group: list[State], error: float
+    ) -> list[Any]:
         graph, span = self._scenario.graph, self._reach
-        group = [state for i, state in live.items() if i not in sample.held] or [*live.values()]
         centre = mean([state.position for state in group])
         origin = subtract(centre, mean([state.slot for state in group]))
         markers = [
@@ -189,19 +194,18 @@ class Picture:
             )
         # RViz draws a space as wide as a metre, so the words go on lines of their own.
         text = f"error:{error:.3f}\nreference:{speed:.2f}m/s"
-        front = min(state.position[1] for state in live.values()) - max(self._radii)
+        front = min(state.position[1] for state in group) - max(self._radii)
         caption = (centre[0], front - 3 * self._lettering, centre[2])  # The camera looks along y.
         markers.append(self._label("error", 0, caption, text))
         if sample.problem:
-            text = _caption(sample.problem)
-            below = (0.0, -(text.count("\n") + 4) * self._lettering, 0.0)
-            markers.append(self._label("problem", 0, add(caption, below), text, _ALARM))
+            below = add(caption, (0.0, -2 * self._lettering, 0.0))
+            markers.append(self._notice("problem", 0, below, sample.problem))
         return markers
 
-    def _transforms(self, live: dict[int, State]) -> list[Any]:
+    def _transforms(self, live: dict[int, State], group: list[State]) -> list[Any]:
         namespaces = self._scenario.namespaces
         frames = [(f"swarm/{namespaces[i]}", s.position, s.heading) for i, s in live.items()]
-        frames.append(("swarm", mean([state.position for state in live.values()]), 0.0))
+        frames.append(("swarm", mean([state.position for state in group]), 0.0))
         transforms = []
         for name, position, heading in frames:
             message = TransformStamped(header=self._header, child_frame_id=name)
