@@ -44,13 +44,12 @@ class Namesake:
 
     def _foreign_node(self) -> str:
         node, space = self._node, self._space
+        own = (node.get_name(), space)  # Perhaps twice: a killed agent lingers in the graph.
         names = [
             f"{home}/{name}"
             for name, home in node.get_node_names_and_namespaces()
-            if f"{home}/".startswith(f"{space}/")
+            if f"{home}/".startswith(f"{space}/") and (name, home) != own
         ]
-        if (own := f"{space}/{node.get_name()}") in names:
-            names.remove(own)
         return f"the node {min(names)} runs" if names else ""
 
     def _foreign_topic(self, listeners: list[Any]) -> str:
