@@ -36,7 +36,7 @@ PATIENCE = 1800.0
 ROBOTS = {"preset": "crazyswarm2", "driver": "gazebo"}
 CASES = {
     "waypoints": {
-        "duration": 20,
+        "duration": 24,
         "formation": {"offsets": [[0.5, 0.5, 0], [-0.5, 0.5, 0], [-0.5, -0.5, 0], [0.5, -0.5, 0]]},
         "start": {
             "positions": [[0.6, 0.5, 1], [-0.5, 0.6, 0.9], [-0.6, -0.5, 1], [0.5, -0.6, 1.1]]
