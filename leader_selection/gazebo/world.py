@@ -65,7 +65,9 @@ def world_sdf(
     if choices.world is None:
         root = Element("sdf", version="1.8")
         world = _empty_world(root, scenario)
-        step = STEP if choices.turtlebot3 else physics_step(scenario.rate)
+        # A Gazebo that cannot free one body of gravity lets a drone sink at g times the step.
+        sinks = has_gravity(scenario) and scenario.dimension == 3
+        step = STEP if choices.turtlebot3 or sinks else physics_step(scenario.rate)
         pace = {"max_step_size": step, "real_time_factor": speed}
         add(world, "physics", pace, name="default", type="ignored")
     else:
