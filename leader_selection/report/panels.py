@@ -39,7 +39,8 @@ def draw_error(axes: Axes, run: Run, *, parts: bool = False) -> None:
     time, error = run.trace["time"], run.trace["error"]
     shown = error[np.isfinite(error) & (error > 1e-300)]
     top = 2.0 * shown.max() if len(shown) else 1.0
-    least = shown.min() / 2.0 if len(shown) else 0.0
+    # A group that waits in its slots for its way has no error at first. That sets no scale.
+    least = np.percentile(shown, 2.0 if run.ways else 0.0) / 2.0 if len(shown) else 0.0
     axes.set_yscale("log")
     axes.set_ylim(np.clip(least, top * 10.0**-_DECADES, top / 10.0), top)
     axes.plot(time, error, color="black", label="total", zorder=3)

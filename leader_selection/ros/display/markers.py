@@ -130,10 +130,10 @@ class Picture:
         marker.pose.position = _point(at)
         return marker
 
-    def _notice(self, name: str, number: int, at: Vector, text: str) -> Any:
-        """Return small red lines in front of `at`. RViz draws a space as wide as a metre."""
+    def _notice(self, name: str, number: int, at: Vector, text: str, side: float = -1.0) -> Any:
+        """Return small red lines to one `side` of `at`, along y, and without spaces."""
         lines, height = textwrap.wrap(text, 30), 0.65 * self._lettering
-        middle = add(at, (0.0, -0.8 * height * (len(lines) + 1), 0.0))
+        middle = add(at, (0.0, side * 0.8 * height * (len(lines) + 1), 0.0))
         marker = self._label(name, number, middle, "\n".join(lines).replace(" ", "_"))
         marker.scale.z, marker.color = height, _ALARM
         return marker
@@ -198,8 +198,9 @@ class Picture:
         caption = (centre[0], front - 3 * self._lettering, centre[2])  # The camera looks along y.
         markers.append(self._label("error", 0, caption, text))
         if sample.problem:
-            below = add(caption, (0.0, -2 * self._lettering, 0.0))
-            markers.append(self._notice("problem", 0, below, sample.problem))
+            back = max(state.position[1] for state in group) + 2 * self._lettering
+            behind = (centre[0], back, centre[2])
+            markers.append(self._notice("problem", 0, behind, sample.problem, side=1.0))
         return markers
 
     def _transforms(self, live: dict[int, State], group: list[State]) -> list[Any]:
