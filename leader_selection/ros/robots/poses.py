@@ -56,8 +56,9 @@ class PoseSource:
         # That tracker's word for a single marker, which shows no heading.
         bare = self._link.type == "NamedPoseArray" and math.isnan(q.w) and not self._steers
         if not (bare or is_rotation(q)):
+            parts = ", ".join(f"{part + 0.0:g}" for part in (q.x, q.y, q.z, q.w))  # no −0
             self.refusal = (
-                f"the pose's quaternion ({q.x:g}, {q.y:g}, {q.z:g}, {q.w:g}) is no rotation; check "
+                f"the pose's quaternion ({parts}) is no rotation; check "
                 f"that the source of {self._topic} still tracks the robot, and gives it length 1"
             )
         elif age > _ANOTHER_CLOCK and self._node.count_publishers("/clock"):
