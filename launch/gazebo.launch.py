@@ -38,7 +38,7 @@ def _choices(values: launching.Values, release: Release) -> Choices:
     if engine not in ("", "ogre", "ogre2"):
         raise InputError(f"render_engine:={engine} is not a choice; give ogre2 or ogre")
     return Choices(
-        Path(world).expanduser().absolute() if world else None,
+        Path(os.path.expanduser(world)).absolute() if world else None,  # noqa: PTH111 (may raise)
         find_turtlebot3(model, os.environ, release) if model else None,
         engine,
     )
