@@ -26,6 +26,11 @@ from leader_selection.theory.vectors import mean, subtract
 from leader_selection.world.planner import plan, reachable
 
 WEDGE = [[0.8, 0.0], [0.2, 0.5], [0.2, -0.5], [-0.6, 1.0], [-0.6, -1.0]]
+SMALL = {
+    5: [list(d[:2]) for d in formation_offsets("circle", 5, 0.55, 2)],
+    8: [[0.45 * (i % 4 - 1.5), 0.45 * (i // 4 - 0.5)] for i in range(8)],
+}
+"""Formations that have room to stand between the pillars of Nav2's tb3_sandbox."""
 SAFETY = {"avoid_collisions": True, "avoid_obstacles": True}
 
 
@@ -115,17 +120,18 @@ def pillars(seed):
 
 
 def across(file, size, seed):
-    """Between two places, 2 m or more apart, at which a circle of robots fits on the map."""
-    offsets = [list(d[:2]) for d in formation_offsets("circle", size, 0.55, 2)]
+    """Between two places, 2 m or more apart, at which the formation fits on the map."""
+    offsets = SMALL[size]
     floor = true_floor(build_scenario(agents=2, dimension=2, world={"map": file}))
     low, high = floor.pieces[:, :2].min(axis=0), floor.pieces[:, :2].max(axis=0)
     random = Random(f"{size} {seed}")
 
     def place():
-        while True:
+        for _ in range(100_000):
             centre = np.array([random.uniform(a, b) for a, b in zip(low, high, strict=True)])
-            if floor.clearances(centre + np.array([[0, 0], *offsets])).min() > 0.22:
+            if floor.clearances(centre + np.array([[0, 0], *offsets])).min() > 0.2:
                 return tuple(centre.round(2).tolist())
+        raise SystemExit(f"{file} has no room for {size} robots")
 
     while True:
         start, goal = place(), place()

@@ -208,7 +208,8 @@ class Master:
             offsets = [found[i].offset if i in found else d for i, d in enumerate(swarm.offsets)]
             navigator.shape.reform(offsets)
             navigator.shape.resume(
-                [found[i].shift if i in found else ZERO for i in range(swarm.size)]
+                [found[i].shift if i in found else ZERO for i in range(swarm.size)],
+                turned=swarm.turn,
             )
             navigator.forget()
 

@@ -11,8 +11,9 @@ from typing import NamedTuple
 from leader_selection.agent.pilot.fleet import survey
 from leader_selection.master.routing import FILE_SPEED, Route, Router
 from leader_selection.master.shape import Shape
+from leader_selection.master.slot_ways import SlotWays
 from leader_selection.protocol.config import SwarmConfig
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, mean, scale, subtract
 from leader_selection.world.model import Disc
 
 _PLANNING_STEP = 0.008
@@ -20,6 +21,9 @@ _PLANNING_STEP = 0.008
 
 _NEAR = 0.15
 """Metres from a goal within which no way is needed."""
+
+_ASTRAY = 0.25
+"""Metres from its slot at which a robot is not taken to be in formation when a way is planned."""
 
 _RETRY, _STALLED = 2.0, 12.0
 """Seconds until it plans again: where there was no way, and where the group got no further."""
@@ -45,6 +49,7 @@ class Navigator:
         self.way: tuple[Vector, ...] = ()
         self.problem = ""
         self._router = Router(swarm, speed)
+        self._slot_ways = SlotWays(self._router)
         self._turns = swarm.turn
         self._top = 0.88 * fleet.speed
         self._cruise = min(speed, self._top)
@@ -95,7 +100,7 @@ class Navigator:
         if self._turn(min(speed, top), top, step):
             velocity = clip(velocity, max(top - abs(shape.turn_rate) * shape.radius, 0.0))
         velocity = scale(velocity, _ease(self.crew.behind, 0.3, 0.6))
-        if shape.gathering:
+        if shape.gathering and not router.floor:
             spare = max(top - math.hypot(*velocity), 0.5 * top)
             shape.gather(spare, step)
             return clip(velocity, top - spare)
@@ -106,8 +111,16 @@ class Navigator:
             shape.stand()
             return velocity
         self.problem = ""
-        shape.follow(wanted, velocity, top, step)
+        self._follow(centre, wanted, velocity, top, step)
         return velocity
+
+    def _follow(
+        self, centre: Vector | None, wanted: list[Vector], velocity: Vector, top: float, step: float
+    ) -> None:
+        aims = wanted
+        if centre is not None and self._router.floor:
+            aims = self._slot_ways.steer(centre, self.shape.slots, wanted)
+        self.shape.follow(wanted, aims, velocity, top, step)
 
     def _limit(self, speed: float) -> float:
         """Return the greatest speed of a slot."""
@@ -122,6 +135,12 @@ class Navigator:
         self._wait -= step
         if self._search is None and self._wait <= 0.0:
             places, held, _ = self.crew
+            pairs = zip(places, self.shape.slots, strict=False)
+            if self._router.floor and any(math.dist(p, add(centre, d)) > _ASTRAY for p, d in pairs):
+                # Let the slots set out from the robots, or one behind a wall would pull the rest.
+                middle = mean(places)
+                if math.dist(middle[:2], goal[:2]) > _NEAR:
+                    centre, self.shape.slots = middle, [subtract(place, middle) for place in places]
             self._search = self._router.route(centre, goal, self.shape.nominal, places, held)
         try:
             for _ in range(self._steps if self._search else 0):
@@ -167,13 +186,13 @@ class Navigator:
         self._speed += max(-1.5 * self._ramp * step, min(speed - self._speed, self._ramp * step))
         self._distance = at = min(at + self._speed * step, track.length)
         velocity = scale(subtract(track.at(at), here), 1.0 / step)
-        shape.follow(narrowing.slots(at, shape.heading), velocity, top, step)
+        self._follow(here, narrowing.slots(at, shape.heading), velocity, top, step)
         self._watch(track.length, step)
         return add(velocity, clip(scale(error, self._gain), self._cruise / 2))
 
     def _watch(self, length: float, step: float) -> None:
         """Note the arrival. If the group gets no further, plan again from where the robots are."""
-        self._idle += step
+        self._idle += step * (self.shape.lag < 0.1 or self.crew.behind > 0.0 or self._idle < 1.0)
         if self._distance > self._mark + 0.1:
             self._mark, self._idle, self.problem = self._distance, 0.0, ""
         if self._distance >= length:

@@ -12,7 +12,7 @@ from leader_selection.protocol.config import SwarmConfig
 from leader_selection.theory.vectors import Vector, add
 from leader_selection.world.floor import floor_of
 from leader_selection.world.model import Disc
-from leader_selection.world.planner import Way, planning, warm_up
+from leader_selection.world.planner import Way, planning, warm_up, way_round
 
 FILE_SPEED = 0.3
 """The greatest speed in single file, in m/s. A faster file would have to be longer."""
@@ -48,6 +48,19 @@ class Router:
             low <= x <= high for x, (low, high) in zip(b, self._bounds or (), strict=False)
         )
         return inside and self.floor.is_clear(a[:2], b[:2], self._keep)
+
+    def is_passable(self, a: Vector, b: Vector) -> bool:
+        """Return whether a robot can just get straight from `a` to `b`, which may be at walls."""
+        ends = (self.floor.clearance(x, y) for x, y, _ in (a, b))
+        return self.floor.is_clear(a[:2], b[:2], 0.99 * min(self._least, *ends))
+
+    def way_round(self, start: Vector, goal: Vector) -> Generator[None, None, Way | None]:
+        """Return a way for one robot, or None."""
+        for radius in (self._keep, self._least):
+            if way := way_round(self.floor, start, goal, radius, 1.0, self._bounds):
+                return way
+            yield
+        return (yield from planning(self.floor, start, goal, self._least, 0.0, self._bounds))
 
     def fits(self, centre: Vector, slots: Sequence[Vector]) -> bool:
         """Return whether a robot can stand on each of the `slots`."""

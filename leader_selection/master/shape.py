@@ -34,12 +34,13 @@ class Shape:
             middle = mean(places)
             self.slots = [subtract(place, middle) for place in places]
 
-    def resume(self, shifts: Sequence[Vector]) -> None:
+    def resume(self, shifts: Sequence[Vector], *, turned: bool) -> None:
         """Go on from the `shifts` that an earlier master left the agents with."""
         self.slots = [add(d, shift) for d, shift in zip(self.nominal, shifts, strict=True)]
         pairs = zip(self.nominal, self.slots, strict=True)
         turn = sum(complex(*d[:2]).conjugate() * complex(*slot[:2]) for d, slot in pairs)
-        self.heading = math.atan2(turn.imag, turn.real)
+        self.heading = math.atan2(turn.imag, turn.real) if turned else 0.0
+        self.lag = max(map(math.dist, self.slots, self.wide()))
 
     @property
     def shifts(self) -> tuple[Vector, ...]:
@@ -61,11 +62,18 @@ class Shape:
             self.turn_rate = 0.0
         self.heading += self.turn_rate * step
 
-    def follow(self, wanted: Sequence[Vector], velocity: Vector, top: float, step: float) -> None:
-        """Move the slots toward `wanted`, none faster than `top` with the centre's `velocity`."""
+    def follow(
+        self,
+        wanted: Sequence[Vector],
+        aims: Sequence[Vector],
+        velocity: Vector,
+        top: float,
+        step: float,
+    ) -> None:
+        """Move the slots to `wanted` by way of `aims`, none faster than `top` with the centre."""
         slots, carried = [], scale(velocity, step)
         most = max(top, math.hypot(*velocity)) * step
-        for slot, goal in zip(self.slots, wanted, strict=True):
+        for slot, goal in zip(self.slots, aims, strict=True):
             move = add(subtract(goal, slot), carried)
             slots.append(
                 goal

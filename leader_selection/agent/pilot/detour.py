@@ -7,8 +7,11 @@ from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtr
 _TURN = 1.5
 """The bearing changes by this many rad/s for each unit by which the share below is missed."""
 
-_BLOCKED = 0.7
+_BLOCKED = 0.4
 """A robot that is granted less than this share of the speed it wishes for is blocked."""
+
+_FREED, _JAMMED = 0.7, 2.5
+"""The share that it must regain once it has been blocked for so many seconds. Less only crawls."""
 
 _MEMORY = 0.3
 """Seconds over which the granted velocity is averaged."""
@@ -57,5 +60,6 @@ class Detour:
         self._headway = add(self._headway, subtract(granted, self._headway), min(step / _MEMORY, 1))
         wanted = min(math.hypot(*wish), self._brisk)
         share = 1.0 if arrived or not wanted else min(math.hypot(*self._headway) / wanted, 1.0)
-        self._angle = max(0.0, min(self._angle + _TURN * step * (_BLOCKED - share), _WIDEST))
+        aim = _FREED if self.urgency > _JAMMED else _BLOCKED
+        self._angle = max(0.0, min(self._angle + _TURN * step * (aim - share), _WIDEST))
         self.urgency = max(0.0, self.urgency + step * (self._haste if self._angle else -_FADING))

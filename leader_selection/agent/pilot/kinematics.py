@@ -119,14 +119,15 @@ class Differential:
         limit, most = self._turn_limit, self._turn_acceleration * step
         if self.slowness:
             limit = min(limit, _PENDING_TURN / self.slowness)
-        if most < math.inf and turn:  # It must be able to stop turning as it faces the wish.
-            limit = min(
-                limit,
-                math.sqrt(self._turn_acceleration * math.atan2(abs(aside), cos * x + sin * y)),
-            )
         if abs(turn) > limit:  # Slowing both keeps the direction of the point.
             forward *= limit / abs(turn)
             turn = math.copysign(limit, turn)
+        if most < math.inf and turn:  # It must be able to stop turning as it faces the wish.
+            angle = math.atan2(abs(aside), cos * x + sin * y)
+            limit = math.sqrt(1.5 * self._turn_acceleration * angle)
+            if abs(turn) > limit:  # It drives on while it roughly faces the wish.
+                forward *= max(limit / abs(turn), math.cos(angle) ** 4)
+                turn = math.copysign(limit, turn)
         turn = max(self._turn - most, min(turn, self._turn + most))
         change, top = own.braking * step, self.speed + own.pickup * step
         forward = max(last - change, -top, min(forward, last + change, top))
