@@ -36,7 +36,9 @@ class Router:
         self._least = worst.radius + worst.margin + worst.cushion / 2
         self._keep = self._least + worst.cushion / 2 + fleet.look_ahead[1] / 2
         self._spacing = 2 * (worst.radius + worst.margin) + worst.cushion + fleet.look_ahead[1]
-        self._spacing += fleet.stopping(speed) + fleet.reach(speed)
+        self._spacing += fleet.stopping(speed)
+        if swarm.safety.avoid_collisions:
+            self._spacing += fleet.reach(speed)
         sides = (swarm.safety.bounds or ())[:2]
         self._bounds = [(low + self._keep, high - self._keep) for low, high in sides] or None
         if self.floor:

@@ -47,6 +47,11 @@ def test_drones_that_lag_take_a_door_in_single_file():
     assert 0 <= max(widths) < 0.2
 
 
+def test_walls_alone_can_be_avoided_by_robots_that_stop_at_once():
+    robots = {"model": "differential", "max_speed": 0.5}
+    assert rooms.run(trip(DOOR, robots=robots, safety={"avoid_obstacles": True})).good
+
+
 def test_pillars_that_only_the_scans_show():
     pillars = [{"circle": c, "radius": 0.2, "known": False} for c in ([1.3, 0.0], [1.9, 0.9])]
     assert rooms.run(trip(pillars, robots=SCANNING)).good
@@ -102,7 +107,7 @@ def test_a_robot_behind_a_wall_finds_its_way_round_while_the_group_waits():
             leads.append(sample.positions[0][0])
 
     assert rooms.run(trip(wall, goal=(2, 0), start=start), watch).good
-    assert max(leads) < 0.9
+    assert max(leads) < 1.0
 
 
 def test_where_there_is_no_way_the_group_stands_and_says_so():
