@@ -1,6 +1,6 @@
 """How near `calibrate` comes to a simulated robot's delay plus lag.
 
-    python benchmarks/calibrate.py [SEEDS]
+Usage: python benchmarks/calibrate.py [SEEDS]
 
 Each seed draws a delay up to 0.2 s, a lag of 0.1 to 0.8 s, a drift up to 2 cm/s on each axis, a
 pose noise up to 1 cm and, for every other seed, a dead band. The agents are told none but the

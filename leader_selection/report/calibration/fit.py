@@ -12,6 +12,9 @@ from leader_selection.report.calibration.track import Track, level
 _WINDOWS = ((0.2, 0.04), (0.5, 0.055), (1.0, 0.0))
 """Seconds over which velocities are taken, and the standard error of delay plus lag, as a share of
 it, that is good enough there. A longer window is tried while noise blurs the result."""
+_BRIEFEST = 0.7
+"""The least window, as a share of delay plus lag. In a shorter one a slow robot does so little
+that the noise, to which its agent answers, makes it seem quicker."""
 _NOISE_LIKE = 1.4
 """Noise misses as much of a long window's way as of a short one's. A miss that grows by more is the
 model's, as with a drone that overshoots, and a long window would then flatter the robot."""
@@ -64,7 +67,7 @@ def fit_track(track: Track) -> Fit | None:
         if fits and fit.miss > _NOISE_LIKE * fits[-1].miss:
             break
         fits.append(fit)
-        if fit.error < sharp * max(fit.total, 0.1):
+        if fit.error < sharp * max(fit.total, 0.1) and window >= _BRIEFEST * fit.total:
             break
     return min(fits, key=lambda fit: fit.error, default=None)
 
