@@ -33,6 +33,6 @@ safety:
   bounds: [[-2.0, 2.0], [-2.0, 2.0]]
 robots: {model: differential, radius: 0.11, max_speed: 0.22, max_turn_rate: 2.84, max_acceleration: 1.0}
 # TurtleBot3s on their wheel odometry, each in the namespace of its name:
-# robots: {preset: turtlebot3, max_acceleration: 1.0}
+# robots: {preset: turtlebot3}
 # The same under motion capture, which does not drift:
-# robots: {preset: [turtlebot3, mocap], max_acceleration: 1.0}
+# robots: {preset: [turtlebot3, mocap]}
