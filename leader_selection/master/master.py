@@ -192,11 +192,7 @@ class Master:
         """Pass on what the statuses say, and after a restart the shape that the agents hold."""
         swarm, now = self._swarm, self.clock.uptime
         heard = [(s, now - at < STATUS_TIMEOUT) for s, at in self._statuses.values()]
-        held = [
-            (*s.position[:2], swarm.robots[s.sender].radius)
-            for s, live in heard
-            if s.problem or not live
-        ]
+        held = {s.sender for s, live in heard if s.problem or not live}
         behind = max((s.behind for s, live in heard if live), default=0.0)
         navigator.crew = Crew(self._places(), held, behind)
         if (

@@ -5,16 +5,16 @@ that has furthest to go, and waits for a centre, a slot or a robot that has fall
 """
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Collection, Generator, Sequence
 from typing import NamedTuple
 
 from leader_selection.agent.pilot.fleet import survey
+from leader_selection.master.one_by_one import OneByOne
 from leader_selection.master.routing import FILE_SPEED, Route, Router
 from leader_selection.master.shape import Shape
 from leader_selection.master.slot_ways import SlotWays
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, mean, scale, subtract
-from leader_selection.world.model import Disc
 
 _PLANNING_STEP = 0.008
 """Seconds of a tick for which one step of planning is taken."""
@@ -25,6 +25,9 @@ _NEAR = 0.15
 _ASTRAY = 0.25
 """Metres from its slot at which a robot is not taken to be in formation when a way is planned."""
 
+_LAST_LEG = 2.5
+"""Metres from the goal within which a group that is stuck goes on one by one."""
+
 _RETRY, _STALLED = 2.0, 12.0
 """Seconds until it plans again: where there was no way, and where the group got no further."""
 
@@ -34,7 +37,7 @@ class Crew(NamedTuple):
 
     places: Sequence[Vector] = ()
     """Of every robot, or empty if one is not known."""
-    held: Sequence[Disc] = ()
+    held: Collection[int] = ()
     behind: float = 0.0
     """The longest way that a robot has yet to go round to its slot."""
 
@@ -67,6 +70,7 @@ class Navigator:
         self._search: Generator[None, None, Route | None] | None = None
         self._distance = self._mark = self._idle = self._wait = self._speed = 0.0
         self._done = False
+        self._jam: OneByOne | None = None
 
     def stand(self) -> Vector:
         """Keep everything where it is."""
@@ -77,7 +81,11 @@ class Navigator:
     def pursue(self, goal: Vector, centre: Vector, step: float) -> Vector | None:
         """Return u_r on the way to `goal`, or None once only the last glide is left."""
         self._goal, away = goal, math.dist(goal[:2], centre[:2])
-        if self._done and away > 4 * _NEAR:  # Something has moved the group.
+        if self._jam is not None:
+            return self._untangle(self._jam, centre, step)
+        if self._done and self._is_jammed(step):
+            return self._give_up_formation()
+        if self._done and away > 4 * _NEAR and not self._router.floor:  # Something moved the group.
             self.forget()
         self._done |= self._route is None and away < _NEAR
         if self._done:
@@ -196,10 +204,46 @@ class Navigator:
         if self._distance > self._mark + 0.1:
             self._mark, self._idle, self.problem = self._distance, 0.0, ""
         if self._distance >= length:
-            self._done, self._route, self.way = True, None, ()
+            self._done, self._route, self.way, self._idle = True, None, (), 0.0
             self.shape.lag = max(map(math.dist, self.shape.slots, self.shape.wide()))
+        elif self._idle > _STALLED and self._router.floor and length - self._distance < _LAST_LEG:
+            self._give_up_formation()
         elif self._idle > _STALLED:
             self.forget()
+
+    def _is_jammed(self, step: float) -> bool:
+        """Return whether, at the goal, some robot has been far from its slot for long."""
+        pairs = enumerate(zip(self.crew.places, self.shape.slots, strict=False))
+        misses = (
+            math.dist(p[:2], add(self._goal, d)[:2])
+            for i, (p, d) in pairs
+            if i not in self.crew.held
+        )
+        self._idle = self._idle + step if max(misses, default=0.0) > _ASTRAY else 0.0
+        return self._idle > _STALLED and bool(self._router.floor)
+
+    def _give_up_formation(self) -> Vector:
+        """Let the slots stand where the robots are, and send them to the goal one by one."""
+        self.forget()
+        places, wide = self.crew.places, self.shape.wide()
+        if places and self._router.fits(self._goal, wide):
+            self._jam = jam = OneByOne(self._router, places, self._goal, wide, self.crew.held)
+            self.shape.slots = jam.slots()
+        return self.stand()
+
+    def _untangle(self, jam: OneByOne, centre: Vector, step: float) -> Vector:
+        if not jam.prepare(self._steps):
+            return self.stand()
+        velocity = jam.advance(self.crew.places, 0.8 * min(self._cruise, FILE_SPEED), step)
+        self.shape.put(jam.slots(), step)
+        if jam.waited > _STALLED:
+            return self._give_up_formation()
+        if jam.failed or jam.done:
+            self.forget()
+            self._done = not jam.failed
+        return add(
+            velocity, clip(scale(subtract(jam.centre, centre), self._gain), self._cruise / 2)
+        )
 
 
 def _ease(value: float, free: float, stop: float) -> float:

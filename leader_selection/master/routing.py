@@ -1,7 +1,7 @@
 """From a goal to a way, and to the formation's shape along it. All in steps between ticks."""
 
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Collection, Generator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -11,7 +11,6 @@ from leader_selection.master.track import Track
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.theory.vectors import Vector, add
 from leader_selection.world.floor import floor_of
-from leader_selection.world.model import Disc
 from leader_selection.world.planner import Way, planning, warm_up, way_round
 
 FILE_SPEED = 0.3
@@ -34,6 +33,7 @@ class Router:
         self.floor = floor_of(swarm.world)
         self._turn = swarm.turn
         self._least = worst.radius + worst.margin + worst.cushion / 2
+        self._body = worst.radius + worst.margin + worst.cushion
         self._keep = self._least + worst.cushion / 2 + fleet.look_ahead[1] / 2
         self._spacing = 2 * (worst.radius + worst.margin) + worst.cushion + fleet.look_ahead[1]
         self._spacing += fleet.stopping(speed)
@@ -56,13 +56,23 @@ class Router:
         ends = (self.floor.clearance(x, y) for x, y, _ in (a, b))
         return self.floor.is_clear(a[:2], b[:2], 0.99 * min(self._least, *ends))
 
-    def way_round(self, start: Vector, goal: Vector) -> Generator[None, None, Way | None]:
-        """Return a way for one robot, or None."""
+    def is_aside(self, place: Vector, others: Sequence[Vector]) -> bool:
+        """Return whether a robot can wait at `place`, with room to pass between it and `others`."""
+        gap = 2 * (self._body + self._least) + 0.1
+        return all(math.dist(place[:2], p[:2]) > gap for p in others) and self.is_clear(
+            place, place
+        )
+
+    def way_round(
+        self, start: Vector, goal: Vector, robots: Sequence[Vector] = ()
+    ) -> Generator[None, None, Way | None]:
+        """Return a way for one robot round the walls and the standing `robots`, or None."""
+        floor, bounds, discs = self.floor, self._bounds, [(x, y, self._body) for x, y, _ in robots]
         for radius in (self._keep, self._least):
-            if way := way_round(self.floor, start, goal, radius, 1.0, self._bounds):
+            if way := way_round(floor, start, goal, radius, 1.0, bounds, discs):
                 return way
             yield
-        return (yield from planning(self.floor, start, goal, self._least, 0.0, self._bounds))
+        return (yield from planning(floor, start, goal, self._least, 0.0, bounds, discs))
 
     def fits(self, centre: Vector, slots: Sequence[Vector]) -> bool:
         """Return whether a robot can stand on each of the `slots`."""
@@ -75,12 +85,13 @@ class Router:
         goal: Vector,
         slots: Sequence[Vector],
         robots: Sequence[Vector],
-        standing: Sequence[Disc],
+        held: Collection[int],
     ) -> Generator[None, None, Route | None]:
-        """Return the route, or None. All are at `robots`, and those that are held `standing`."""
+        """Return the route, or None. All are at `robots`, and the way avoids the `held`."""
         way: Way | None = [start[:2], goal[:2]]
         if self.floor:
             width = max(abs(y) if self._turn else math.hypot(x, y) for x, y, _ in slots)
+            standing = [(*place[:2], self._body) for i, place in enumerate(robots) if i in held]
             for radius in (self._keep + 0.01, self._least):
                 steps = planning(
                     self.floor, start, goal, radius, width + self._keep, self._bounds, standing

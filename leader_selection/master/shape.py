@@ -102,6 +102,12 @@ class Shape:
         self.slots = [add(slot, gap, share) for slot, gap in zip(self.slots, gaps, strict=True)]
         self.gathering = share < 1.0 and longest > 0.0
 
+    def put(self, slots: list[Vector], step: float) -> None:
+        """Move the slots there, in this one step."""
+        pairs = zip(slots, self.slots, strict=True)
+        self.rates = tuple(scale(subtract(new, old), 1.0 / step) for new, old in pairs)
+        self.slots, self.turn_rate = slots, 0.0
+
     def stand(self) -> None:
         """Keep the slots where they are."""
         self.rates, self.turn_rate = (ZERO,) * len(self.slots), 0.0

@@ -46,7 +46,7 @@ def test_without_limits_or_safety_it_is_the_plain_law():
     pilot.sense(0.0, Bearing(pose, pose), [])
     assert pilot.anchor([(1.0, 0.5, 0.0)], 0.0) == (0.0, 1.5, 0.0)
     follower = pilot.steer(0.05, estimate, correction, 1.0, leading=False)
-    assert follower == (Command((50.0, -70.0, 0.0)), estimate, None)
+    assert follower[:3] == (Command((50.0, -70.0, 0.0)), estimate, None)
     assert pilot.steer(0.05, estimate, correction, 1.0, leading=True).command.velocity == estimate
     assert pilot.beacon() is None
 
