@@ -7,7 +7,7 @@ from leader_selection.agent.laws import sampled_gain
 from leader_selection.agent.motion import Command, Pose
 from leader_selection.agent.pilot.envelope import Envelope
 from leader_selection.scenario.model import Robot
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, dot, scale, subtract
 
 Room = Callable[[Vector, float], float]
 """The longest safe path, in m, within an angle in rad of a unit direction."""
@@ -20,6 +20,9 @@ _UNDER_WAY = 0.02
 
 _SETTLING = 1.0
 """The time constant, in s, with which the look-ahead follows."""
+
+_CROSSING = 0.5
+"""The share that a robot uses of the speed across its travel that it could just steer out."""
 
 _CREEP = 0.03
 """The speed, in m/s, at which a robot may back up to where its scanner does not see."""
@@ -154,6 +157,21 @@ class Differential:
         self.speed = max(self.speed - self._own.braking * step, 0.0)
         self._forward = math.copysign(self.speed, self._forward)
         self._turn = _toward_zero(self._turn, self._turn_acceleration * step)
+
+    def temper(self, correction: Vector, distance: float, carry: Vector) -> Vector:
+        """Return `correction` with no more across the travel `carry` than the robot can steer out.
+
+        Under a limit α on turn acceleration, a robot at the speed v that crosses at the angle θ goes
+        about v·θ^1.5/√α further before it has straightened. With more, it would weave for ever.
+        """
+        speed, size = math.hypot(*carry[:2]), math.hypot(*correction)
+        if self._turn_acceleration == math.inf or speed < _UNDER_WAY or not size:
+            return correction
+        left = (-carry[1] / speed, carry[0] / speed, 0.0)
+        across = dot(correction, left)
+        offset = distance * across / size
+        most = _CROSSING * (speed * self._turn_acceleration * offset**2) ** (1 / 3)
+        return add(correction, left, max(-most, min(across, most)) - across)
 
     def _settle(self, drift: Vector, step: float) -> None:
         weight = min(step / _SETTLING, 1.0)

@@ -162,7 +162,10 @@ class Pilot:
             return self.halt()._replace(problem=doubt)
         cruise, bounds = (filters.cruise, filters.bounds) if filters else (math.inf, None)
         drift = pace.advance(estimate, step, cruise, self._anchor, bounds)
-        law = add(drift, pace.correct(correction, distance, leading=leading))
+        tempered = correction
+        if isinstance(drive, Differential):
+            tempered = drive.temper(correction, distance, add(drift, self._rate))
+        law = add(drift, pace.correct(tempered, distance, leading=leading))
         wish: Vector | None
         wish, carry = add(law, self._rate), add(drift, self._rate)
         bypass, behind, warning = self._bypass, 0.0, ""
