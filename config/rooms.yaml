@@ -3,7 +3,7 @@
 version: 1
 agents: [tb0, tb1, tb2, tb3, tb4]
 dimension: 2
-duration: 110.0
+duration: 115.0
 rate: 20
 world:
   map: maps/rooms.yaml # As Nav2's map server reads it.
@@ -16,11 +16,12 @@ reference:
   waypoints: [[0.6, 3.4]]
   speed: 0.18
 gains: {k_p: 1.5}
+selection: {dwell: 3.0} # Without it, the lead passes on at every small error.
 propagation: relay
 safety: {avoid_collisions: true, avoid_obstacles: true}
 robots: {model: differential, radius: 0.11, max_speed: 0.22, max_turn_rate: 2.84, max_acceleration: 1.0}
 # TurtleBot3s that localise on this map, and watch for what it does not show:
 # robots:
 #   preset: turtlebot3
-#   pose: {type: TF, frame_id: map, child_frame_id: "{name}/base_link"}
+#   pose: {type: TF, topic: tf, frame_id: map, child_frame_id: base_link}
 #   scan: {topic: scan}

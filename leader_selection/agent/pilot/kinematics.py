@@ -161,8 +161,8 @@ class Differential:
     def temper(self, correction: Vector, distance: float, carry: Vector) -> Vector:
         """Return `correction` with no more across the travel `carry` than the robot can steer out.
 
-        Under a limit α on turn acceleration, a robot at the speed v that crosses at the angle θ goes
-        about v·θ^1.5/√α further before it has straightened. With more, it would weave for ever.
+        Under a limit α on turn acceleration, a robot at the speed v that crosses at the angle θ
+        goes about v·θ^1.5/√α further before it has straightened. With more, it weaves for ever.
         """
         speed, size = math.hypot(*carry[:2]), math.hypot(*correction)
         if self._turn_acceleration == math.inf or speed < _UNDER_WAY or not size:

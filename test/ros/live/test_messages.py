@@ -29,7 +29,7 @@ def example(kind, numbers):
     for name, hint in get_type_hints(kind).items():
         if hasattr(hint, "_fields"):
             values.append(example(hint, numbers))
-        elif name == "offsets":
+        elif name in ("offsets", "shifts", "rates"):
             values.append(((1.0, 2.0, 3.0), (4.0, 5.0, 6.0)))
         elif length := re.search(r"\[(\d+)\]", declared[name]):
             values.append(tuple(next(numbers) + 0.5 for _ in range(int(length[1]))))
@@ -65,8 +65,8 @@ def test_no_bad_number_gets_from_the_wire_past_the_screening(bad):
     wire = packer.pack(world.agents[1].state)
     assert isinstance(packer.unpack(wire), BoundedState)
     assert state_fault(packer.unpack(wire), 1, swarm) is None
-    number = 71  # Of the 75 slots of eight bytes that come first, this one holds a count.
-    for place in (4 + 8 * slot for slot in range(75) if slot != number):
+    number = 72  # Of the 76 slots of eight bytes that come first, this one holds a count.
+    for place in (4 + 8 * slot for slot in range(76) if slot != number):
         spoilt = wire[:place] + struct.pack("<d", bad) + wire[place + 8 :]
         assert "not finite" in state_fault(packer.unpack(spoilt), 1, swarm)
 
