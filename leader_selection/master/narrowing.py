@@ -34,7 +34,7 @@ class Narrowing:
         self._orders: list[Sequence[float]] = [[0.0] * len(slots)] * self._count
         self._half = spacing * (len(slots) - 1) / 2
         self._ends = (0.0, track.length)
-        self._ramp = max(0.6, 0.7 * max(self._half, *(math.hypot(*d[:2]) for d in slots)))
+        self._ramp = max(0.6, 0.9 * max(self._half, *(math.hypot(*d[:2]) for d in slots)))
 
     def share(self, distance: float) -> float:
         """Return w."""

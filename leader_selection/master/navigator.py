@@ -189,7 +189,8 @@ class Navigator:
         speed *= min(
             _ease(math.hypot(*error) - 0.15 * self._speed, 0.1, 0.3),
             _ease(shape.lag + unturned * (self._turns and bool(self._router.floor)), 0.1, 0.4),
-            _ease(self.crew.behind, 0.3, 0.6),
+            # In a file, a robot that falls behind its slot is overtaken, and then shut out.
+            _ease(self.crew.behind, *((0.1, 0.35) if narrowing.share(at) else (0.3, 0.6))),
         )
         self._speed += max(-1.5 * self._ramp * step, min(speed - self._speed, self._ramp * step))
         self._distance = at = min(at + self._speed * step, track.length)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from leader_selection.agent.pilot.envelope import Envelope
 from leader_selection.agent.sensing.surroundings import Surroundings
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.theory.vectors import Vector, add, clip, scale, subtract
 from leader_selection.world.field import Bounds, Steps
 from leader_selection.world.planner import Way, planning, warm_up, way_round
 
@@ -41,7 +41,7 @@ class Bypass:
         self._bounds = bounds and tuple((a + self._keep, b - self._keep) for a, b in bounds[:2])
         self._way: Way = []
         self._search: Steps[Way | None] | None = None
-        self._course, self._past = (1.0, 0.0, 0.0), ZERO
+        self._course = (1.0, 0.0, 0.0)
         self._next_look = self._next_plan = 0.0
         warm_up()
 
@@ -75,7 +75,7 @@ class Bypass:
         # A robot that is nearer to a wall than it likes can still leave it.
         tight = self._own.radius + self._own.margin
         if self._around.is_clear(here, soon, tight) or math.dist(here, soon) < _BACK / 2:
-            self._way, self._past, self.direct, self.cut_off = [], ZERO, True, False
+            self._way, self.direct, self.cut_off = [], True, False
             self.behind = math.dist(here, slot)
             if not self.active or self.behind < _BACK:
                 self.drop()
@@ -84,12 +84,12 @@ class Bypass:
         if target is not None and not self._leads_to(here, target) and time >= self._next_plan:
             self._plan(time, here, slot, target, others())
         if self.active:
-            self._past = subtract(target or slot, slot)
             self.direct = self.cut_off = not self._way
-            lead = math.hypot(*self._past) + self._own.radius
-            self.behind = max(_length(here, self._way or [slot[:2]]) - 2 * lead, 0.0)
-            if not self._way:
-                self.behind = math.dist(here, slot)
+            self.behind = math.dist(here, slot)
+            if self._way:  # The way leads past the slot, and by more if that lies in an obstacle.
+                past = math.dist(self._way[-1], slot[:2])
+                past += 0.0 if self._around.is_clear(slot, slot, tight) else past + tight
+                self.behind = max(_length(here, self._way) - past, 0.0)
 
     def wish(self, here: Vector, slot: Vector, carry: Vector, top: float) -> Vector:
         """Return the velocity along the way, at `top` at most."""

@@ -104,7 +104,7 @@ class Senses:
         """Return what is odd but may be innocent."""
         config, found, notes = self._config, self.model.response, []
         told = config.robot.response.total
-        if found.total > 1.5 * told + 0.45:
+        if found.total > 1.5 * told + 0.52:
             notes.append(
                 f"it lags about {found.total:.1f} s behind its commands, but robots.response says "
                 f"{told:g} s; `leader-selection calibrate` on this run gives the keys"

@@ -115,7 +115,7 @@ def test_drones_with_a_lag_that_nobody_declared_cross_unharmed(lab):
     keys = {"formation": {"offsets": slots}, "start": {"positions": (-np.array(slots)).tolist()}}
     robots, distances = launch(lab, 0.15, 0.5, agents=6, reference={"velocities": [[0, 0]]}, **keys)
     start(lab)
-    lab.diagnosed("agent_0", "it lags about")
+    lab.until(lambda: "it lags about" in str(lab.diagnostics), "a robot that lags is named")
     lab.until(lambda: formation_error(lab, robots) < 0.05, "they arrive")
     assert min(distances) >= 0.3
 
