@@ -170,7 +170,7 @@ class Navigator:
         (track, narrowing), shape, at = route, self.shape, self._distance
         here, left, top = track.at(at), track.length - at, self._limit(self._cruise)
         self._course = track.course(at)
-        self._turn(self._cruise, top, step)
+        self._turn(min(self._cruise, self._speed + 0.1 * top), top, step)
         now, soon = (narrowing.slots(s, shape.heading) for s in (at, at + 0.2))
         ahead = subtract(track.at(at + 0.2), here)
         fastest = max(
