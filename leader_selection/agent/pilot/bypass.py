@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from leader_selection.agent.pilot.envelope import Envelope
 from leader_selection.agent.sensing.surroundings import Surroundings
-from leader_selection.theory.vectors import Vector, add, clip, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, dot, scale, subtract
 from leader_selection.world.field import Bounds, Steps
 from leader_selection.world.planner import Way, planning, warm_up, way_round
 
@@ -19,6 +19,9 @@ _PERIOD = 0.2
 
 _BACK = 0.1
 """Metres from its slot at which it rejoins."""
+
+_STANDS = 4.0
+"""Seconds after which a group that stands, and not for this robot, is taken to have arrived."""
 
 _DODGE = 1.5
 """How much longer than straight a way may be, in m, if it leads past the slot and not to it."""
@@ -42,7 +45,8 @@ class Bypass:
         self._way: Way = []
         self._search: Steps[Way | None] | None = None
         self._course = (1.0, 0.0, 0.0)
-        self._next_look = self._next_plan = 0.0
+        self._lead = 0.0  # How far ahead of its slot it looks, in m.
+        self._next_look = self._next_plan = self._under_way_at = 0.0
         warm_up()
 
     def drop(self) -> None:
@@ -71,13 +75,20 @@ class Bypass:
         speed = math.hypot(*carry[:2])
         if speed > 0.02:
             self._course = (carry[0] / speed, carry[1] / speed, 0.0)
-        soon = add(slot, self._course, min(0.15 + speed, 0.8)) if speed > 0.02 else slot
+            self._lead = max(min(0.15 + speed, 0.8), self._lead * self.active)
+        # A group that stands for this robot's sake is still on its way.
+        if speed > 0.02 or (self.active and self._lead and self.behind > _BACK):
+            self._under_way_at = time
+        elif not self.active or time - self._under_way_at > _STANDS:
+            self._lead = 0.0
+        soon = add(slot, self._course, self._lead)
         # A robot that is nearer to a wall than it likes can still leave it.
         tight = self._own.radius + self._own.margin
         if self._around.is_clear(here, soon, tight) or math.dist(here, soon) < _BACK / 2:
             self._way, self.direct, self.cut_off = [], True, False
-            self.behind = math.dist(here, slot)
-            if not self.active or self.behind < _BACK:
+            gap = subtract(slot, here)
+            self.behind = math.hypot(*gap) * (not self._lead or dot(gap, self._course) > 0.0)
+            if not self.active or (math.hypot(*gap) < _BACK):
                 self.drop()
             return
         target = self._beyond(soon)
@@ -86,16 +97,19 @@ class Bypass:
         if self.active:
             self.direct = self.cut_off = not self._way
             self.behind = math.dist(here, slot)
-            if self._way:  # The way leads past the slot, and by more if that lies in an obstacle.
+            if self._lead and dot(subtract(here, slot), self._course) > 0.0:
+                self.behind = 0.0  # It is ahead, and waits for its slot to come through.
+            elif self._way:  # The way leads past the slot.
                 past = math.dist(self._way[-1], slot[:2])
-                past += 0.0 if self._around.is_clear(slot, slot, tight) else past + tight
-                self.behind = max(_length(here, self._way) - past, 0.0)
+                self.behind = max(_length(here, self._way) - past - 0.3 * bool(self._lead), 0.0)
 
     def wish(self, here: Vector, slot: Vector, carry: Vector, top: float) -> Vector:
         """Return the velocity along the way, at `top` at most."""
         way = self._way
         if not way:
             gap = subtract(slot, here)
+            if self._lead and dot(gap, self._course) < 0.0:  # It lets its slot catch up.
+                gap, carry = add(gap, self._course, -dot(gap, self._course)), ZERO
             return clip(
                 add(carry, clip(scale(gap, 1.5), self._own.approach(math.hypot(*gap)))), top
             )
