@@ -20,8 +20,11 @@ _PERIOD = 0.2
 _BACK = 0.1
 """Metres from its slot at which it rejoins."""
 
-_STANDS = 4.0
+_STANDS = 12.0
 """Seconds after which a group that stands, and not for this robot, is taken to have arrived."""
+
+_THICK = 0.4
+"""Metres behind an echo within which a hidden place is not taken to be free."""
 
 _DODGE = 1.5
 """How much longer than straight a way may be, in m, if it leads past the slot and not to it."""
@@ -45,6 +48,7 @@ class Bypass:
         self._way: Way = []
         self._search: Steps[Way | None] | None = None
         self._course = (1.0, 0.0, 0.0)
+        self._travelled = False
         self._lead = 0.0  # How far ahead of its slot it looks, in m.
         self._next_look = self._next_plan = self._under_way_at = 0.0
         warm_up()
@@ -75,6 +79,7 @@ class Bypass:
         speed = math.hypot(*carry[:2])
         if speed > 0.02:
             self._course = (carry[0] / speed, carry[1] / speed, 0.0)
+            self._travelled = True
             self._lead = max(min(0.15 + speed, 0.8), self._lead * self.active)
         # A group that stands for this robot's sake is still on its way.
         if speed > 0.02 or (self.active and self._lead and self.behind > _BACK):
@@ -91,13 +96,13 @@ class Bypass:
             if not self.active or (math.hypot(*gap) < _BACK):
                 self.drop()
             return
-        target = self._beyond(soon)
+        target = self._beyond(here, soon)
         if target is not None and not self._leads_to(here, target) and time >= self._next_plan:
             self._plan(time, here, slot, target, others())
         if self.active:
             self.direct = self.cut_off = not self._way
             self.behind = math.dist(here, slot)
-            if self._lead and dot(subtract(here, slot), self._course) > 0.0:
+            if self._travelled and dot(subtract(here, slot), self._course) > 0.0:
                 self.behind = 0.0  # It is ahead, and waits for its slot to come through.
             elif self._way:  # The way leads past the slot.
                 past = math.dist(self._way[-1], slot[:2])
@@ -123,12 +128,16 @@ class Bypass:
         speed = min(top, _length(here, way)) / (math.hypot(x, y) or 1.0)
         return (x * speed, y * speed, carry[2] + slot[2] - here[2])
 
-    def _beyond(self, place: Vector) -> Vector | None:
+    def _beyond(self, here: Vector, place: Vector) -> Vector | None:
         """Return the first free place from `place` on along the course, or None."""
+        around, echoes = self._around, self._around.echoes
         for k in range(25):
             ahead = add(place, self._course, 0.1 * k)
-            if self._around.is_clear(ahead, ahead, self._keep + 0.05):
-                return ahead
+            if around.is_clear(ahead, ahead, self._keep + 0.05):
+                # A scan shows only a thing's near side, so what lies close behind may be in it.
+                hidden = self._lead and not echoes.is_clear(here, ahead, self._own.radius / 2)
+                if not hidden or echoes.is_clear(ahead, ahead, _THICK):
+                    return ahead
         return None
 
     def _leads_to(self, here: Vector, target: Vector) -> bool:
