@@ -172,7 +172,7 @@ def corner(robots, reference, propagation="relay"):
         propagation=propagation,
     )
     world, worst = World(scenario), 0.0
-    while world.time < 30:
+    while world.time < 40:
         places = world.step().positions
         worst = max(worst, *misses(places, scenario.offsets, turned=True))
     x, y, _ = subtract(places[0], mean(places))

@@ -8,7 +8,9 @@ import math
 from collections.abc import Collection, Generator, Sequence
 from typing import NamedTuple
 
+from leader_selection.agent.pilot.collisions import cruise
 from leader_selection.agent.pilot.fleet import survey
+from leader_selection.agent.pilot.layout import tightest
 from leader_selection.master.one_by_one import OneByOne
 from leader_selection.master.routing import FILE_SPEED, Route, Router
 from leader_selection.master.shape import Shape
@@ -55,6 +57,10 @@ class Navigator:
         self._slot_ways = SlotWays(self._router)
         self._turns = swarm.turn
         self._top = 0.88 * fleet.speed
+        if swarm.turn and swarm.safety.avoid_collisions:  # Any faster, the filter would bend it.
+            self._top = min(
+                self._top, 0.95 * cruise(fleet, tightest(swarm.offsets, frozenset(), 1.0))
+            )
         self._cruise = min(speed, self._top)
         self._ramp = min(fleet.acceleration / 3, 1.0)
         self._gain = 1.0 / (1.0 + fleet.slowness[1])
@@ -201,7 +207,7 @@ class Navigator:
 
     def _watch(self, length: float, step: float) -> None:
         """Note the arrival. If the group gets no further, plan again from where the robots are."""
-        self._idle += step * (self.shape.lag < 0.1 or self.crew.behind > 0.0 or self._idle < 1.0)
+        self._idle += step if self.shape.lag < 0.1 else step / 5  # A slot on its way is progress.
         if self._distance > self._mark + 0.1:
             self._mark, self._idle, self.problem = self._distance, 0.0, ""
         if self._distance >= length:

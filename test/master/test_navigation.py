@@ -139,9 +139,9 @@ def test_a_restarted_master_takes_up_the_narrowed_shape():
     assert outcome.good, outcome
 
 
-@pytest.mark.parametrize("name", rooms.CORNERS)
-def test_the_formation_turns_a_corner_without_bending(name):
-    bend, heading = rooms.corner(rooms.CORNERING["wheels"], rooms.CORNERS[name])
+@pytest.mark.parametrize(("kind", "name"), list(zip(rooms.CORNERING, rooms.CORNERS, strict=True)))
+def test_the_formation_turns_a_corner_without_bending(kind, name):
+    bend, heading = rooms.corner(rooms.CORNERING[kind], rooms.CORNERS[name])
     assert bend < 0.1
     assert heading == pytest.approx(math.pi / 2, abs=0.02)
 

@@ -102,7 +102,8 @@ class Bypass:
         if self.active:
             self.direct = self.cut_off = not self._way
             self.behind = math.dist(here, slot)
-            if self._travelled and dot(subtract(here, slot), self._course) > 0.0:
+            ahead = self._travelled and dot(subtract(here, slot), self._course) > 0.0
+            if ahead and _length(here, self._way) < _DODGE:
                 self.behind = 0.0  # It is ahead, and waits for its slot to come through.
             elif self._way:  # The way leads past the slot.
                 past = math.dist(self._way[-1], slot[:2])

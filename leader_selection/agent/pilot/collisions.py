@@ -36,6 +36,13 @@ _ESCAPE = math.sqrt(0.5)
 """A silent robot's ball never shrinks, so one may always leave it within 45° of straight out."""
 
 
+def cruise(fleet: Fleet, spacing: float) -> float:
+    """Return the speed at which a robot can still stop for one that is `spacing` ahead."""
+    robot, standing = fleet.worst, fleet.reach(0.0)
+    room = max(spacing - 2 * (robot.radius + robot.margin) - standing, robot.cushion) + standing
+    return fastest(lambda speed: fleet.stopping(speed) + fleet.reach(speed), room, fleet.speed)
+
+
 class Collisions:
     """Call `planes` on each tick, then `room`."""
 
@@ -72,12 +79,6 @@ class Collisions:
         if max(urgency, tracker.greatest_urgency) > (_PATIENCE if spread else _JAM):
             self._spread_until = tracker.time + _SPREAD
         return _WIDE * self.roomy if spread else self._closest + self._worst.cushion / 5
-
-    def cruise(self, spacing: float) -> float:
-        """Return the speed at which a robot can still stop for one that is `spacing` ahead."""
-        fleet = self._fleet
-        room = max(spacing - self._closest, self._worst.cushion) + fleet.reach(0.0)
-        return fastest(lambda speed: fleet.stopping(speed) + fleet.reach(speed), room, fleet.speed)
 
     def planes(
         self, bearing: Bearing, speed: float, drift: Vector, urgency: float, layout: Layout

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from leader_selection.agent.motion import Bearing
 from leader_selection.agent.pilot import qp
 from leader_selection.agent.pilot.bounds import Bounds
-from leader_selection.agent.pilot.collisions import Collisions
+from leader_selection.agent.pilot.collisions import Collisions, cruise
 from leader_selection.agent.pilot.connectivity import Connectivity
 from leader_selection.agent.pilot.detour import Detour
 from leader_selection.agent.pilot.fleet import Fleet
@@ -51,6 +51,7 @@ class Filters:
         self._on_floor = fleet.mixed and not own.flies
         self._shifts: Sequence[Vector] = ()
         self._index = index
+        self._fleet = fleet
         self._names = swarm.names
         self._tracker = tracker
         self._brisk = own.approach(2 * own.cushion)
@@ -178,7 +179,7 @@ class Filters:
     def _refit(self) -> None:
         self.cruise = math.inf
         if self._collisions is not None:
-            self.cruise = self._collisions.cruise(self._factor * self._tightest)
+            self.cruise = cruise(self._fleet, self._factor * self._tightest)
         if self._links is not None:
             self.cruise = min(self.cruise, self._links.cruise(self._factor))
         self._fit_bounds()
