@@ -45,7 +45,7 @@ CASES = {
         "robots": ROBOTS,
     },
     "crossing": {
-        "duration": 15,
+        "duration": 21,
         "formation": {"offsets": [[1, 1, 0], [-1, 1, 0], [-1, -1, 0], [1, -1, 0]]},
         "start": {"positions": [[-1, -1, 1], [1, -1, 1], [1, 1, 1], [-1, 1, 1]]},
         "reference": {"velocities": [[0, 0, 0]]},
