@@ -41,6 +41,8 @@ class Guidance:
 
     def visit(self, waypoints: Sequence[Vector]) -> None:
         """Take the centre of the formation through `waypoints`, and keep it at the last."""
+        if waypoints and not self._scheduled and list(waypoints) == list(self._waypoints):
+            return  # A goal that is published again and again must not restart the planning.
         self._scheduled = self._holding = False
         self._waypoints = deque(waypoints)
         self._input_left = 0.0

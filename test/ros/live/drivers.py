@@ -57,6 +57,7 @@ class FakeRobot:
         self.ever_moved, self.clock_error = False, 0
         self.quaternion_length, self.odometry_yaw, self.setpoint = 1.0, 0.0, None
         self._node, self._driver, self._moved_at = lab.probe, driver, time.monotonic()
+        self._fixed = lab.scenario.frame
         kind, topic = message_class(driver.command_type), self._topic(driver.command_topic)
         self._commands = Mailbox(lab.probe, kind, topic, driver.command_qos)
         kind, topic = message_class(driver.pose_type), self._topic(driver.pose_topic)
@@ -120,7 +121,7 @@ class FakeRobot:
         else:
             pose = getattr(message.pose, "pose", message.pose)
             place, turn = pose.position, pose.orientation
-        stamped.header.frame_id = "world"
+        stamped.header.frame_id = self._fixed
         stamped.header.stamp = self._node.get_clock().now().to_msg()
         stamped.header.stamp.sec += self.clock_error
         place.x, place.y, place.z = position
