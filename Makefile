@@ -14,19 +14,23 @@ unexport PYTHONDONTWRITEBYTECODE
 
 ACTIVATE := . .venv/bin/activate &&
 
-.PHONY: demo test setup
+.PHONY: demo check test setup
 
 demo:
 	@scripts/setup.sh
 	$(ACTIVATE) leader-selection swarm --view
 
-# The live swarms run after the other tests, and one at a time: each wants the cores to itself.
-test: setup
+# For use while working: the linter, the types and the quick tests.
+check: setup
 	$(ACTIVATE) ruff check
 	$(ACTIVATE) ruff format --check
 	$(ACTIVATE) mypy
-	$(ACTIVATE) pytest -m "not ros" -n 2 --dist loadfile
-	$(ACTIVATE) pytest -m ros
+	$(ACTIVATE) pytest -m "not (ros or gazebo or slow)" -n 2 --dist loadfile
+
+# The live swarms run after the other tests, and one at a time: each wants the cores to itself.
+test: check
+	$(ACTIVATE) pytest -m "slow and not (ros or gazebo)" -n 2 --dist loadfile
+	$(ACTIVATE) pytest -m "ros or gazebo"
 
 setup:
 	@scripts/setup.sh dev

@@ -15,6 +15,7 @@ from leader_selection.ros.availability import require_ros
 _domains = (40 + (os.getpid() * 7 + n) % 60 for n in itertools.count())
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Humble always checks; later releases only if told.
 os.environ.pop("ROS_STATIC_PEERS", None)
 if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"

@@ -146,6 +146,7 @@ def test_the_nodes_need_no_extra():
     assert loaded & set(EXTRAS) == set()
 
 
+@pytest.mark.slow
 def test_wheel_declares_every_library(prefix: Path):
     (wheel,) = metadata.distributions(
         name="leader-selection", path=list(map(str, prefix.glob("lib/python*/site-packages")))
@@ -174,6 +175,7 @@ def test_checkout_reaches_the_installed_messages():
     assert find_spec("leader_selection.msg"), "run `make setup` to compile the messages"
 
 
+@pytest.mark.slow
 def test_wheel_finds_all_of_its_config(prefix: Path, tmp_path: Path):
     script = "from leader_selection.resources import *; print(config_directory())"
     (directory,) = map(Path, run(prefix / "bin/python", "-c", script, cwd=tmp_path))
@@ -183,6 +185,7 @@ def test_wheel_finds_all_of_its_config(prefix: Path, tmp_path: Path):
     }
 
 
+@pytest.mark.slow
 def test_wheel_command_checks_a_shipped_scenario(prefix: Path, tmp_path: Path):
     run(prefix / "bin/leader-selection", "check", "paper", cwd=tmp_path)
 
