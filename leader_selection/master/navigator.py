@@ -8,14 +8,14 @@ import math
 from collections.abc import Collection, Generator, Sequence
 from typing import NamedTuple
 
-from leader_selection.agent.pilot.collisions import cruise
 from leader_selection.agent.pilot.fleet import survey
-from leader_selection.agent.pilot.layout import tightest
 from leader_selection.master.one_by_one import OneByOne
 from leader_selection.master.routing import FILE_SPEED, Route, Router
 from leader_selection.master.shape import Shape
 from leader_selection.master.slot_ways import SlotWays
 from leader_selection.protocol.config import SwarmConfig
+from leader_selection.scenario.motion.cruise import CRUISE_SHARE, PLANNED_SHARE, collision_speed
+from leader_selection.scenario.motion.layout import tightest
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, mean, scale, subtract
 
 _PLANNING_STEP = 0.008
@@ -61,11 +61,10 @@ class Navigator:
         self._router = Router(swarm, speed)
         self._slot_ways = SlotWays(self._router)
         self._turns = swarm.turn
-        self._top = 0.88 * fleet.speed
+        self._top = PLANNED_SHARE * fleet.speed
         if swarm.turn and swarm.safety.avoid_collisions:  # Any faster, the filter would bend it.
-            self._top = min(
-                self._top, 0.95 * cruise(fleet, tightest(swarm.offsets, frozenset(), 1.0))
-            )
+            spacing = tightest(swarm.offsets, frozenset(), 1.0)
+            self._top = min(self._top, CRUISE_SHARE * collision_speed(fleet, spacing))
         self._swarm, self._cruise = swarm, min(speed, self._top)
         self._ramp = min(fleet.acceleration / 3, 1.0)
         self._gain = 1.0 / (1.0 + fleet.slowness[1])

@@ -7,9 +7,6 @@ from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.screening import FOREIGN, LARGEST
 from leader_selection.theory.vectors import ZERO, Vector
 
-PERIOD = 0.05
-"""Seconds between an agent's beacons, rounded to whole ticks."""
-
 UNKNOWN, APART, LINKED = range(3)
 """The values of `Beacon.links`."""
 
@@ -44,11 +41,6 @@ class Beacon(NamedTuple):
     """If its pose is in doubt: from `position` to where its commands would have taken it."""
     overdue: int = 0
     """Under `on-change`, 1 + the index of an agent that is asked to send; else 0."""
-
-
-def ticks(tick: float) -> int:
-    """Return the ticks between an agent's beacons at their full rate, given a `tick` in s."""
-    return max(1, round(PERIOD / tick))
 
 
 def fault(beacon: Beacon, config: AgentConfig) -> str | None:

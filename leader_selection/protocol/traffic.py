@@ -5,10 +5,10 @@ Fast DDS sends every subscriber a copy of its own. docs/network.md compares this
 
 from typing import NamedTuple
 
-from leader_selection.protocol import beacon
 from leader_selection.protocol.config import configure
 from leader_selection.scenario.advice.gains import known_graphs
 from leader_selection.scenario.model import Scenario
+from leader_selection.scenario.motion.fleet import beacon_ticks
 from leader_selection.scenario.sections.strategies import find_strategy
 
 SIZES = {
@@ -57,7 +57,7 @@ def predict(scenario: Scenario, *, busy: bool = False) -> Traffic:
     ticks = 1 if busy else swarm.heartbeat_at(scenario.network.loss)
     links = 2 * len(set().union(*known_graphs(scenario)))
     readers = 1 + find_strategy(scenario.selection.strategy).central
-    beacons = rate / max(ticks, beacon.ticks(swarm.tick)) * scenario.uses_beacon
+    beacons = rate / max(ticks, beacon_ticks(swarm.tick)) * scenario.uses_beacon
     references = min(_REFERENCES, rate)
     # A driven robot has a watchdog's process beside its agent's.
     each = [1 + (robot.driver != "built-in") for robot in scenario.robots]

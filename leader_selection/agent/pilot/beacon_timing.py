@@ -8,10 +8,10 @@ changes its speed. Otherwise one goes out per heartbeat.
 
 import math
 
-from leader_selection.agent.pilot.fleet import Fleet
 from leader_selection.agent.pilot.tracker import Tracker
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import DISTANCE, SPEED, AgentConfig
+from leader_selection.scenario.motion.fleet import Fleet
 from leader_selection.theory.vectors import Vector, add
 
 _REPEATS = 2

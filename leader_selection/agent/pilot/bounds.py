@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 from leader_selection.agent.motion import Bearing
-from leader_selection.agent.pilot.envelope import Envelope
-from leader_selection.agent.pilot.fleet import Fleet
-from leader_selection.agent.pilot.layout import Layout
 from leader_selection.agent.pilot.qp import Plane
+from leader_selection.scenario.motion.envelope import Envelope
+from leader_selection.scenario.motion.fleet import Fleet
+from leader_selection.scenario.motion.layout import Layout
 from leader_selection.theory.vectors import ZERO, Vector, add, scale
 
 _AXES: tuple[Vector, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))

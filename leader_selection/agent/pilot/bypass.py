@@ -8,8 +8,8 @@ and the master holds the group back while it is far behind.
 import math
 from collections.abc import Callable
 
-from leader_selection.agent.pilot.envelope import Envelope
 from leader_selection.agent.sensing.surroundings import Surroundings
+from leader_selection.scenario.motion.envelope import Envelope
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, dot, scale, subtract
 from leader_selection.world.field import Bounds, Steps
 from leader_selection.world.planner import Way, planning, warm_up, way_round

@@ -12,12 +12,12 @@ the same is asked of the whole way of each, which `separation` parts by a plane.
 import math
 
 from leader_selection.agent.motion import Bearing
-from leader_selection.agent.pilot.envelope import fastest
-from leader_selection.agent.pilot.fleet import Fleet
-from leader_selection.agent.pilot.layout import Layout, tightest
 from leader_selection.agent.pilot.qp import Plane
 from leader_selection.agent.pilot.separation import separate
 from leader_selection.agent.pilot.tracker import Sighting, Tracker
+from leader_selection.scenario.motion.cruise import closest, least_spacing
+from leader_selection.scenario.motion.fleet import Fleet
+from leader_selection.scenario.motion.layout import Layout
 from leader_selection.theory.vectors import ZERO, Vector, dot, subtract
 
 _PATIENCE = 2.0
@@ -36,13 +36,6 @@ _ESCAPE = math.sqrt(0.5)
 """A silent robot's ball never shrinks, so one may always leave it within 45° of straight out."""
 
 
-def cruise(fleet: Fleet, spacing: float) -> float:
-    """Return the speed at which a robot can still stop for one that is `spacing` ahead."""
-    robot, standing = fleet.worst, fleet.reach(0.0)
-    room = max(spacing - 2 * (robot.radius + robot.margin) - standing, robot.cushion) + standing
-    return fastest(lambda speed: fleet.stopping(speed) + fleet.reach(speed), room, fleet.speed)
-
-
 class Collisions:
     """Call `planes` on each tick, then `room`."""
 
@@ -55,18 +48,12 @@ class Collisions:
         self._own = fleet.robots[index]
         self._fleet = fleet
         self._worst = robot = fleet.worst
-        self._closest = 2 * (robot.radius + robot.margin) + fleet.reach(0.0)
-        self.roomy = self._closest + 2 * robot.cushion
+        self._least = least_spacing(fleet)
+        self.roomy = closest(fleet) + 2 * robot.cushion
         """A distance between slots at which robots can still shuffle."""
         self._tracker = tracker
         self._spread_until = 0.0
         self._near: list[tuple[Sighting, Vector, float]] = []
-        self._flyers = frozenset(i for i, other in enumerate(fleet.robots) if other.flies)
-
-    def tightest(self, layout: Layout) -> float:
-        """Return the least distance between two slots, in which downwash counts against height."""
-        extra = max(self._worst.downwash - 2 * min(r.radius for r in self._fleet.kinds), 0.0)
-        return tightest(layout.offsets, self._flyers, self._closest / (self._closest + extra))
 
     def spacing(self, urgency: float) -> float:
         """Return the least distance that slots must have now: more after a jam, to untie it.
@@ -78,7 +65,7 @@ class Collisions:
         spread = tracker.time < self._spread_until
         if max(urgency, tracker.greatest_urgency) > (_PATIENCE if spread else _JAM):
             self._spread_until = tracker.time + _SPREAD
-        return _WIDE * self.roomy if spread else self._closest + self._worst.cushion / 5
+        return _WIDE * self.roomy if spread else self._least
 
     def planes(
         self, bearing: Bearing, speed: float, drift: Vector, urgency: float, layout: Layout

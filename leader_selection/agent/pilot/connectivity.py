@@ -13,16 +13,13 @@ needed: the formation grows back with nothing in its way.
 import math
 
 from leader_selection.agent.motion import Bearing
-from leader_selection.agent.pilot.envelope import fastest
-from leader_selection.agent.pilot.fleet import Fleet
-from leader_selection.agent.pilot.layout import Layout, SpanningTree, spanning_tree
 from leader_selection.agent.pilot.qp import Plane
 from leader_selection.agent.pilot.tracker import Sighting, Tracker
 from leader_selection.protocol.beacon import APART, LINKED, UNKNOWN
+from leader_selection.scenario.motion.cruise import LINK_CUSHION, link_speed, taut_length
+from leader_selection.scenario.motion.fleet import Fleet
+from leader_selection.scenario.motion.layout import Layout, SpanningTree, spanning_tree
 from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtract
-
-_CUSHION = 0.01
-"""The share of the range by which a taut link stays short of where `room` would refuse."""
 
 _GATHERED = 0.8
 """The diameter of the shrunken formation, over the range."""
@@ -41,7 +38,7 @@ class Connectivity:
         self._tracker = tracker
         self._range = limit
         self._sure = limit - 2 * fleet.worst.margin
-        self._taut = self._sure - _CUSHION * limit - 2 * fleet.reach(0.0)
+        self._taut = taut_length(fleet, limit)
         self._basis: tuple[Layout, frozenset[int]] | None = None
         self._gained: set[int] = set()
         self._complete = False
@@ -84,11 +81,7 @@ class Connectivity:
 
     def cruise(self, factor: float) -> float:
         """Return the speed at which a robot can still stop before a link of the tree breaks."""
-        fleet = self._fleet
-        spare = max((self._taut - factor * self.tree.longest) / 2, fleet.worst.cushion)
-        return fastest(
-            lambda v: fleet.reach(v) + fleet.coasting(v) / 2, spare + fleet.reach(0.0), fleet.speed
-        )
+        return link_speed(self._fleet, self._taut - factor * self.tree.longest)
 
     def planes(self, bearing: Bearing, speed: float, drift: Vector) -> list[Plane]:
         """Return −nᵀ(u − drift) ≤ α(slack) for each link to hold, where `speed` is the robot's."""
@@ -111,7 +104,7 @@ class Connectivity:
         self._held = [_at_worst(seen, bearing) for seen in self._held]
         planes = []
         for seen in self._held:
-            slack = self._sure - _CUSHION * self._range - seen.distance
+            slack = self._sure - LINK_CUSHION * self._range - seen.distance
             slack -= seen.usual_reach + own_reach
             along = 0.0 if seen.beacon.held else dot(seen.normal, drift)
             if seen.distance:

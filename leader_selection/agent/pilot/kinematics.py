@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from leader_selection.agent.laws import sampled_gain
 from leader_selection.agent.motion import Command, Pose
-from leader_selection.agent.pilot.envelope import Envelope
 from leader_selection.scenario.model import Robot
+from leader_selection.scenario.motion.envelope import Envelope
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, dot, scale, subtract
 
 Room = Callable[[Vector, float], float]

@@ -7,9 +7,9 @@ so the body stays clear if its rest point does.
 import math
 
 from leader_selection.agent.motion import Bearing
-from leader_selection.agent.pilot.envelope import Envelope
 from leader_selection.agent.pilot.qp import Plane
 from leader_selection.agent.sensing.surroundings import Surroundings
+from leader_selection.scenario.motion.envelope import Envelope
 from leader_selection.theory.vectors import Vector
 
 _FURTHEST = 3.0

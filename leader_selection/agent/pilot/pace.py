@@ -7,11 +7,9 @@ and does not bend it. Nothing here feeds back into û, and γ has no memory, so 
 import math
 
 from leader_selection.agent.pilot.bounds import Bounds
-from leader_selection.agent.pilot.fleet import Fleet
+from leader_selection.scenario.motion.cruise import CRUISE_SHARE
+from leader_selection.scenario.motion.fleet import Fleet
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
-
-_CRUISE = 0.95
-"""The share of the top speed that the group uses. With the rest, a late robot catches up."""
 
 _RAMP = 0.5
 """The share of the acceleration that the group uses. The rest is for γ."""
@@ -37,7 +35,7 @@ class Pace:
         top = min(self._speed, cruise)
         if self._mixed:
             estimate = (estimate[0], estimate[1], 0.0)
-        target = clip(estimate, _CRUISE * top)
+        target = clip(estimate, CRUISE_SHARE * top)
         if bounds is not None:
             target, self._pull = bounds.confine(anchor, target, self._group)
         if self._acceleration < math.inf:

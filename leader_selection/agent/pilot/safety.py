@@ -12,16 +12,17 @@ from collections.abc import Sequence
 from leader_selection.agent.motion import Bearing
 from leader_selection.agent.pilot import qp
 from leader_selection.agent.pilot.bounds import Bounds
-from leader_selection.agent.pilot.collisions import Collisions, cruise
+from leader_selection.agent.pilot.collisions import Collisions
 from leader_selection.agent.pilot.connectivity import Connectivity
 from leader_selection.agent.pilot.detour import Detour
-from leader_selection.agent.pilot.fleet import Fleet
-from leader_selection.agent.pilot.layout import Layout, lay_out
 from leader_selection.agent.pilot.obstacles import Obstacles
 from leader_selection.agent.pilot.tracker import Tracker
 from leader_selection.agent.sensing.surroundings import Surroundings
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import AgentConfig
+from leader_selection.scenario.motion.cruise import collision_speed, slot_spacing
+from leader_selection.scenario.motion.fleet import Fleet
+from leader_selection.scenario.motion.layout import Layout, lay_out
 from leader_selection.theory.vectors import ZERO, Vector, add, dot, subtract
 
 _RESCALING = 0.5
@@ -177,13 +178,13 @@ class Filters:
         self._layout: Layout = lay_out(offsets)
         self._tightest: float = math.inf
         if self._collisions is not None:
-            self._tightest = self._collisions.tightest(self._layout) or math.inf
+            self._tightest = slot_spacing(self._fleet, offsets) or math.inf
         self._refit()
 
     def _refit(self) -> None:
         self.cruise = math.inf
         if self._collisions is not None:
-            self.cruise = cruise(self._fleet, self._factor * self._tightest)
+            self.cruise = collision_speed(self._fleet, self._factor * self._tightest)
         if self._links is not None:
             self.cruise = min(self.cruise, self._links.cruise(self._factor))
         self._fit_bounds()

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-from leader_selection.agent.pilot.fleet import Fleet
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import AgentConfig
+from leader_selection.scenario.motion.fleet import Fleet
 from leader_selection.theory.vectors import ZERO, Vector, add
 from leader_selection.world.model import Disc
 

@@ -15,16 +15,11 @@ from collections import deque
 
 from leader_selection.agent.motion import Command
 from leader_selection.scenario.model import Response, Robot
+from leader_selection.scenario.motion.fleet import CAUTION
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, rotate, scale, subtract
 
 LEVER = 0.15
 """Metres that one radian of a wheeled robot's heading counts for."""
-
-CAUTION = 1.45
-"""The safety filters allow for a robot that is this much slower than it is said to be."""
-
-STRAY = 0.08
-"""And for one that misses its rest point sideways by this share of the way there."""
 
 LONGEST_DELAY = 0.5
 """Of a response that an agent finds out for itself, in s."""

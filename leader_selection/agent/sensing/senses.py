@@ -6,9 +6,10 @@ from leader_selection.agent.motion import Bearing, Command, Pose
 from leader_selection.agent.sensing.causes import FALLEN
 from leader_selection.agent.sensing.locator import Locator
 from leader_selection.agent.sensing.motion_check import MotionCheck
-from leader_selection.agent.sensing.response import CAUTION, LEVER, STRAY, ResponseModel
+from leader_selection.agent.sensing.response import LEVER, ResponseModel
 from leader_selection.agent.sensing.surroundings import Surroundings
 from leader_selection.protocol.config import AgentConfig
+from leader_selection.scenario.motion.fleet import CAUTION, STRAY
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, distance_to_way, subtract
 
 _OFF_START = 0.3

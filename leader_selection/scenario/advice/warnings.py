@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from leader_selection.scenario.advice.deputies import deputy_warnings
 from leader_selection.scenario.advice.drivers import driver_warnings
 from leader_selection.scenario.advice.gains import DRIVER_LAG, hop_time, known_graphs, recommend
+from leader_selection.scenario.advice.speed import speed_warnings
 from leader_selection.scenario.advice.weight import choose_weight, is_solvable, worst_eigenvalue
 from leader_selection.scenario.advice.world import world_warnings
 from leader_selection.scenario.model import GraphSchedule, Scenario
@@ -21,6 +22,7 @@ def warnings(scenario: Scenario) -> list[str]:
         _weight,
         deputy_warnings,
         _links,
+        speed_warnings,
         _reference,
         _robots,
         _swing,
@@ -66,16 +68,7 @@ def _links(scenario: Scenario) -> Iterator[str]:
 
 
 def _reference(scenario: Scenario) -> Iterator[str]:
-    reference = scenario.reference
-    limit = min((r.max_speed for r in scenario.robots if r.max_speed), default=math.inf)
-    speeds = [reference.speed] if reference.waypoints else []
-    fastest = max(speeds + [math.hypot(*velocity) for velocity in reference.velocities])
-    if fastest > limit:
-        yield (
-            f"the reference reaches {fastest:.3g} m/s and the slowest robot {limit:g} m/s, so the "
-            "group will go slower than it is told; lower the reference"
-        )
-    for place, point in enumerate(reference.waypoints):
+    for place, point in enumerate(scenario.reference.waypoints):
         sides = zip(point, scenario.safety.bounds or (), strict=False)
         if not all(low <= x <= high for x, (low, high) in sides):
             yield f"reference.waypoints[{place}] is outside safety.bounds; move it inside"
