@@ -19,4 +19,4 @@ graph:
     - {type: complete}
 reference: {period: 5.0}
 gains: {k_p: 5.0, k_u: 2.5, k_n: 30.0} # the line, led from its end, needs k_n > 27.005
-selection: {strategy: local, period: 0.05}
+selection: {strategy: local, period: 0.05, dwell: 0.0}

@@ -14,4 +14,5 @@ graph:
     - {type: random, degree: 5.0}
     - {type: complete}
 gains: {k_p: 5.0, k_u: 2.5, k_n: 30.0}
+selection: {dwell: 0.0} # As in the paper, also in Gazebo
 propagation: relay

@@ -24,5 +24,5 @@ robots: {model: differential, radius: 0.11, max_speed: 0.22, max_turn_rate: 2.84
 # TurtleBot3s that localise on this map, and watch for what it does not show:
 # robots:
 #   preset: turtlebot3
-#   pose: {type: TF, topic: tf, frame_id: map, child_frame_id: base_link}
+#   pose: {type: TF, frame_id: map}
 #   scan: {topic: scan}

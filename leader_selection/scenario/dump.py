@@ -8,7 +8,14 @@ from typing import Any
 
 import yaml
 
-from leader_selection.scenario.model import OFFSET_UNITS, Edges, Fault, Scenario, namespace
+from leader_selection.scenario.model import (
+    OFFSET_UNITS,
+    Edges,
+    Fault,
+    ScanLink,
+    Scenario,
+    namespace,
+)
 from leader_selection.scenario.reading.keys import VERSION
 from leader_selection.scenario.reading.limits import TEXT_LENGTH
 from leader_selection.theory.graphs import FIXED_TYPES, named_graph
@@ -142,8 +149,9 @@ def _robots(scenario: Scenario) -> dict[str, Any]:
     """Give the fleet the most common value of each key, and single robots what differs."""
     spaces = [namespace(name) for name in scenario.names]
     robots = [asdict(robot) for robot in scenario.robots]
-    for robot in robots:
+    for robot, given in zip(robots, scenario.robots, strict=True):
         robot["actual"]["drift"] = robot["actual"]["drift"][: scenario.dimension]
+        robot["scan"] = given.scan and _scan(given.scan)
     alike = len({robot["scan"] is None for robot in robots}) == 1
     scans = [] if alike else [robot.pop("scan") for robot in robots]
     fleet, own = _split(robots, spaces)
@@ -151,6 +159,13 @@ def _robots(scenario: Scenario) -> dict[str, Any]:
         keys.update({"scan": scan} if scan else {})
     each = {name: keys for name, keys in zip(scenario.names, own, strict=True) if keys}
     return {**fleet, "each": each} if each else fleet
+
+
+def _scan(link: ScanLink) -> dict[str, Any]:
+    """Leave null what TF may still give. Written out, it would beat TF."""
+    keys = asdict(link) | dict.fromkeys(link.from_tf) | {"default_pose": link.pose}
+    del keys["from_tf"]
+    return keys
 
 
 def _split(

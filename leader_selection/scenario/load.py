@@ -50,6 +50,7 @@ from leader_selection.scenario.sections.timing import (
     read_network,
     read_period,
     read_timeout,
+    with_default_dwell,
 )
 from leader_selection.scenario.sections.world import read_world
 from leader_selection.theory.vectors import ZERO
@@ -151,7 +152,9 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
         turn=root["formation"]["turn"].get(False),
         assign=root["formation"]["assign"].get("listed"),
         gains=Gains(*PAPER_GAINS, 1.0),
+        default_dwell=root["selection"]["dwell"].value is None,
     )
+    scenario = with_default_dwell(scenario)
     return replace(scenario, gains=_gains(root["gains"], scenario))  # last: it may take seconds
 
 

@@ -10,6 +10,7 @@ from typing import Literal
 from leader_selection.theory.graphs import edges_within
 from leader_selection.theory.vectors import ZERO, Vector
 from leader_selection.world.model import World
+from leader_selection.world.scan import Mount
 
 Edges = tuple[tuple[int, int], ...]
 """An undirected graph: sorted pairs (i, j) with i < j."""
@@ -194,13 +195,28 @@ class PoseLink:
     """For TF: the robot's frame. For NamedPoseArray: its name there."""
 
 
+MOUNT_KEYS = ("pose", "upside_down")
+"""The keys of `robots.scan` that a driver's static transforms can give."""
+
+
 @dataclass(frozen=True)
 class ScanLink:
     """How a robot's LaserScan reaches its agent."""
 
     topic: str = "scan"
     pose: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    """The sensor's x, y and yaw on the body."""
+    """The sensor's x and y on the body, and the direction of its zero angle."""
+    upside_down: bool = False
+    """Whether it hangs, so that its angles run clockwise when seen from above."""
+    blind: float = 0.0
+    """It sees nothing that is nearer, whatever its `range_min` says."""
+    from_tf: tuple[str, ...] = ()
+    """Those of `MOUNT_KEYS` that were not written, and so give way to the driver's TF."""
+
+    @property
+    def mount(self) -> Mount:
+        """How the sensor sits on the body, unless TF says otherwise."""
+        return Mount(*self.pose, self.upside_down)
 
 
 @dataclass(frozen=True)
@@ -263,6 +279,14 @@ class Robot:
     """No agent reads this."""
     scan: ScanLink | None = None
 
+    @property
+    def mount_topics(self) -> tuple[str, ...]:
+        """Where its agent looks for the lidar's transform: remapped to its namespace, or not."""
+        if self.scan is None or not self.scan.from_tf:
+            return ()
+        beside_poses = [f"{self.pose.topic}_static"] * (self.pose.type == "TF")
+        return tuple(dict.fromkeys([*beside_poses, "tf_static", "/tf_static"]))
+
 
 @dataclass(frozen=True)
 class Safety:
@@ -306,6 +330,8 @@ class Scenario:
     """Who takes which slot: agent i the i-th, or whichever makes the group's travel least."""
     doubts: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """Warnings about how it was written, such as a decimal comma. They decide nothing."""
+    default_dwell: bool = field(default=False, compare=False, repr=False)
+    """Whether `selection.dwell` was left out, and so follows a change of drivers."""
 
     @property
     def frame(self) -> str:

@@ -32,13 +32,16 @@ class Lidar:
         """Return a scan if one is due at the local time `now`, which is the run's `time`."""
         if self._link is None or self._floor is None or 0.0 <= now - self._swept < PERIOD - 1e-6:
             return None
-        self._swept, (ahead, aside, yaw), robots = now, self._link.pose, self._scenario.robots
-        x, y, z = add(body.position, rotate((ahead, aside, 0.0), body.heading))
+        self._swept, mount, robots = now, self._link.mount, self._scenario.robots
+        x, y, z = add(body.position, rotate((mount.x, mount.y, 0.0), body.heading))
         discs = self._scenario.world.walkers_at(time) + [
             (*place[:2], robots[i].radius)
             for i, place in others
             if i != self._index and abs(place[2] - z) <= robots[i].radius
         ]
         step = math.tau / RAYS
-        angles = body.heading + yaw - math.pi + step * np.arange(RAYS)
-        return Scan(now, -math.pi, step, *RANGE, self._floor.rays(x, y, angles, RANGE[1], discs))
+        own = step * np.arange(RAYS) - math.pi
+        angles = body.heading + mount.yaw + (-own if mount.upside_down else own)
+        ranges = self._floor.rays(x, y, angles, RANGE[1], discs)
+        ranges[ranges < self._link.blind] = 0.0  # It does not admit to that in its range_min.
+        return Scan(now, -math.pi, step, *RANGE, ranges)

@@ -1,6 +1,7 @@
 """From laser scans to the points at which something stands, in the fixed frame."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -18,18 +19,75 @@ _MEMORY, _SHORT_MEMORY = 8.0, 1.0
 _CELL = 0.04
 _MOST = 600
 
+_ZERO = 1e-3
+"""A range under this, in m, is a driver's word for no reading."""
+
+_LONGEST_SWEEP = 1.0
+"""In s. A `time_increment` that gives more is in another unit."""
+
+_WHOLE_SWEEP = 0.75
+"""The share of a sweep that passes for all of it, as drivers only estimate its duration."""
+
+_SWEEPS = 20
+"""How many scans are remembered, so that a few late ones do not change what the stamps mean."""
+
+
+class Mount(NamedTuple):
+    """How a lidar sits on the body, whose x is ahead and whose y is to the left."""
+
+    x: float = 0.0
+    y: float = 0.0
+    yaw: float = 0.0
+    """The direction of the sensor's zero angle."""
+    upside_down: bool = False
+
 
 class Scan(NamedTuple):
     """One sweep, as a LaserScan has it. Angles are in the sensor's frame, and may run backwards."""
 
     stamp: float
-    """In s, on the clock that ticks the agent."""
+    """The middle of the sweep, in s, on the clock that ticks the agent."""
     angle_min: float
     angle_increment: float
     range_min: float
     range_max: float
     ranges: ArrayLike
     """+inf is no echo, and −inf one that is too near. NaN and zero say nothing."""
+    mount: Mount | None = None
+    """Where the driver's transforms have had a say in it; else the scenario's holds."""
+
+
+class SweepClock:
+    """Finds the middle of each sweep, whether its driver stamps the first ray or the last.
+
+    A scan cannot come before its last ray. So if scans come sooner after their stamps than a sweep
+    takes, those are of the end.
+    """
+
+    def __init__(self) -> None:
+        self._ages: deque[float] = deque(maxlen=_SWEEPS)
+
+    def age(self, stamp_age: float, duration: float) -> float:
+        """Return the age of the middle ray, given that of the stamp as the scan came, in s."""
+        if not 0.0 < duration < _LONGEST_SWEEP:
+            return stamp_age
+        self._ages.append(stamp_age)
+        at_end = min(self._ages) < _WHOLE_SWEEP * duration
+        return stamp_age + (duration if at_end else -duration) / 2
+
+
+def seen_from_above(scan: Scan, mount: Mount) -> Scan:
+    """Return the scan with its angles counted from the body's x, counterclockwise from above."""
+    sign = -1.0 if mount.upside_down else 1.0
+    return scan._replace(
+        angle_min=mount.yaw + sign * scan.angle_min, angle_increment=sign * scan.angle_increment
+    )
+
+
+def is_blank(scan: Scan, blind: float = 0.0) -> bool:
+    """Return whether no ray says anything, as from a lidar that is dead or covered."""
+    ranges = np.asarray(scan.ranges, float)
+    return not ((ranges >= max(scan.range_min, blind, _ZERO)) | np.isinf(ranges)).any()
 
 
 def scan_fault(scan: Scan) -> str | None:
@@ -54,7 +112,9 @@ def covers(scan: Scan, angle: float) -> bool:
 class Echoes:
     """The newest scan's points, and those of earlier ones that it could not see."""
 
-    def __init__(self) -> None:
+    def __init__(self, blind: float = 0.0) -> None:
+        """The sensor may miss what is nearer than `blind`, whatever its `range_min` says."""
+        self._blind = blind
         self.points = np.zeros((0, 2))
         self._times = np.zeros(0)
 
@@ -69,8 +129,9 @@ class Echoes:
         """Take a scan from the `sensor`'s x, y and yaw. Echoes from `body` or `robots` go."""
         x, y, yaw = sensor
         ranges = np.asarray(scan.ranges, float)
-        ranges = np.where(ranges == -math.inf, max(scan.range_min, 1e-3), ranges)
-        valid = ranges >= max(scan.range_min, 1e-3)
+        least = max(scan.range_min, self._blind, _ZERO)
+        ranges = np.where(ranges == -math.inf, least, ranges)
+        valid = ranges >= max(scan.range_min, _ZERO)
         hit = np.flatnonzero(valid & (ranges < min(scan.range_max, _FAR)))
         angles = yaw + scan.angle_min + scan.angle_increment * hit
         new = np.column_stack([x + ranges[hit] * np.cos(angles), y + ranges[hit] * np.sin(angles)])
@@ -84,10 +145,15 @@ class Echoes:
         )
         step = abs(scan.angle_increment) or 1e-3
         ray = ((turned + step / 2) % math.tau / step).astype(int)
-        blind = (ray >= len(ranges)) | (away < scan.range_min)
+        unswept, near = ray >= len(ranges), away < least
         ray = np.minimum(ray, len(ranges) - 1)
         hidden = valid[ray] & (ranges[ray] < away - 2 * _CELL)
-        kept = np.where(blind | hidden, age < _MEMORY, ~valid[ray] & (age < _SHORT_MEMORY))
+        kept = np.where(unswept | near | hidden, age < _MEMORY, ~valid[ray] & (age < _SHORT_MEMORY))
+        # What is too near to be seen does not go away by waiting. Only an echo from behind it, or
+        # the body in its place, shows that it is gone.
+        through = ~unswept & (ranges[ray] > least + 2 * _CELL) & (ranges[ray] < scan.range_max)
+        beside = np.hypot(self.points[:, 0] - body[0], self.points[:, 1] - body[1]) > body[2]
+        kept |= near & beside & ~through
         old, times = self.points[kept], self._times[kept]
         cells = np.round(old / _CELL)
         first = np.sort(np.unique(cells[:, 0] * 1e6 + cells[:, 1], return_index=True)[1])[:_MOST]

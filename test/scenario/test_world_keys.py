@@ -45,7 +45,9 @@ def test_a_dump_and_a_run_folder_need_no_other_file(tmp_path):
         f"world: {{map: map.yaml, obstacles: [{PERSON}, {{box: [[6, 7], [1, 2], [0, 1]]}}]}}"
     )
     scenario = load_scenario(lab / "swarm.yaml")
-    scans = [ScanLink("scan", (0.1, 0, 3)), None, ScanLink("front", (0.1, 0, 3))]
+    scans = [
+        x and ScanLink(x, (0.1, 0, 3), from_tf=("upside_down",)) for x in ("scan", None, "front")
+    ]
     assert [(r.scan, r.driver) for r in scenario.robots] == [(s, "built-in") for s in scans]
     assert (scenario.world.map, scenario.turn) == (two_rooms((2, 3)), True)
     with pytest.warns(UserWarning, match="avoid_obstacles|only through scans"):

@@ -7,6 +7,7 @@ from std_msgs.msg import Empty, String
 
 from leader_selection.agent.inbox import Knowledge
 from leader_selection.agent.motion import Command, Pose
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.ros.operator import flight
 from leader_selection.ros.robots.commands import Commander
 from leader_selection.ros.robots.crazyflie import Crazyflie
@@ -44,8 +45,8 @@ class DrivenRobot:
         steers = robot.command.frame == "body"
         self._poses = PoseSource(node, robot.pose, steers=steers, frame=frame)
         self._origin = Origin(scenario, index) if robot.pose.origin == "start" else None
-        scans = robot.scan if scenario.safety.avoid_obstacles else None
-        self._scans = ScanSource(node, scans) if scans else None
+        scans = robot.scan and scenario.safety.avoid_obstacles
+        self._scans = ScanSource(node, robot, space) if scans else None
         self._heartbeat = node.create_publisher(Empty, HEARTBEAT, best_effort())
         self._beaten_at = -math.inf
 
@@ -68,12 +69,15 @@ class DrivenRobot:
 
     def scan(self, now: float, time: float) -> Scan | None:
         """Return the scan that has come since the last tick, if any."""
-        return self._scans.take(now) if self._scans else None
+        return self._scans.take(now, self._poses.body_frame) if self._scans else None
 
-    def hindrance(self) -> str:
-        """Return why the robot must be held, as far as only its driver knows, or nothing."""
-        unplaced = self._origin.refusal if self._origin else ""
-        return self._poses.refusal or unplaced or (self._drone.hindrance() if self._drone else "")
+    def hindrance(self) -> Cause | None:
+        """Return why the robot must be held, as far as only its driver knows."""
+        if refusal := self._poses.refusal:
+            return Cause(Code.POSE_SOURCE, (refusal,))
+        if self._origin and (refusal := self._origin.refusal):
+            return Cause(Code.POSE_ORIGIN, (refusal,))
+        return self._drone.hindrance() if self._drone else None
 
     def drive(self, now: float, command: Command) -> None:
         """Send `command`, and tell the watchdog so."""
@@ -91,5 +95,7 @@ class DrivenRobot:
         return self._poses.advice() or (self._scans.advice() if self._scans else "")
 
     def warning(self) -> str:
-        """Return what keeps commands from arriving, or else what was assumed of the odometry."""
-        return self._commander.advice() or (self._origin.warning if self._origin else "")
+        """Return what keeps commands from arriving, or else what was assumed of the sensors."""
+        origin = self._origin.warning if self._origin else ""
+        mount = self._scans.warning() if self._scans else ""
+        return self._commander.advice() or "; ".join(filter(None, (origin, mount)))

@@ -9,9 +9,10 @@ from leader_selection.agent.motion import Pose
 from leader_selection.errors import RunError
 from leader_selection.ros.availability import message_class
 from leader_selection.ros.robots.commands import other_type
-from leader_selection.ros.robots.transforms import DirectTransform, Reading, Transforms, is_rotation
+from leader_selection.ros.robots.mounts import is_rotation
+from leader_selection.ros.robots.transforms import DirectTransform, Reading, Transforms
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
-from leader_selection.scenario.advice.drivers import amcl_advice
+from leader_selection.scenario.advice.drivers import amcl_advice, other_tf_advice
 from leader_selection.scenario.model import PoseLink
 
 _ANOTHER_CLOCK = 3e8
@@ -27,6 +28,8 @@ class PoseSource:
         """A robot that `steers` needs its heading. TF's `frame` serves until the topic speaks."""
         self.refusal = ""
         """Why the last message was no pose, with the remedy."""
+        self.body_frame = link.child_frame_id * (link.type == "TF")
+        """The frame whose pose this is, where the driver says so."""
         self._node = node
         self._link = link
         self._steers = steers
@@ -90,13 +93,17 @@ class PoseSource:
             if "/mavros/" in topic:
                 space = topic[1:].partition("/mavros/")[0]
                 remedy += f". MAVROS needs namespace:={space}/mavros, and its own tgt_system"
+            if link.type == "TF":
+                remedy += other_tf_advice(link)
             return "; ".join(filter(None, (f"nothing publishes {topic}", remedy, self._absent)))
         if wrong := other_type(offers, self._type):
             return f"{topic} carries {wrong}, not {link.type}; set robots.pose.type"
         policies = {offer.qos_profile.reliability for offer in offers}
         if link.reliable and policies == {ReliabilityPolicy.BEST_EFFORT}:
             return f"QoS mismatch: {topic} is best effort; set robots.pose.reliable to false"
-        return self._transforms.problem if self._transforms else self._absent or amcl_advice(link)
+        if self._transforms is None:
+            return self._absent or amcl_advice(link)
+        return self._transforms.problem and self._transforms.problem + other_tf_advice(link)
 
     def _read(self) -> Reading | None:
         messages = self._mailbox.take()
@@ -109,6 +116,7 @@ class PoseSource:
         self._fallback, self._fell_back, self._absent = None, False, ""
         if self._transforms is not None:
             return self._transforms.read(messages)
+        self.body_frame = getattr(messages[-1], "child_frame_id", "")
         pose = self._pose(messages[-1])
         return pose and (messages[-1].header.stamp, pose.position, pose.orientation)
 

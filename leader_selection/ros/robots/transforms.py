@@ -1,6 +1,5 @@
 """A robot's pose from TF."""
 
-import math
 from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -8,16 +7,12 @@ from rclpy.serialization import deserialize_message
 from rclpy.time import Time
 
 from leader_selection.ros.availability import import_tf2, message_class
+from leader_selection.ros.robots.mounts import is_rotation
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import PoseLink
 
 Reading = tuple[Any, Any, Any]
 """A stamp, a position and a quaternion, as ROS gives them."""
-
-
-def is_rotation(q: Any) -> bool:
-    """Return whether the quaternion `q` has length 1, but for rounding."""
-    return abs(math.hypot(q.x, q.y, q.z, q.w) - 1.0) < 0.05
 
 
 class Transforms:
@@ -32,15 +27,20 @@ class Transforms:
         latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._static = Mailbox(node, message_class("TFMessage"), f"{link.topic}_static", latched)
         self._stamp = None
+        bare, space = link.child_frame_id.rpartition("/")[2], node.get_namespace().split("/")[-1]
+        self._aliases = {bare, f"{space}/{bare}"} - {link.child_frame_id}
+        self._alias = ""  # The robot's frame with or without the namespace, if TF has it so.
 
     def read(self, messages: list[Any]) -> Reading | None:
         """Return the robot's newest transform, if `messages` have brought one."""
         for message in self._static.take():
             for transform in message.transforms:
                 self._buffer.set_transform_static(transform, "driver")
+                self._note(transform)
         bad, own = "", None
         for transform in (transform for message in messages for transform in message.transforms):
             sound = is_rotation(transform.transform.rotation)
+            self._note(transform)
             if transform.child_frame_id == self._frames[1]:
                 own = None if sound else transform
             if sound:
@@ -53,12 +53,18 @@ class Transforms:
             found = self._buffer.lookup_transform(*self._frames, Time())
         except self._failure as error:
             self.problem = bad or f"TF says: {error} Set robots.pose.frame_id and child_frame_id"
+            if self._alias:
+                self.problem += f". The driver has the frame {self._alias}"
             return None
         if found.header.stamp == self._stamp:  # Other frames moved, but not the robot's.
             self.problem = bad or self.problem
             return None
         self.problem, self._stamp = "", found.header.stamp
         return _reading(found)
+
+    def _note(self, transform: Any) -> None:
+        if transform.child_frame_id in self._aliases:
+            self._alias = transform.child_frame_id
 
 
 class DirectTransform:

@@ -11,14 +11,27 @@ from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
 _SLOWEST_STREAM = 10.0
 """Setpoints per second. A Crazyflie gives up its place after half a second without one."""
 
+_SHARED_TF = (
+    ". A namespaced TurtleBot3 publishes frames such as tb0/base_link on /tf; for that, leave out "
+    "robots.pose.topic and child_frame_id"
+)
+_REMAPPED_TF = (
+    ". If each robot has a tf topic in its namespace, as a TurtleBot4 has, add topic: tf and "
+    "child_frame_id: base_link to robots.pose"
+)
+
 
 def amcl_advice(link: PoseLink) -> str:
     """Return why AMCL's topic is no source of poses, if `link` names it."""
     return (link.topic.rpartition("/")[2] == "amcl_pose") * (
         "AMCL publishes amcl_pose only after 0.25 m of travel, so the pose of a robot that stands "
-        "is stale; read it from TF: pose: {type: TF, frame_id: map, child_frame_id: base_link, "
-        "topic: tf}, with your own frames and topic"
+        "is stale; read it from TF: pose: {type: TF, frame_id: map}" + _REMAPPED_TF
     )
+
+
+def other_tf_advice(link: PoseLink) -> str:
+    """Return, to follow a sentence, the way of sharing out TF that `link` does not follow."""
+    return _REMAPPED_TF if link.topic == "/tf" else _SHARED_TF
 
 
 def driver_warnings(scenario: Scenario) -> Iterator[str]:

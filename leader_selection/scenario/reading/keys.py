@@ -114,7 +114,7 @@ _SELECTION: _Keys = {
     ),
     "period": (_POSITIVE, "T: the time between selections, in s."),
     "hysteresis": (_NOT_NEGATIVE, "By how much a successor must promise a lower error."),
-    "dwell": (_NOT_NEGATIVE, "The least time for which a leader leads, in s."),
+    "dwell": (_NOT_NEGATIVE, "The least time for which a leader leads, in s. Real robots: 3."),
     "deputies": (
         ListOf(_AGENT, 0, limits.AGENTS, "[4, 9]"),
         "The agents that hear the master too, whoever leads.",
@@ -172,12 +172,13 @@ _POSE: _Keys = {
     "frame_id": (_FRAME, "For TF: the fixed frame."),
     "child_frame_id": (_FRAME, "For TF: the robot's frame. For NamedPoseArray: its name."),
 }
+_MOUNT = ListOf(Number(-100, 100), 3, 3, "[0.1, 0, 0]", last=Angle(-100, 100))
 _SCAN: _Keys = {
     "topic": (_TOPIC, "Of a LaserScan. In the agent's namespace, unless it starts with a slash."),
-    "pose": (
-        ListOf(Number(-100, 100), 3, 3, "[0.1, 0, 0]", last=Angle(-100, 100)),
-        "The sensor's x, y and yaw.",
-    ),
+    "pose": (OrNull(_MOUNT), "The sensor's x, y and yaw. If null: by TF, else default_pose."),
+    "default_pose": (_MOUNT, "The pose where neither that key nor TF gives one, as a preset has."),
+    "upside_down": (OrNull(Flag()), "Whether the sensor hangs. If null: by TF, else false."),
+    "blind": (Number(0, 100), "It sees nothing that is nearer, whatever its range_min says, in m."),
 }
 _RESPONSE: _Keys = {
     "delay": (_SLOWNESS, "From a command until the velocity begins to follow it, in s."),

@@ -4,6 +4,7 @@ Each driver is expected in its agent's namespace. Poses are read best effort, wh
 publishers too.
 """
 
+import math
 from typing import Any
 
 MOCAP = "mocap"
@@ -36,6 +37,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "response.delay": 0.05,
         "response.lag": 0.05,
         "dead_band": 0.01,
+        "scan.default_pose": (-0.032, 0.0, 0.0),
+        "scan.blind": 0.16,  # The LDS-02's, which says range_min: 0. The LDS-01's is less.
     },
     "turtlebot4": {
         **_WHEELED,
@@ -44,6 +47,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "max_turn_rate": 1.9,
         "max_acceleration": 0.5,
         "max_turn_acceleration": 2.0,
+        "scan.default_pose": (-0.04, 0.0, math.pi / 2),
         "response.delay": 0.05,
         "response.lag": 0.05,
     },

@@ -1,9 +1,11 @@
 """From the key `robots` to one robot for each agent."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
 from leader_selection.scenario.model import (
+    MOUNT_KEYS,
     Actual,
     CommandLink,
     PoseLink,
@@ -18,6 +20,7 @@ from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.reading.value_types import FILL_IN
 from leader_selection.scenario.sections.agents import Agents, describe
 from leader_selection.scenario.sections.presets import MOCAP, PRESETS, VELOCITY_WORLD
+from leader_selection.theory.vectors import ZERO
 
 Settings = dict[str, Entry]
 """One robot's keys, flat: `radius`, `command.topic`. A preset's stand at the line that names it."""
@@ -27,6 +30,7 @@ _PARTS = {"command": CommandLink, "pose": PoseLink, "response": Response, "actua
 _UNITS = {
     "radius": "m",
     "downwash": "m",
+    "scan.blind": "m",
     "max_speed": "m/s",
     "dead_band": "m/s",
     "max_acceleration": "m/s²",
@@ -138,8 +142,6 @@ def _robot(settings: Settings, space: str, tick: float, frame: str) -> Robot:
     written = {key: entry.value for key, entry in settings.items()}
     if "actual.drift" in written:
         written["actual.drift"] = (*(x.value for x in written["actual.drift"]), 0.0)[:3]
-    if "scan.pose" in written:
-        written["scan.pose"] = tuple(x.value for x in written["scan.pose"])
     if written.get("model") == "differential":
         values["command.frame"] = "body"
     if written.get("pose.type") == "TF":
@@ -153,7 +155,7 @@ def _robot(settings: Settings, space: str, tick: float, frame: str) -> Robot:
     values["pose_timeout"] = max(0.5, round(4 * tick + 2 * written.get("pose_delay", 0.0), 9))
     for key, value in {**values, **written}.items():
         values[key] = value.replace("{name}", space) if isinstance(value, str) else value
-        if key in settings and len(str(values[key])) > limits.TEXT_LENGTH:
+        if key in settings and isinstance(value, str) and len(values[key]) > limits.TEXT_LENGTH:
             settings[key].fail(
                 f"grows past the limit of {limits.TEXT_LENGTH} characters; shorten it"
             )
@@ -162,8 +164,16 @@ def _robot(settings: Settings, space: str, tick: float, frame: str) -> Robot:
         return {f.name: values[prefix + f.name] for f in fields(kind) if prefix + f.name in values}
 
     parts = {key: kind(**part(kind, f"{key}.")) for key, kind in _PARTS.items()}
-    scan = ScanLink(**part(ScanLink, "scan.")) if scans else None
+    scan = _scan(part(ScanLink, "scan."), values.get("scan.default_pose", ZERO)) if scans else None
     return Robot(**part(Robot, ""), **parts, scan=scan)
+
+
+def _scan(keys: dict[str, Any], default_pose: Sequence[Any]) -> ScanLink:
+    """Return the link, which remembers what of its mount was not written."""
+    written = {key: value for key, value in keys.items() if value is not None}
+    pose = tuple(x.value if isinstance(x, Entry) else x for x in written.get("pose", default_pose))
+    from_tf = tuple(key for key in MOUNT_KEYS if key not in written)
+    return ScanLink(**{**written, "pose": pose}, from_tf=from_tf)
 
 
 def _check(robot: Robot, settings: Settings, section: Entry, tick: float) -> None:

@@ -1,11 +1,17 @@
 """The times of a scenario, which must all fit its tick."""
 
-from leader_selection.scenario.model import EPSILON, Network
+from dataclasses import replace
+
+from leader_selection.scenario.model import EPSILON, Network, Scenario
 from leader_selection.scenario.reading import limits
 from leader_selection.scenario.reading.located_value import Entry
 
 DURATION = 30.0
 """Of a run whose scenario states none, in s."""
+
+REAL_DWELL = 3.0
+"""Seconds for which a leader leads real robots. Their small errors never die out, so without a
+dwell the lead passes on several times a second."""
 
 
 def read_period(entry: Entry, default: float, tick: float) -> float:
@@ -53,3 +59,11 @@ def read_network(section: Entry, tick: float) -> Network:
     latency = section["delay"].get(0.0) + section["jitter"].get(0.0)
     timeout = read_timeout(section["timeout"], default_timeout(tick, latency), tick, latency)
     return Network(**{**section.scalars(), "timeout": timeout})
+
+
+def with_default_dwell(scenario: Scenario) -> Scenario:
+    """Return the scenario with the dwell that suits its robots' drivers, unless one is written."""
+    if not scenario.default_dwell:
+        return scenario
+    real = any(robot.driver != "built-in" for robot in scenario.robots)
+    return replace(scenario, selection=replace(scenario.selection, dwell=REAL_DWELL * real))
