@@ -29,6 +29,7 @@ from tqdm import tqdm
 from leader_selection import build_scenario
 from leader_selection.agent.leadership.transitions import Leadership, next_claim
 from leader_selection.errors import InputError
+from leader_selection.protocol.causes import Code
 from leader_selection.report.errors import measure
 from leader_selection.scenario.model import Network
 from leader_selection.sim.distributed import World
@@ -160,7 +161,7 @@ def run_protocol(seed, broken):
 def needs_start(world):
     """An agent that restarted while its pose was off believed it, and sees the return as a jump."""
     kinds = {fault.kind for fault in world.scenario.faults}
-    jumped = any("jumping pose" in status.problem for status in world.statuses.values())
+    jumped = any(status.code == Code.JUMPING_POSE for status in world.statuses.values())
     return jumped and kinds >= {"crash", "jump_pose"}
 
 

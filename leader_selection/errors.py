@@ -1,4 +1,4 @@
-"""The two ways in which a command fails, and its doubt about input that it takes."""
+"""The ways in which a command fails, and its doubt about input that it takes."""
 
 
 class InputError(ValueError):
@@ -7,6 +7,10 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A run that could not start or finish. Commands exit with 1."""
+
+
+class OutcomeError(RuntimeError):
+    """Under `--strict`, a run with a contact or a missed goal. Commands exit with 3."""
 
 
 class InputWarning(UserWarning):

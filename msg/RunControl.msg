@@ -7,8 +7,11 @@ Orders orders                  # The newest that the master knows
 Claim first                    # Names the first leader
 bool finished                  # The duration is over
 uint32 formation               # Changes of formation so far
-geometry_msgs/Point[] offsets  # m, world axes: one slot per agent after a change, else empty
+geometry_msgs/Point[] offsets  # m, before any turn: one slot per agent after a change, else empty
 geometry_msgs/Point[] shifts   # m, world axes: what turning and narrowing add to each slot; else empty
 geometry_msgs/Point[] rates    # m/s, world axes: how fast each shift changes
 string problem                 # Why the group does not get to its goal; empty if it does
 Tuning tuning                  # The master's parameters
+string code                    # The cause of problem, such as no_way; empty if there is none
+uint32 passed                  # The scenario's waypoints that the group has passed
+bool steered                   # An operator has taken over from the scenario's reference

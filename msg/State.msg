@@ -3,7 +3,7 @@
 float64 time                  # s of run time; 0 before the start
 float64[3] position           # m, world frame: the centre of the body
 float64 heading               # rad: yaw in the world frame
-float64[3] slot               # m, world axes: the offset d in the formation
+float64[3] slot               # m, world axes: the offset d, as the formation is turned now
 float64[3] anchor             # m, world frame: the controlled point less its slot
 float64[3] velocity           # m/s, world frame: as commanded
 float64[3] drift              # m/s, world frame: receivers advance the anchor by it

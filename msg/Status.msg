@@ -11,7 +11,11 @@ bool ready           # It has a pose and, before the start, hears all its neighb
 string problem       # Why its robot is stopped; empty if it is not
 string warning       # What else is amiss; empty if nothing is
 uint32 dropped       # Bad messages dropped so far
-float64[3] offset    # m, world axes: its slot in the formation
+float64[3] offset    # m: its slot in the formation, before any turn
 float64[3] shift     # m, world axes: what turning and narrowing add to that slot
 float64 behind       # m that it has yet to go round an obstacle to its slot; else 0
 Tuning tuning        # The parameters that are in force on the sender
+string code          # The cause of problem, such as stale_pose; empty if there is none
+string warning_code  # That of the first warning; empty if there is none
+uint32 passed        # The scenario's waypoints that the group has passed, for a master that restarts
+bool steered         # Likewise: an operator has taken over from the scenario's reference

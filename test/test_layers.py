@@ -15,11 +15,11 @@ MAY_IMPORT = {
     "protocol": {"theory", "world", "scenario"},
     "agent": {"theory", "world", "scenario", "protocol"},
     "master": {"theory", "world", "scenario", "protocol", "agent"},
-    "report": {"theory", "world", "scenario"},
+    "report": {"theory", "world", "scenario", "protocol"},
     "gazebo": {"theory", "world", "scenario"},
     "sim": {"theory", "world", "scenario", "protocol", "agent", "master", "report"},
     "study": {"theory", "world", "scenario", "report", "sim"},
-    "view": {"theory", "world", "scenario", "report"},
+    "view": {"theory", "world", "scenario", "protocol", "report"},
     "ros": {
         "theory",
         "world",
@@ -42,6 +42,7 @@ MAY_IMPORT = {
         "report",
         "sim",
         "study",
+        "gazebo",
         "ros",
         "view",
     },
@@ -68,7 +69,7 @@ def test_an_agent_has_no_io_clock_or_eigensolver():
     paths = [path for layer in ("protocol", "agent", "master") for path in imports(layer)]
     outside = {path[0] for path in paths} - {"leader_selection"}
     pure = {"bisect", "collections", "dataclasses", "itertools", "math", "operator", "random"}
-    assert outside <= pure | {"functools", "typing", "zlib"}
+    assert outside <= pure | {"enum", "functools", "typing", "zlib"}
     assert not any("spectrum" in path or "linalg" in path for path in paths)
 
 

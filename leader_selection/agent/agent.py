@@ -18,6 +18,7 @@ from leader_selection.agent.reporter import Reporter
 from leader_selection.agent.sending import Sending
 from leader_selection.agent.sensing.senses import Senses
 from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import Announcement, State, Status
 from leader_selection.scenario.model import EPSILON, periods
@@ -53,7 +54,7 @@ class Agent:
         self.knowledge = Knowledge(config, incarnation)
         self.state: State | None = None
         """That of the last tick, whether or not it was sent."""
-        self.hindrance = ""
+        self.hindrance: Cause | None = None
         """Set by the robot's driver: why it cannot be moved now. The robot is held meanwhile."""
         self._incarnation = incarnation
         self._random = Random(f"{swarm.seed} agent {config.index}")
@@ -107,7 +108,7 @@ class Agent:
 
         self.state = state = self._compose(steering, correction, len(peers), aside, leading)
         problem, warning = (
-            held or steering.problem or "",
+            held or steering.problem,
             self.succession.problem or steering.warning,
         )
         status = self._reporter.status(state, problem, warning, steering.behind)
@@ -158,7 +159,7 @@ class Agent:
 
     def _sense(
         self, now: float, pose: Pose | None, beacons: Sequence[Beacon], scan: Scan | None
-    ) -> str:
+    ) -> Cause | None:
         """Find out how the robot stands. Return why it is held, if it is."""
         known, senses, pilot = self.knowledge, self.senses, self._pilot
         starts = known.book.orders.starts
@@ -180,9 +181,9 @@ class Agent:
         if self.hindrance:
             return self.hindrance
         if known.missed_formation:
-            return "it missed a change of formation; send the formation again"
+            return Cause(Code.MISSED_FORMATION)
         if late:
-            return senses.problem or "it came up during the run; give `start` again"
+            return senses.problem or Cause(Code.CAME_LATE)
         return senses.problem
 
     def _grounded(self, neighbours: list[State]) -> bool:

@@ -61,6 +61,8 @@ class Knowledge:
         self.formation = 0
         self.missed_formation = False
         self.finished = False
+        self.passed, self.steered = 0, False
+        """How far the master has come in the scenario. It is only kept for one that restarts."""
         self.joined_at: int | None = None
         """`Orders.starts` as this agent found it, if it came up during the run."""
         self._config = config
@@ -135,6 +137,8 @@ class Knowledge:
     def _obey(self, control: RunControl) -> None:
         self.book.merge(control.orders)
         self.finished |= control.finished
+        self.passed = max(self.passed, control.passed)
+        self.steered |= control.steered
         if control.orders.starts:
             self.clock.adopt(control.time)
             self.leadership.hear(control.first, self.clock.uptime)

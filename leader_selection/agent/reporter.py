@@ -4,6 +4,7 @@ import math
 
 from leader_selection.agent.inbox import Knowledge
 from leader_selection.agent.sensing.senses import Senses
+from leader_selection.protocol.causes import Cause, Code, sentences, spoken
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import Announcement, State, Status
 
@@ -39,7 +40,9 @@ class Reporter:
         number = state.reference.number
         return Announcement(state.swarm, state.time, state.claim, number, state.anchor)
 
-    def status(self, state: State, problem: str, warning: str, behind: float) -> Status | None:
+    def status(
+        self, state: State, problem: Cause | None, warning: Cause | None, behind: float
+    ) -> Status | None:
         """Return the status, with why the robot is stopped and what else is amiss."""
         known, neighbours = self._known, self._known.neighbours
         ready = state.usable and (
@@ -55,6 +58,8 @@ class Reporter:
             return None
         self._confirmations = max(self._confirmations - 1, 0)
         self._reported, self._reported_at = news, now
+        code, text = spoken(problem)
+        warnings = [w for w in (warning, *self._warnings(), known.drops.cause) if w]
         return Status(
             swarm=state.swarm,
             sender=state.sender,
@@ -64,21 +69,27 @@ class Reporter:
             formation=known.formation,
             position=state.position,
             ready=ready,
-            problem=problem,
-            warning="; ".join(filter(None, (warning, *self._warnings(), known.drops.last))),
+            problem=text,
+            warning=sentences(warnings),
             dropped=known.drops.count,
             offset=known.offsets[state.sender],
             shift=known.shift.own,
             behind=behind,
             tuning=known.tuning,
+            code=code,
+            warning_code=warnings[0].code.value if warnings else "",
+            passed=known.passed,
+            steered=known.steered,
         )
 
-    def _warnings(self) -> list[str]:
+    def _warnings(self) -> list[Cause]:
         known = self._known
         warnings = []
         silent = known.neighbours.lost() if known.clock.running else known.neighbours.missing()
         if silent:
-            warnings.append("it does not hear " + ", ".join(self._names[i] for i in silent))
+            warnings.append(
+                Cause(Code.NEIGHBOUR_SILENT, (", ".join(self._names[i] for i in silent),))
+            )
         if known.book.going and known.reference.number and known.valid_reference() is None:
-            warnings.append("the reference has lapsed, so the group stands; is the master there?")
+            warnings.append(Cause(Code.REFERENCE_LAPSED))
         return warnings + self._senses.warnings(running=known.clock.running)

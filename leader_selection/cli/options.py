@@ -63,6 +63,13 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print only the summary, as JSON")
 
 
+def add_strict(parser: argparse.ArgumentParser) -> None:
+    """Add `--strict`, for a command that ends with `report.outcome.enforce`."""
+    parser.add_argument(
+        "--strict", action="store_true", help="exit with 3 after a contact or a missed goal"
+    )
+
+
 def scenario_from(arguments: argparse.Namespace) -> Scenario:
     """Load the scenario that the options of `add_run_options` name."""
     return load_scenario(

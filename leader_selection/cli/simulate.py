@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from leader_selection.cli.options import Commands, add_run_options, scenario_from
+from leader_selection.cli.options import Commands, add_run_options, add_strict, scenario_from
 from leader_selection.cli.progress import check_and_warn, progress_bar, stop_requests
 from leader_selection.errors import RunError
 
@@ -14,6 +14,7 @@ def add_commands(commands: Commands) -> None:
     parser = commands.add_parser("simulate", help=text, description=text)
     add_run_options(parser)
     add_model(parser, "distributed")
+    add_strict(parser)
     parser.set_defaults(run=_simulate)
 
 
@@ -37,6 +38,7 @@ def add_out(parser: argparse.ArgumentParser) -> None:
 
 def _simulate(arguments: argparse.Namespace) -> None:
     from leader_selection.report.folder import create_folder
+    from leader_selection.report.outcome import enforce
     from leader_selection.report.summary import describe, to_json
     from leader_selection.sim.runner import run
 
@@ -58,3 +60,5 @@ def _simulate(arguments: argparse.Namespace) -> None:
     print(to_json(summary).rstrip() if arguments.json else describe(summary, folder))
     if not summary["complete"]:
         raise RunError(f"interrupted at {summary['duration']:g} s; {folder} holds the run so far")
+    if arguments.strict:
+        enforce(summary)

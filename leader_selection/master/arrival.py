@@ -3,16 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from leader_selection.master.master import Master
+from leader_selection.master.guidance import Guidance
+from leader_selection.master.roster import Roster
+from leader_selection.protocol.arrival import STAY, allowance, miss, placement
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
-from leader_selection.theory.vectors import Vector, add, mean, subtract
-
-_STAY = 0.5
-"""Seconds for which all must stay in place: a group that swings through has not arrived."""
-
-_SIGMAS = 3.0
-"""Standard deviations of pose noise that a robot's place may be off by."""
+from leader_selection.theory.vectors import Vector
 
 
 def out_of_bounds(
@@ -47,50 +44,38 @@ def out_of_bounds(
 class Arrival:
     """The leader's word is not enough: followers trail it, and one may be held far behind."""
 
-    def __init__(self, master: Master, swarm: SwarmConfig) -> None:
+    def __init__(self, guidance: Guidance, roster: Roster, swarm: SwarmConfig) -> None:
         self.near = False
         """The centre, as the leader places it, is at the goal."""
-        self.stray = ""
+        self.stray: Cause | None = None
         """If it is near: the robot that is furthest from its place, unless all are close enough."""
         self.but_for_the_absent = False
         """All are in place, but for some that are held or missing."""
         self.confirmed = False
         """Every robot has said twice that it is in place."""
-        self._master = master
+        self._guidance = guidance
+        self._roster = roster
         self._swarm = swarm
+        self._reach = guidance.tolerance + allowance(swarm.robots)
         self._since = math.inf
 
-    def review(self, goal: Vector) -> None:
-        """Look at the statuses. `goal` is the last waypoint."""
-        master, now = self._master, self._master.clock.uptime
-        guidance, centre = master.guidance, master.centre
-        navigator, tolerance = guidance.navigator, guidance.tolerance
-        last = centre is not None and guidance.left == 1
-        self.near = last and centre is not None and guidance.gap(centre, goal) <= tolerance
-        misses = self._misses(guidance.aim(goal, centre)) if self.near and centre else {}
-        self.stray = self._stray(misses, tolerance)
-        placed = bool(misses) and not self.stray and (navigator is None or navigator.settled)
-        self.but_for_the_absent = placed and len(misses) < self._swarm.size
-        there = placed and not self.but_for_the_absent
-        there = there and math.hypot(*mean(list(misses.values()))) <= tolerance
+    def review(self, now: float, centre: Vector | None, places: Sequence[Vector]) -> None:
+        """Look at the statuses at the uptime `now`. `places` are the robots' at the goal."""
+        guidance, swarm, navigator = self._guidance, self._swarm, self._guidance.navigator
+        gap = guidance.gap(centre, guidance.waypoints[0]) if centre else math.inf
+        self.near = guidance.left == 1 and gap <= self._reach
+        misses = {
+            i: miss(status.position, places[i], swarm.robots[i])
+            for i, status in (self._roster.present().items() if self.near else ())
+            if status.ready and not status.problem
+        }
+        self.stray, placed, there = None, False, False
+        if misses:
+            found = placement(misses, swarm.robots, guidance.tolerance)
+            for distance, i in found.strays[:1]:
+                self.stray = Cause(Code.STRAGGLER, (swarm.names[i], distance))
+            placed = not found.strays and (navigator is None or navigator.settled)
+            there = placed and found.centred and len(misses) == swarm.size
+        self.but_for_the_absent = placed and len(misses) < swarm.size
         self._since = min(self._since, now) if there else math.inf
-        self.confirmed = there and min(master.roster.heard_at.values()) >= self._since + _STAY
-
-    def _misses(self, goal: Vector) -> dict[int, Vector]:
-        """Return how far each robot that is there and free is from its place."""
-        slots, misses = self._master.slots, {}
-        for i, status in self._master.roster.present().items():
-            if status.ready and not status.problem:
-                x, y, z = subtract(status.position, add(goal, slots[i]))
-                misses[i] = (x, y, 0.0 if self._swarm.robots[i].model == "differential" else z)
-        return misses
-
-    def _stray(self, misses: dict[int, Vector], tolerance: float) -> str:
-        robots = self._swarm.robots
-        strays = [
-            (distance, i)
-            for i, miss in misses.items()
-            if (distance := math.hypot(*miss)) > 2 * tolerance + _SIGMAS * robots[i].pose_noise
-        ]
-        distance, i = max(strays, default=(0.0, 0))
-        return f"{self._swarm.names[i]} is {distance:.2f} m from its place" if strays else ""
+        self.confirmed = there and min(self._roster.heard_at.values()) >= self._since + STAY

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise, starmap
 
 from leader_selection.master.navigator import Navigator
 from leader_selection.protocol.config import SwarmConfig
@@ -28,6 +29,10 @@ class Guidance:
         """Counts the operator's inputs."""
         self.source = ""
         """What the last of them was."""
+        self.passed = 0
+        """How many of the scenario's waypoints lie behind the group."""
+        self.asked = ZERO
+        """The velocity that the schedule or a joystick asks for now."""
         self._level = any(robot.model == "differential" for robot in robots)
         self._gain = 1.0 / (1.0 + max(robot.response.total for robot in robots))
         self._braking = min(robot.max_acceleration or math.inf for robot in robots)
@@ -54,6 +59,25 @@ class Guidance:
         """The waypoints yet to pass, and the last."""
         return len(self._waypoints)
 
+    @property
+    def waypoints(self) -> Sequence[Vector]:
+        """Those yet to pass, and the last."""
+        return self._waypoints
+
+    @property
+    def taken_over(self) -> bool:
+        """Whether an operator has ended the scenario's reference."""
+        return not self._scheduled
+
+    def resume(self, passed: int, *, taken_over: bool) -> None:
+        """Go on from where an earlier master had come. What an operator told that one is lost."""
+        if not self._scheduled:
+            return
+        if taken_over:
+            self.visit(())
+        while self.passed < passed and len(self._waypoints) > 1:
+            self._pass()
+
     def aim(self, waypoint: Vector, centre: Vector) -> Vector:
         """Return where `waypoint` sends the `centre`. Wheels keep the group at its height."""
         return (waypoint[0], waypoint[1], centre[2]) if self._level else waypoint
@@ -62,10 +86,11 @@ class Guidance:
         """Return the straight distance that `waypoint` would move the `centre`."""
         return math.dist(centre, self.aim(waypoint, centre))
 
-    def distance(self, centre: Vector) -> float:
-        """Return how far it is to the next waypoint: along the way, if one is planned."""
+    def remaining(self, centre: Vector) -> float:
+        """Return the distance through the waypoints: to the next along the way, if there is one."""
         straight = self.gap(centre, self._waypoints[0])
-        return max(straight, self.navigator.way_left) if self.navigator else straight
+        first = max(straight, self.navigator.way_left) if self.navigator else straight
+        return first + sum(starmap(self.gap, pairwise(self._waypoints)))
 
     def set_speed(self, speed: float) -> None:
         """Make for waypoints and goals at `speed` from now on."""
@@ -93,7 +118,7 @@ class Guidance:
     def velocity(self, time: float, step: float, centre: Vector | None, *, going: bool) -> Vector:
         """Return u_r at `time`. `centre` is the formation's, or None if no leader is heard."""
         navigator, steering = self.navigator, not self._waypoints
-        velocity = self._steered(time, step) if steering else ZERO
+        self.asked = velocity = self._steered(time, step) if steering else ZERO
         if not going or (centre is None and not steering):
             return navigator.stand() if navigator else ZERO
         step = step or 1e-6
@@ -104,14 +129,18 @@ class Guidance:
             if len(self._waypoints) == 1 or math.dist(goal, centre) >= self._schedule.tolerance:
                 velocity = self._glide(subtract(goal, centre))
                 break
-            self._waypoints.popleft()
-            if navigator:
-                navigator.forget()
+            self._pass()
         return (
             navigator.accompany(velocity, centre, step, steering=steering)
             if navigator
             else velocity
         )
+
+    def _pass(self) -> None:
+        self._waypoints.popleft()
+        self.passed += self._scheduled
+        if self.navigator:
+            self.navigator.forget()
 
     def _steered(self, time: float, step: float) -> Vector:
         if self._input_left <= 0.0:

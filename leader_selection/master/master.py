@@ -14,7 +14,9 @@ from leader_selection.master.navigator import Crew, Navigator
 from leader_selection.master.parameters import check_parameters
 from leader_selection.master.roster import STATUS_TIMEOUT, Roster
 from leader_selection.master.tuner import Tuner, Values
+from leader_selection.master.watch import Watch
 from leader_selection.protocol import screening
+from leader_selection.protocol.causes import Cause, Code, sentences, spoken
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.messages import (
@@ -62,6 +64,7 @@ class Master:
         self.drops = screening.Drops()
         self.reference = Reference()
         self.roster = Roster(swarm, self.clock)
+        self.watch = Watch(scenario, swarm, self.guidance, self.roster, self.clock)
         self.central = find_strategy(swarm.selection.strategy).central
         """Whether the strategy in force needs the agents' states in the inbox."""
         self.finished = False
@@ -82,6 +85,7 @@ class Master:
         if swarm.assign == "nearest":
             nearest_slots(swarm.offsets, swarm.offsets, swarm.robots, 0.0)  # Loads SciPy now.
         self._control: RunControl | None = None
+        self._news: tuple[object, ...] = ()
         self._control_at = -math.inf
 
     @property
@@ -96,9 +100,10 @@ class Master:
         return self.guidance.navigator.way if self.guidance.navigator else ()
 
     @property
-    def problem(self) -> str:
-        """Why the group does not get to its goal, or empty."""
-        return self.guidance.navigator.problem if self.guidance.navigator else ""
+    def problem(self) -> Cause | None:
+        """Why the group does not get to its goal, if it does not."""
+        own = self.guidance.navigator.problem if self.guidance.navigator else None
+        return own if own and own.code is Code.NO_WAY else self.watch.stall or own
 
     @property
     def slots(self) -> Sequence[Vector]:
@@ -135,19 +140,21 @@ class Master:
         self.finished |= duration is not None and clock.time + EPSILON >= duration
         going = self.book.going
         velocity = self.guidance.velocity(clock.time, clock.step, self.centre, going=going)
+        if self.watch.due:
+            self.watch.review(self.centre, self.slots, self._offsets, going=going)
         number = self.reference.number
         changed = velocity != self.reference.velocity or not number
         self.reference = Reference(clock.time, number + changed, velocity)
         dispatches = self.dispatcher.dispatch(self.reference, clock.uptime, selecting=going)
         return dispatches, self._broadcast()
 
-    def obstacles(self) -> list[str]:
+    def obstacles(self) -> list[Cause]:
         """Return what keeps the run from starting."""
         if reasons := self.roster.absences(self.awaited):
-            return [*reasons, self.drops.last] if self.drops.count else reasons
+            return [*reasons, dropped] if (dropped := self.drops.cause) else reasons
         return self.roster.overlaps()
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Cause]:
         """Return what the agents find odd, though it does not keep the run from starting."""
         return self.roster.warnings()
 
@@ -155,7 +162,7 @@ class Master:
         """Start the run, or resume it. Raises RunError, with the reasons, if it cannot."""
         if not self.book.orders.starts:
             if obstacles := self.obstacles():
-                raise RunError("the swarm is not ready: " + "; ".join(obstacles))
+                raise RunError("the swarm is not ready: " + sentences(obstacles))
             self._resumed = True
             if self._swarm.assign == "nearest":
                 self._reform(self._swarm.offsets)
@@ -285,6 +292,7 @@ class Master:
     def _join(self, status: Status) -> None:
         self.book.merge(status.orders)
         if status.orders.starts:
+            self.guidance.resume(status.passed, taken_over=status.steered)
             if not self.clock.running and not self._autostart:
                 self.book.pause()  # Hardware does not move just because a base station came up.
             self.clock.adopt(status.time)
@@ -313,14 +321,18 @@ class Master:
 
     def _broadcast(self) -> RunControl | None:
         clock, last, tuning = self.clock, self._control, self._tuner.broadcast
-        news = (self.book.orders, self._first, self.finished, self._formation, self._offsets)
+        guidance, problem = self.guidance, self.problem
+        news = (
+            *(self.book.orders, self._first, self.finished, self._formation, self._offsets),
+            *(problem and problem.code, tuning, guidance.passed, guidance.taken_over),
+        )
         navigator, since = self.guidance.navigator, clock.uptime - self._control_at
         shape = (
             (navigator.shape.shifts, navigator.shape.rates)
             if navigator and self._resumed
             else ((), ())
         )
-        if last and last[3:8] == news and last[-2:] == (self.problem, tuning):
+        if last and news == self._news:
             period = _SHAPING_PERIOD if (last.shifts, last.rates) != shape else _CONTROL_PERIOD
             if tuning.serial and self._lacked(tuning):
                 period = _TUNING_PERIOD
@@ -328,14 +340,23 @@ class Master:
                 period = _SHAPING_PERIOD
             if since < period:
                 return None
+        code, text = spoken(problem)
         self._control = RunControl(
-            self._swarm.fingerprint,
-            clock.time,
-            clock.uptime,
-            *news,
-            *shape,
-            self.problem,
-            tuning,
+            swarm=self._swarm.fingerprint,
+            time=clock.time,
+            uptime=clock.uptime,
+            orders=self.book.orders,
+            first=self._first,
+            finished=self.finished,
+            formation=self._formation,
+            offsets=self._offsets,
+            shifts=shape[0],
+            rates=shape[1],
+            problem=text,
+            tuning=tuning,
+            code=code,
+            passed=guidance.passed,
+            steered=guidance.taken_over,
         )
-        self._control_at = clock.uptime
+        self._news, self._control_at = news, clock.uptime
         return self._control

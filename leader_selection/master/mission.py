@@ -2,12 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
-from leader_selection.master.arrival import Arrival, out_of_bounds
+from leader_selection.master.arrival import out_of_bounds
 from leader_selection.master.master import Master
-from leader_selection.master.progress import Progress
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.screening import vectors_fault
 from leader_selection.theory.vectors import Vector
@@ -23,6 +21,7 @@ _LEFT_BEHIND = 5.0
 
 Code = Literal[
     "NONE",
+    "CANCELLED",
     "PREEMPTED",
     "INVALID_GOAL",
     "TF_ERROR",
@@ -34,11 +33,11 @@ Code = Literal[
     "INCOMPLETE",
     "RUN_ENDED",
 ]
-"""The constants of `action/FollowWaypoints.action`."""
+"""The constants of `action/FollowWaypoints.action`, where a cancelled goal ends with NONE."""
 
 
 class Outcome(NamedTuple):
-    """How a mission ended. Without a reason, the group has arrived."""
+    """How a mission ended. With NONE, the group has arrived."""
 
     code: Code = "NONE"
     reason: str = ""
@@ -74,10 +73,7 @@ class Mission:
         self._stops: int | None = None
         self._input = master.guidance.inputs
         self._waypoints: Sequence[Vector] = ()
-        self._beyond: list[float] = []
         self._waiting_for = ""
-        self._arrival = Arrival(master, swarm)
-        self._progress = Progress(master, swarm)
         self._reviewed_at = master.clock.uptime
         self._lasted: dict[Code, float] = {}
 
@@ -96,9 +92,6 @@ class Mission:
             return self.fail("OUTSIDE_BOUNDS", fault)
         self._steer(waypoints)
         self._waypoints, self._waiting_for = waypoints, ""
-        gap = self._master.guidance.gap
-        legs = [gap(a, b) for a, b in pairwise(reversed(waypoints))]
-        self._beyond = [0.0, *accumulate(legs)]
         return None
 
     def fail(self, code: Code, reason: str) -> None:
@@ -114,7 +107,7 @@ class Mission:
         if not self._waypoints:
             return Feedback(0, math.nan, self._waiting_for)
         centre = master.centre
-        distance = master.guidance.distance(centre) + self._beyond[left - 1] if centre else math.nan
+        distance = master.guidance.remaining(centre) if centre else math.nan
         return Feedback(len(self._waypoints) - left, distance, self._wait())
 
     def review(self) -> None:
@@ -132,22 +125,25 @@ class Mission:
             self.fail("PREEMPTED", f"{master.guidance.source} has taken over")
         elif master.finished:
             self.fail("RUN_ENDED", "the run's duration is over")
-        elif self._waypoints and master.book.going:
+        elif self._waypoints and master.book.going and master.watch.current:
             self._judge(step)
 
     def _judge(self, step: float) -> None:
-        master, arrival, navigator = self._master, self._arrival, self._master.guidance.navigator
+        master, arrival, navigator = (
+            self._master,
+            self._master.watch.arrival,
+            self._master.guidance.navigator,
+        )
         leaderless = master.centre is None
-        arrival.review(self._waypoints[-1])
         if arrival.confirmed:
             self.outcome = Outcome()
         elif self._lasts("NO_LEADER", leaderless, step) > max(_NO_LEADER, 10 * self._swarm.timeout):
             self.fail("NO_LEADER", self._explained("no leader is heard"))
         elif self._lasts("NO_VALID_PATH", bool(navigator and navigator.blocked), step) > _NO_WAY:
-            self.fail("NO_VALID_PATH", self._explained(master.problem))
+            self.fail("NO_VALID_PATH", self._explained(str(master.problem)))
         elif self._lasts("INCOMPLETE", arrival.but_for_the_absent, step) > _LEFT_BEHIND:
             self.fail("INCOMPLETE", self._explained("not all of the group have arrived"))
-        elif not leaderless and (stuck := self._progress.review(step, self._distance())):
+        elif not leaderless and (stuck := master.watch.progress.hopeless):
             if arrival.stray:
                 self.fail("INCOMPLETE", self._explained(f"{stuck}, and {arrival.stray}"))
             else:
@@ -169,12 +165,13 @@ class Mission:
             return "a leader"
         if navigator and navigator.planning:
             return "a way"
-        return "the robots to take their places" if self._arrival.near else ""
+        near = master.watch.current and master.watch.arrival.near
+        return "the robots to take their places" if near else ""
 
     def _explained(self, reason: str) -> str:
         """Add what the agents say: of a large swarm, the first few."""
         roster = self._master.roster
-        return "; ".join([reason, *(roster.absences(set()) or roster.warnings())[:5]])
+        return "; ".join([reason, *map(str, (roster.absences(set()) or roster.warnings())[:5])])
 
     def _steer(self, waypoints: Sequence[Vector]) -> None:
         self._master.guidance.visit(waypoints)

@@ -13,6 +13,7 @@ from leader_selection.master.one_by_one import OneByOne
 from leader_selection.master.routing import FILE_SPEED, Route, Router
 from leader_selection.master.shape import Shape
 from leader_selection.master.slot_ways import SlotWays
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.scenario.motion.cruise import CRUISE_SHARE, PLANNED_SHARE, collision_speed
 from leader_selection.scenario.motion.layout import tightest
@@ -36,7 +37,7 @@ _RETRY, _STALLED = 2.0, 12.0
 _AT_REST = 0.01
 """The speed, in m/s, under which a slot counts as standing."""
 
-_STAYS_NARROW = "the formation does not fit at the goal, so it stays narrow"
+_STAYS_NARROW = Cause(Code.NO_ROOM)
 
 
 class Crew(NamedTuple):
@@ -57,7 +58,7 @@ class Navigator:
         self.shape = Shape(swarm.offsets, fleet.acceleration)
         self.crew = Crew()
         self.way: tuple[Vector, ...] = ()
-        self.problem = ""
+        self.problem: Cause | None = None
         self._router = Router(swarm, speed)
         self._slot_ways = SlotWays(self._router)
         self._turns = swarm.turn
@@ -98,7 +99,7 @@ class Navigator:
 
     def forget(self) -> None:
         """Drop the way, as the goal or the formation has changed."""
-        self.way, self.problem = (), ""
+        self.way, self.problem = (), None
         self._route: Route | None = None
         self._search: Generator[None, None, Route | None] | None = None
         self._distance = self._mark = self._idle = self._wait = self._speed = 0.0
@@ -153,7 +154,7 @@ class Navigator:
                 self.problem = _STAYS_NARROW
             shape.stand()
             return velocity
-        self.problem = ""
+        self.problem = None
         self._follow(centre, wanted, velocity, top, step)
         return velocity
 
@@ -193,14 +194,7 @@ class Navigator:
             self._route, self._search, self._wait = stop.value, None, _RETRY
             self.way = self._route.track.points if self._route else ()
             self.blocked = self._route is None
-            self.problem = (
-                ""
-                if self._route
-                else (
-                    f"there is no way to ({goal[0]:.2f}, {goal[1]:.2f}), so the group stands; "
-                    "give a goal in free space that a robot can reach"
-                )
-            )
+            self.problem = None if self._route else Cause(Code.NO_WAY, goal[:2])
 
     def _advance(self, route: Route, centre: Vector, step: float) -> Vector:
         (track, narrowing), shape, at = route, self.shape, self._distance
@@ -239,7 +233,7 @@ class Navigator:
         """Note the arrival. If the group gets no further, plan again from where the robots are."""
         self._idle += step if self.shape.lag < 0.1 else step / 5  # A slot on its way is progress.
         if self._distance > self._mark + 0.1:
-            self._mark, self._idle, self.problem = self._distance, 0.0, ""
+            self._mark, self._idle, self.problem = self._distance, 0.0, None
         if self._distance >= length:
             self._done, self._route, self.way, self._idle = True, None, (), 0.0
             self.shape.lag = max(map(math.dist, self.shape.slots, self.shape.wide()))

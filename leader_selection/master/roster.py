@@ -3,6 +3,7 @@
 import itertools
 import math
 
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.messages import Status
@@ -13,11 +14,6 @@ STATUS_TIMEOUT = 2.0
 
 _OVERDUE = 0.6
 """Seconds: a little more than lies between two statuses of an agent."""
-
-_SAME_PLACE = (
-    "if their odometry starts at zero, set robots.pose.origin to start, "
-    "and give start.positions and headings"
-)
 
 
 class Roster:
@@ -53,24 +49,27 @@ class Roster:
         size = self._swarm.size
         return [self.last[i].position for i in range(size)] if len(self.last) == size else []
 
-    def absences(self, awaited: set[str]) -> list[str]:
+    def absences(self, awaited: set[str]) -> list[Cause]:
         """Return who is missing, with the `awaited`, and why the others are not ready."""
         names, present = self._swarm.names, self.present()
         missing = [name for i, name in enumerate(names) if i not in present] + [*awaited]
-        return ["missing: " + ", ".join(missing)] * bool(missing) + [
-            f"{names[i]}: {s.problem or s.warning}" for i, s in present.items() if not s.ready
+        return [Cause(Code.MISSING, (", ".join(missing),))] * bool(missing) + [
+            self._named(i, s.hold or s.oddity) for i, s in present.items() if not s.ready
         ]
 
-    def overlaps(self) -> list[str]:
-        """Return the first two real robots that claim one place, with the remedy."""
+    def overlaps(self) -> list[Cause]:
+        """Return the first two real robots that claim one place."""
         names, robots, present = self._swarm.names, self._swarm.robots, self.present()
         real = [i for i in present if robots[i].driver != "built-in"]
         for i, j in itertools.combinations(real, 2):
             if math.dist(present[i].position, present[j].position) < robots[i].radius:
-                return [f"{names[i]} and {names[j]} report the same place; {_SAME_PLACE}"]
+                return [Cause(Code.SAME_PLACE, (names[i], names[j]))]
         return []
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Cause]:
         """Return what the agents find odd, though it does not keep the run from starting."""
-        statuses = sorted(self.last.items())
-        return [f"{self._swarm.names[i]}: {s.warning}" for i, s in statuses if s.warning]
+        return [self._named(i, s.oddity) for i, s in sorted(self.last.items()) if s.warning]
+
+    def _named(self, agent: int, cause: Cause | None) -> Cause:
+        code, text = (cause.code, cause.text) if cause else (Code.OTHER, "not ready")
+        return Cause(code, said=f"{self._swarm.names[agent]}: {text}")

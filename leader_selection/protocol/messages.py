@@ -6,6 +6,7 @@ fingerprint of the sender's configuration.
 
 from typing import NamedTuple
 
+from leader_selection.protocol.causes import Cause, heard
 from leader_selection.theory.vectors import ZERO, Vector
 
 SIGNALS = 7
@@ -164,6 +165,22 @@ class Status(NamedTuple):
     """The way that it has yet to go round an obstacle to its slot."""
     tuning: Tuning = Tuning()
     """That in force on it. The master repeats a change until all have it; a new one learns it."""
+    code: str = ""
+    """Of `problem`, as `warning_code` is of the first warning."""
+    warning_code: str = ""
+    passed: int = 0
+    """With `steered`, what `RunControl` said. The agents keep it for a master that restarts."""
+    steered: bool = False
+
+    @property
+    def hold(self) -> Cause | None:
+        """Why its robot is stopped, if it is."""
+        return heard(self.code, self.problem)
+
+    @property
+    def oddity(self) -> Cause | None:
+        """What else is amiss, if anything."""
+        return heard(self.warning_code, self.warning)
 
 
 class RunControl(NamedTuple):
@@ -188,3 +205,28 @@ class RunControl(NamedTuple):
     problem: str = ""
     """Why the group does not get to its goal, or empty."""
     tuning: Tuning = Tuning()
+    code: str = ""
+    """Of `problem`."""
+    passed: int = 0
+    """The scenario's waypoints that the group has passed."""
+    steered: bool = False
+    """Whether an operator has taken over from the scenario's reference."""
+
+
+class Progress(NamedTuple):
+    """The master to the monitor: what the group is to reach. No agent hears it."""
+
+    swarm: int = 0
+    time: float = 0.0
+    goal: int = 0
+    """0 for the scenario's waypoints; each input of an operator adds one."""
+    waypoints: int = 0
+    """Those yet to pass, with the last."""
+    places: tuple[Vector, ...] = ()
+    """Where each robot is to stand at the last; empty without a goal."""
+    settled: bool = True
+    """Whether the formation no longer turns or opens."""
+    steered: bool = False
+    """Whether the reference comes from waypoints or an operator, and not from a schedule."""
+    speed_cap: str = ""
+    """Why the group is slower than it is asked to be, or empty."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import starmap
 from operator import itemgetter
 
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.messages import (
     LANES,
@@ -12,6 +13,7 @@ from leader_selection.protocol.messages import (
     Announcement,
     Claim,
     Dispatch,
+    Progress,
     RunControl,
     State,
     Status,
@@ -56,6 +58,11 @@ class Drops:
     def __init__(self) -> None:
         self.count = 0
         self.last = ""
+
+    @property
+    def cause(self) -> Cause | None:
+        """Why the last was dropped, if any was."""
+        return Cause(Code.DROPPED, (self.last,)) if self.count else None
 
     def add(self, what: str, reason: str) -> None:
         """Count one."""
@@ -105,6 +112,12 @@ def control_fault(control: RunControl, swarm: SwarmConfig) -> str | None:
     sizes = {len(control.offsets), len(control.shifts)}
     sized = sizes <= {0, swarm.size} and len(control.rates) == len(control.shifts)
     return fault or (_tuning_fault(control.tuning, swarm) if sized else _WRONG_SIZE)
+
+
+def progress_fault(progress: Progress, swarm: SwarmConfig) -> str | None:
+    """Return why the master's word to the monitor is bad, or None."""
+    fault = _fault(swarm, progress.swarm, progress.time, progress.places, ())
+    return fault or (None if len(progress.places) in (0, swarm.size) else _WRONG_SIZE)
 
 
 def announcement_fault(announcement: Announcement, swarm: SwarmConfig) -> str | None:

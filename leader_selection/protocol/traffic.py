@@ -14,8 +14,8 @@ from leader_selection.scenario.sections.strategies import find_strategy
 SIZES = {
     "State": 704,
     "Beacon": 176,
-    "Status": 204,
-    "RunControl": 148,
+    "Status": 225,
+    "RunControl": 161,
     "Announcement": 76,
     "Dispatch": 100,
 }

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from leader_selection.protocol.causes import Cause
 from leader_selection.report.sample import Sample, Vectors
 from leader_selection.theory.metric import Array, error_norms
 from leader_selection.theory.vectors import Vector
@@ -43,9 +44,9 @@ class Chunk(NamedTuple):
     """One column per field of `Errors`."""
     motions: Array
     """Heading, command (3), turn rate and command age, of shape (ticks, agents, 6)."""
-    held: Sequence[Mapping[int, str]]
+    held: Sequence[Mapping[int, Cause]]
     ways: Sequence[tuple[Vector, ...]]
-    problems: Sequence[str]
+    problems: Sequence[Cause | None]
 
     def held_mask(self) -> NDArray[np.bool_]:
         """Return whether each robot is held, in the shape of `alive`."""

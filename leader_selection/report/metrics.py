@@ -14,7 +14,7 @@ SETTLED = 0.1
 """The share of the error at a reference change under which the swarm counts as settled."""
 
 _ALL_PAIRS_UP_TO = 40
-_NO_TREE_UP_TO = 128
+NO_TREE_UP_TO = 128
 """A tree is no faster for so few, and loading SciPy in mid-run would hold up a live monitor."""
 
 
@@ -137,7 +137,7 @@ class Closest:
 
 
 def _least_gap(positions: Array) -> float:
-    if len(positions) <= _NO_TREE_UP_TO:
+    if len(positions) <= NO_TREE_UP_TO:
         gaps = squared_lengths(positions[:, None] - positions)
         np.fill_diagonal(gaps, math.inf)
         return math.sqrt(gaps.min())

@@ -6,6 +6,7 @@ from typing import Any
 
 from leader_selection.errors import InputError
 from leader_selection.report.errors import Chunk, measure_chunk
+from leader_selection.report.outcome import Outcome
 from leader_selection.report.sample import Sample
 from leader_selection.report.summary import Summariser, to_json
 from leader_selection.report.tables import Tables
@@ -14,6 +15,8 @@ from leader_selection.scenario.model import Scenario
 
 _CHUNK_SECONDS = 2.0
 """The most of a run that a killed process loses."""
+_LIVE_CHUNK_SECONDS = 0.5
+"""The longest that a live incident waits to be shown."""
 _CHUNK_VECTORS = 10_000
 
 
@@ -28,11 +31,15 @@ class Recorder:
         scenario: Scenario,
         folder: Path | None,
         listener: Callable[[Chunk], None] | None = None,
+        *,
+        live: bool = False,
     ) -> None:
+        self.outcome = Outcome(scenario, live=live)
         self._k_n = scenario.gains.k_n
         self._folder = folder
         self._pending: list[Sample] = []
-        self._length = min(scenario.rate * _CHUNK_SECONDS, _CHUNK_VECTORS / scenario.size)
+        seconds = _LIVE_CHUNK_SECONDS if live else _CHUNK_SECONDS
+        self._length = min(scenario.rate * seconds, _CHUNK_VECTORS / scenario.size)
         self._summariser = Summariser(scenario)
         self._sinks: list[Callable[[Chunk], None]] = [self._summariser.add]
         if listener is not None:
@@ -60,7 +67,7 @@ class Recorder:
         Its `notes` come before the summary's own.
         """
         self._flush()
-        own, extra = self._summariser.summary(control_rate), extra or {}
+        own, extra = self._summariser.summary(control_rate, self.outcome), extra or {}
         summary = {**own, **extra, "notes": [*extra.get("notes", ()), *own["notes"]]}
         if self._folder is not None:
             # Renamed into place, so that whoever waits for the file reads all of it.
@@ -73,5 +80,6 @@ class Recorder:
         samples, self._pending = self._pending, []
         if samples:
             chunk = measure_chunk(samples, self._k_n)
+            self.outcome.add(samples, chunk)
             for sink in self._sinks:
                 sink(chunk)

@@ -17,6 +17,7 @@ from leader_selection.report.csv_reader import check_range, count_rows, dialect,
 from leader_selection.report.errors import Chunk
 from leader_selection.report.folder import FORMAT
 from leader_selection.report.integrity import file_warnings
+from leader_selection.report.outcome import outcome_lines
 from leader_selection.report.summary import remarks, settling_text
 from leader_selection.report.tables import ALIVE, HELD, MOTIONS, POSITIONS, TRACE, WAY, trace_rows
 from leader_selection.scenario.load import load_scenario
@@ -217,7 +218,7 @@ def _read_summary(path: Path) -> dict[str, Any]:
             "upgrade leader-selection"
         )
     try:
-        "".join([*remarks(summary), settling_text(summary)])
+        "".join([*outcome_lines(summary), *remarks(summary), settling_text(summary)])
     except (TypeError, KeyError, ValueError, AttributeError) as error:
         raise InputError(f"{path} has damaged remarks; remove it to open the rest") from error
     return summary

@@ -1,5 +1,6 @@
 """The truth about the swarm at one tick, as a model or the monitor hands it to a recorder."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
@@ -7,6 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from leader_selection.protocol.causes import Cause
+from leader_selection.protocol.messages import Claim, Progress
+from leader_selection.protocol.phase import Phase
 from leader_selection.theory.vectors import Vector
 
 Vectors = Sequence[Vector] | NDArray[np.float64]
@@ -41,14 +45,36 @@ class Sample(NamedTuple):
     """The same, in rad/s."""
     command_ages: Sequence[float] = ()
     """How long before `time` each was told, in s. Live agents tick at instants of their own."""
-    held: Mapping[int, str] = MappingProxyType({})
+    held: Mapping[int, Cause] = MappingProxyType({})
     """Why, for each live agent whose robot is held."""
     way: tuple[Vector, ...] = ()
     """The path that the master has planned for the centre, if any."""
-    problem: str = ""
+    problem: Cause | None = None
     """What keeps the master from guiding the group, if anything."""
+    progress: Progress = Progress()
+    """The master's last word on the goal."""
+    phase: Phase = Phase.RUNNING
+    master_alive: bool = True
+    cut_off: tuple[int, ...] = ()
+    """While several lead: the agents that follow another leader than most."""
+    warned: Mapping[int, Cause] = MappingProxyType({})
+    """What live agents find amiss, though they go on."""
+    truth: Vectors = ()
+    """The true positions, where `positions` are only what the robots report."""
+
+    @property
+    def judged(self) -> Vectors:
+        """The positions by which the run is judged: the true ones, as far as they are known."""
+        return self.truth if len(self.truth) else self.positions
 
     @property
     def shown_leader(self) -> int | None:
         """The leader, unless its robot is held: then it leads nobody."""
         return None if self.leader in self.held else self.leader
+
+
+def cut_off(claims: Mapping[int, Claim]) -> tuple[int, ...]:
+    """Return the agents whose claim stems from another election than that of most."""
+    lines = {i: (claim.epoch, claim.founder) for i, claim in claims.items()}
+    ((main, _),) = Counter(lines.values()).most_common(1)
+    return tuple(i for i, line in lines.items() if line != main)

@@ -13,10 +13,13 @@ from leader_selection.report.folder import FORMAT
 from leader_selection.report.holds import Holds
 from leader_selection.report.integrity import RowCounts
 from leader_selection.report.metrics import Clearance, Closest, FormationError, Settling
-from leader_selection.scenario.model import Scenario
+from leader_selection.report.outcome import Outcome, outcome_lines, span
+from leader_selection.scenario.model import EPSILON, Scenario
 
 _END_SLACK = 0.25
 """Seconds by which a live run's last row may be early, and the run still count as complete."""
+_STRAGGLING = 0.2
+"""Metres out of the formation from which a robot is named in the terminal."""
 _FORMATION = Errors._fields.index("formation_error")
 
 
@@ -51,26 +54,32 @@ class Summariser:
         self._closest.add(chunk.positions)
         self._clearance.add(chunk.times, chunk.positions)
         self._holds.add(chunk.times, chunk.held)
-        self._problems.add(chunk.times, ({0: text} if text else {} for text in chunk.problems))
+        self._problems.add(chunk.times, ({0: why} if why else {} for why in chunk.problems))
 
-    def summary(self, control_rate: float) -> dict[str, Any]:
+    def summary(self, control_rate: float, outcome: Outcome) -> dict[str, Any]:
         """Return the summary of the ticks so far. A figure that has no value is None."""
         scenario = self._scenario
         end = self._time + 1.0 / scenario.rate if self._ticks else 0.0
         settling = self._settling.mean(end)
+        steered = outcome.steered or _cut_short(settling, self._settling.changes, end)
+        final = self._formation.final
+        if scenario.world or scenario.safety.avoid_obstacles:  # There the slots give way.
+            final = max(final, outcome.goal.shape_error())
         return {
             "format": FORMAT,
+            **outcome.close(),
             "complete": self._ticks > 0 and end >= (scenario.duration or 0.0) - _END_SLACK,
             "strategy": scenario.selection.strategy,
             "agents": scenario.size,
             "duration": round(end, 9),
             "error_integral": _finite(self._integral + self._error / scenario.rate),
             "final_error": _finite(self._error) if self._ticks else None,
-            "final_formation_error": _finite(self._formation.final),
+            "final_formation_error": _finite(final),
             "mean_formation_error": _finite(self._formation.mean),
-            "max_formation_error": _finite(self._formation.greatest),
-            "settling_time": None if settling is None else round(settling, 9),
-            "unsettled": self._settling.unsettled,
+            "max_formation_error": _finite(max(self._formation.greatest, final)),
+            "straggler": outcome.goal.straggler(),
+            "settling_time": None if settling is None or steered else round(settling, 9),
+            "unsettled": 0 if steered else self._settling.unsettled,
             "reference_changes": self._settling.changes,
             "handovers": self._handovers,
             "min_distance": _finite(self._closest.distance),
@@ -78,7 +87,7 @@ class Summariser:
             "control_rate": _finite(float(control_rate)),
             "held": self._holds.entries(),
             "problems": self._problems.entries(),
-            "notes": self._hidden_drift(),
+            "notes": [] if steered else self._hidden_drift(),
             "rows": self._rows.counts(),
         }
 
@@ -118,15 +127,19 @@ def describe(summary: Mapping[str, Any], folder: Path | None) -> str:
         "final error": figure("final_error"),
         "formation error": f"{figure('final_formation_error', ' m')} at the end, "
         f"{figure('max_formation_error', ' m')} at most",
-        "settling time": settling_text(summary, 4) or "none",
-        "hand-overs": summary["handovers"],
-        "least distance": figure("min_distance", " m"),
     }
+    straggler = summary.get("straggler")
+    if straggler and straggler["distance"] >= _STRAGGLING:
+        rows["straggler"] = f"{straggler['name']}, {straggler['distance']:.2f} m from its place"
+    if settling := settling_text(summary, 4):
+        rows["settling time"] = settling
+    rows |= {"hand-overs": summary["handovers"], "least distance": figure("min_distance", " m")}
     if summary.get("min_clearance") is not None:
         rows["least clearance"] = figure("min_clearance", " m")
     rows["control rate"] = figure("control_rate", " Hz")
     return "\n".join(
         [
+            *outcome_lines(summary),
             title if summary["complete"] else f"{title} (incomplete: the run ended early)",
             *(f"  {name:<15} {value}" for name, value in rows.items()),
             *remarks(summary),
@@ -140,35 +153,38 @@ def settling_text(summary: Mapping[str, Any], digits: int = 3) -> str:
     time, unsettled = summary.get("settling_time"), summary.get("unsettled")
     if not isinstance(time, int | float):
         return ""
+    changes = summary.get("reference_changes", unsettled or 0)
     if not unsettled:
         return f"{time:.{digits}g} s"
-    changes = summary.get("reference_changes", unsettled)
-    # Settling times add up to more than the run only if each change cuts the last one short.
-    why = ": the reference is steered" if time * changes > summary.get("duration", math.inf) else ""
-    return f"over {time:.{digits}g} s ({unsettled} of {changes} changes unsettled{why})"
+    if _cut_short(time, changes, summary.get("duration", math.inf)):
+        return ""
+    return f"over {time:.{digits}g} s ({unsettled} of {changes} changes unsettled)"
+
+
+def _cut_short(settling: float | None, changes: int, duration: float) -> bool:
+    """Return whether the reference never held: only then do settling times outlast the run."""
+    return settling is not None and settling * changes > duration + EPSILON
 
 
 def remarks(summary: Mapping[str, Any]) -> list[str]:
-    """Return a sentence for each held robot, problem and changed parameter, and the notes."""
+    """Return a sentence for each held robot, problem and changed parameter, and the notes.
+
+    A summary that has incidents tells of the first two there.
+    """
     held = [
-        f"{entry['name']} was held {_span(entry)}: {entry['reason']}"
+        f"{entry['name']} was held {span(entry)}: {entry['reason']}"
         for entry in summary.get("held", ())
     ]
     problems = [
-        f"The master reported {_span(entry)}: {entry['reason']}"
+        f"The master reported {span(entry)}: {entry['reason']}"
         for entry in summary.get("problems", ())
     ]
     changes = [
         f"{entry['name']} was set to {entry['value']} at {entry['time']:.1f} s"
         for entry in summary.get("parameter_changes", ())
     ]
-    return [*held, *problems, *changes, *summary.get("notes", ())]
-
-
-def _span(entry: Mapping[str, Any]) -> str:
-    if entry.get("until") is None:
-        return f"from {entry['time']:.1f} s"
-    return f"between {entry['time']:.1f} and {entry['until']:.1f} s"
+    untold = [] if "incidents" in summary else [*held, *problems]
+    return [*untold, *changes, *summary.get("notes", ())]
 
 
 def _finite(value: float) -> float | None:

@@ -11,17 +11,20 @@ from leader_selection.agent.motion import Command
 from leader_selection.errors import InputError, RunError
 from leader_selection.master.master import Master, MasterInbox
 from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.causes import sentences
 from leader_selection.protocol.config import configure
 from leader_selection.protocol.messages import (
     Announcement,
     Claim,
     Dispatch,
+    Progress,
     Reference,
     RunControl,
     State,
     Status,
 )
-from leader_selection.report.sample import Sample
+from leader_selection.protocol.phase import Phase, phase_of
+from leader_selection.report.sample import Sample, cut_off
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.sim.body import Body
 from leader_selection.sim.faults import FaultPlan
@@ -65,6 +68,7 @@ class World:
         self._reports = Channel[Status](self.links)
         self._newest = Claim(leader=start.leader)
         self._reference = Reference()
+        self._progress = Progress()
         self._tick = 0
         self._set_up()
 
@@ -88,7 +92,7 @@ class World:
         """Let everyone meet over flawless links, and start as an operator would."""
         while self._tick < 4 or self.master.obstacles():
             if self._tick > _SET_UP_TICKS:
-                raise RunError("the swarm cannot start: " + "; ".join(self.master.obstacles()))
+                raise RunError("the swarm cannot start: " + sentences(self.master.obstacles()))
             self._run_tick()
         self._first_tick = self._tick
         self.states_sent = self.beacons_sent = 0
@@ -187,10 +191,15 @@ class World:
     def _sample(self) -> Sample:
         states = [a.state if up else None for a, up in zip(self.agents, self.awake, strict=True)]
         self._newest = max((state.claim for state in states if state), default=self._newest)
+        leaders = sum(state.leading for state in states if state)
+        master, heard = self.master, not self.plan.strikes(MASTER, "crash", "freeze")
+        if master.watch.report.swarm:  # One that has just restarted has nothing to say yet.
+            self._progress = master.watch.report
+        phases = set(map(phase_of, {state.orders for state in states if state}))
         return Sample(
             time=self.time,
             leader=self._newest.leader,
-            leaders=sum(state.leading for state in states if state),
+            leaders=leaders,
             reference=self._reference.velocity,
             reference_number=self._reference.number,
             alive=self.awake,
@@ -201,9 +210,15 @@ class World:
             headings=[body.heading for body in self.bodies],
             commands=[state.velocity if state else ZERO for state in states],
             turn_rates=[state.turn_rate if state else 0.0 for state in states],
-            held={i: s.problem for i, s in self.statuses.items() if s.problem and self.awake[i]},
-            way=self.master.way,
-            problem=self.master.problem,
+            held={
+                i: c for i, s in self.statuses.items() if s.code and self.awake[i] and (c := s.hold)
+            },
+            way=master.way,
+            problem=master.problem if heard else None,
+            progress=self._progress,
+            phase=Phase.STOPPED if Phase.STOPPED in phases else phase_of(master.book.orders),
+            master_alive=heard,
+            cut_off=cut_off({s.sender: s.claim for s in states if s}) if leaders > 1 else (),
         )
 
 
@@ -220,5 +235,5 @@ def samples(scenario: Scenario) -> Iterator[Sample]:
             world.master.dispatcher.succession,
         ):
             if succession.problem:
-                raise RunError(succession.problem)
+                raise RunError(succession.problem.text)
         yield sample

@@ -128,7 +128,7 @@ def test_the_others_go_on_round_a_stuck_robot_and_the_operator_takes_it_back_in(
     faults = [{"at": 1, "until": 30, "stuck": "tb0"}]
     world = World(case("stuck-robot-stalls-group", faults=faults, duration=None))
     last = run_until(world, 35)[-1]
-    assert "stuck" in last.held[0]
+    assert "stuck" in last.held[0].text
     assert (last.commands[0], last.leader != 0) == (ZERO, True)
     for i in (1, 2):
         slot = [a + b for a, b in zip((0.8, 0.8, 0), last.slots[i], strict=True)]

@@ -7,6 +7,7 @@ import pytest
 import rooms
 from swarms import case, errors, run_until
 
+from leader_selection.protocol.causes import Code
 from leader_selection.scenario.floors import true_floor
 from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.sim.distributed import World
@@ -95,7 +96,7 @@ def test_the_group_waits_for_a_person_in_the_door_and_stops_on_a_stale_scan(monk
     monkeypatch.setattr(Lidar, "sweep", lambda *arguments: None)
     last = run_until(world, 3)[-1]
     assert last.commands == [ZERO] * 3
-    assert all("stale scan" in last.held[i] for i in range(3))
+    assert all(last.held[i].code is Code.STALE_SCAN for i in range(3))
 
 
 def test_a_robot_behind_a_wall_finds_its_way_round_while_the_group_waits():
@@ -114,11 +115,11 @@ def test_where_there_is_no_way_the_group_stands_and_says_so():
     sides = ([[2, 2.1], [-1, 1]], [[4, 4.1], [-1, 1]], [[2, 4], [-1, -0.9]], [[2, 4], [0.9, 1]])
     world = World(trip([{"box": side} for side in sides]))
     last = run_until(world, 5)[-1]
-    assert "no way to (3.20, 0.00)" in world.master.problem
+    assert "no way to (3.20, 0.00)" in world.master.problem.text
     assert math.hypot(*mean(last.positions)) < 0.05
     world.master.guidance.visit([(0.0, 1.0, 0.0)])
     run_until(world, 7)
-    assert (world.master.problem, world.master.way[-1]) == ("", (0.0, 1.0, 0.0))
+    assert (world.master.problem, world.master.way[-1]) == (None, (0.0, 1.0, 0.0))
 
 
 def test_a_group_that_is_steered_at_a_wall_touches_nothing():

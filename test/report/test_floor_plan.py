@@ -8,6 +8,7 @@ import yaml
 from PIL import Image
 
 from leader_selection import InputError, build_scenario, open_run, plot, simulate
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.report.animation import write_gif
 from leader_selection.report.recorder import Recorder
 from leader_selection.report.run import from_chunks
@@ -65,10 +66,13 @@ def test_min_clearance_counts_unknown_and_walking_obstacles(obstacles, expected)
     )
 
 
+NO_WAY = Cause(Code.NO_WAY, said="no way to the goal")
+
+
 def test_ways_and_the_masters_problem_are_kept(tmp_path):
     def extra(tick):
         way = () if tick < 3 or 30 <= tick < 40 else FIRST if tick < 30 else SECOND
-        return {"way": (*way,), "problem": "no way to the goal" * (30 <= tick < 40)}
+        return {"way": (*way,), "problem": NO_WAY if 30 <= tick < 40 else None}
 
     run = record(tmp_path, {}, extra=extra)
     for ways in (run.ways, open_run(tmp_path).ways):

@@ -9,6 +9,8 @@ import pytest
 from leader_selection import InputError, build_scenario, open_run, plot, simulate
 from leader_selection.cli import main
 from leader_selection.gazebo.bridge import in_gazebo
+from leader_selection.protocol.causes import Cause, Code
+from leader_selection.protocol.phase import Phase
 from leader_selection.report.errors import Errors
 from leader_selection.report.odometry import odometry_notes
 from leader_selection.report.recorder import Recorder
@@ -19,6 +21,7 @@ from leader_selection.ros.display.status_line import compose, figures
 STORED = Path(__file__).parents[1] / "runs" / "format-1"
 NAMES = ["ada", "bo", "cy"]
 SLOTS = [(0.0, 0.0, 0.0), (1.0, 0.0, 0.0), (2.0, 0.0, 0.0)]
+STUCK, FALLEN = Cause(Code.STUCK, said="stuck"), Cause(Code.FALLEN, said="fallen")
 WHEELS = {
     "agents": NAMES,
     "rate": 20,
@@ -75,19 +78,19 @@ def test_a_stuck_leader_is_named_in_the_summary_and_the_overview():
     assert (entry["name"], entry["until"]) == ("ada", None)
     assert "stuck" in entry["reason"]
     assert 2.0 < entry["time"] == run.position_times[run.held[:, 0].argmax()]
-    assert f"ada was held from {entry['time']:.1f} s: " in describe(run.summary, None)
+    assert f"held from {entry['time']:.1f} s: ada was held: " in describe(run.summary, None)
     assert any("ada was held" in text.get_text() for text in plot(run).texts)
 
 
 def test_a_cause_that_comes_back_with_other_figures_is_one_entry(tmp_path):
     recorder = Recorder(build_scenario(agents=NAMES, rate=20), tmp_path)
     for tick in range(100):
-        held = {1: f"its stamp is {tick / 7:.2g} s old"} if tick % 20 >= 10 and tick < 80 else {}
-        recorder.add(sample(tick / 20, held | ({1: "stuck", 2: "fallen"} if tick >= 90 else {})))
+        held = {1: Cause(Code.STALE_POSE, (tick / 10,))} if tick % 20 >= 10 and tick < 80 else {}
+        recorder.add(sample(tick / 20, held | ({1: STUCK, 2: FALLEN} if tick >= 90 else {})))
     assert [tuple(entry.values()) for entry in recorder.close(20.0)["held"]] == [
-        ("bo", 0.5, 4.0, "its stamp is 1.4 s old"),
-        ("bo", 4.5, None, "stuck"),
-        ("cy", 4.5, None, "fallen"),
+        ("bo", 0.5, 4.0, "stale pose: none has come for over 1 s", "stale_pose"),
+        ("bo", 4.5, None, "stuck", "stuck"),
+        ("cy", 4.5, None, "fallen", "fallen"),
     ]
     assert open_run(tmp_path).held.sum(axis=0).tolist() == [0, 50, 10]
     summary = tmp_path / "summary.json"
@@ -97,8 +100,8 @@ def test_a_cause_that_comes_back_with_other_figures_is_one_entry(tmp_path):
 
 
 def test_the_status_line_begins_with_all_held_robots_and_none_of_them_leads():
-    numbers = figures(sample(3.0, {0: "stuck", 2: "fallen"}), Errors(*[0.0] * 6), NAMES)
-    line = compose("running", numbers, {"ada": "stuck", "cy": "fallen"})
+    numbers = figures(sample(3.0, {0: STUCK, 2: FALLEN}), Errors(*[0.0] * 6), NAMES)
+    line = compose(Phase.RUNNING, numbers, {"ada": STUCK, "cy": FALLEN})
     assert line.startswith("running  held: ada, cy  t 3.0 s  leader none")
     assert line.endswith("ada: stuck  cy: fallen")
 

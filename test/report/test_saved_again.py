@@ -10,6 +10,7 @@ import pytest
 
 from leader_selection import InputError, InputWarning, build_scenario, open_run, plot
 from leader_selection.cli import main
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.report.recorder import Recorder
 from leader_selection.report.sample import Sample
 
@@ -27,7 +28,9 @@ def folder(tmp_path):
     for tick in (tick for tick in range(100) if tick % 7 != 3):
         alive, way = [True, not 20 < tick < 50], ((0.5, 0.0, 0.0), (1.0, 2.5, 0.0)) * (tick < 60)
         sample = Sample(tick / 20, 0, 1, (0.5, 0.0, 0.0), 0, alive, slots, slots, still, still)
-        recorder.add(sample._replace(held={0: "stuck"} if 30 < tick < 70 else {}, way=way))
+        recorder.add(
+            sample._replace(held={0: Cause(Code.STUCK)} if 30 < tick < 70 else {}, way=way)
+        )
     recorder.close(20.0, {"model": "live"})
     return tmp_path
 

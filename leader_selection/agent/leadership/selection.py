@@ -5,6 +5,7 @@ from random import Random
 
 from leader_selection.agent.leadership.costs import score
 from leader_selection.agent.leadership.transitions import next_claim
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import DISTANCE, SwarmConfig
 from leader_selection.protocol.messages import Claim, State
 from leader_selection.scenario.model import periods
@@ -17,7 +18,7 @@ class Succession:
     """Applies the strategy: in the leader, or in the master if it is a centralised one."""
 
     def __init__(self, swarm: SwarmConfig, random: Random, *, central: bool) -> None:
-        self.problem = ""
+        self.problem: Cause | None = None
         """Why a user's rule failed. The leader then stays."""
         self._swarm = swarm
         self._random = random
@@ -36,7 +37,7 @@ class Succession:
         self.rule = strategy.rule if strategy.central == self._central else None
         self.selects = strategy.rule is not None
         """Whether a leader that hands over can ever get the lead back."""
-        self.problem = ""
+        self.problem = None
 
     def due(self, time: float) -> bool:
         """Return True on the first call in each selection period."""
@@ -71,7 +72,7 @@ class Succession:
             choice = select(self.rule, claim.leader, candidates, self._random, hysteresis)
         except Exception as error:  # noqa: BLE001 - a user's bug must not leave a robot unsteered
             cause = f"{type(error).__name__}: {error}"
-            self.problem = f"the rule {selection.strategy} failed at {time:.3g} s: {cause}"
+            self.problem = Cause(Code.RULE_FAILED, (selection.strategy, time, cause))
             return None
         if choice == claim.leader:
             return None

@@ -22,12 +22,12 @@ from leader_selection.agent.pilot.safety import Filters
 from leader_selection.agent.pilot.tracker import Tracker
 from leader_selection.agent.sensing.surroundings import Surroundings
 from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.scenario.model import Safety
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
 from leader_selection.world.model import Disc
 
-_CUT_OFF = "it is cut off from its slot and finds no way round, so the group waits"
 _UNSHIFTED = Shift()
 
 
@@ -37,9 +37,9 @@ class Steering(NamedTuple):
     command: Command
     drift: Vector = ZERO
     """The part of the velocity that follows û. Neighbours advance this agent's position by it."""
-    problem: str | None = None
+    problem: Cause | None = None
     """Why the robot was stopped, if it was."""
-    warning: str = ""
+    warning: Cause | None = None
     behind: float = 0.0
     """The way that it has yet to go round an obstacle to its slot."""
 
@@ -171,7 +171,7 @@ class Pilot:
         law = add(drift, pace.correct(tempered, distance, leading=leading))
         wish: Vector | None
         wish, carry = add(law, self._rate), add(drift, self._rate)
-        bypass, behind, warning = self._bypass, 0.0, ""
+        bypass, behind, warning = self._bypass, 0.0, None
         if bypass is not None:
             pull = scale(
                 correction, 0.0 if leading else distance / (math.hypot(*correction) or 1.0)
@@ -181,7 +181,8 @@ class Pilot:
                 self._stand_in = add(self._stand_in, law, step)
                 wish = bypass.wish(bearing.rest.position, slot, carry, min(self._own.speed, 1.0))
                 carry, distance = carry if bypass.direct else ZERO, math.inf
-                behind, warning = bypass.behind, _CUT_OFF * (bypass.cut_off and bypass.behind > 0.5)
+                behind = bypass.behind
+                warning = Cause(Code.CUT_OFF) if bypass.cut_off and behind > 0.5 else None
         if self._wheeled:
             wish = (wish[0], wish[1], 0.0)
         if filters is not None:
@@ -199,8 +200,7 @@ class Pilot:
                     self._finish(command, dead_band, step), drift, None, warning, behind
                 )
         assert filters is not None, "only a filter can leave no way"
-        problem = f"the safety filter has no solution: {filters.breach()}; move the robot clear"
-        return self.halt()._replace(problem=problem)
+        return self.halt()._replace(problem=filters.breach())
 
     def brake(self, step: float) -> Steering:
         """Stop within the limits, so that the robot can follow."""

@@ -19,6 +19,7 @@ from leader_selection.agent.pilot.obstacles import Obstacles
 from leader_selection.agent.pilot.tracker import Tracker
 from leader_selection.agent.sensing.surroundings import Surroundings
 from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.scenario.motion.cruise import collision_speed, slot_spacing
 from leader_selection.scenario.motion.fleet import Fleet
@@ -77,14 +78,14 @@ class Filters:
                 self._refit()
         return self._layout.shrink(offsets[self._index], self._factor)
 
-    def doubt(self) -> str | None:
+    def doubt(self) -> Cause | None:
         """Return why the robot must not move at all, or None."""
         if self._collisions is None and self._links is None:
             return None
         if unheard := self._tracker.unheard():
-            return f"no beacon has come from {self._names[unheard[0]]}, so it could be anywhere"
+            return Cause(Code.NO_BEACON, (self._names[unheard[0]],))
         if self._collisions is not None and not self._tracker.has_quorum():
-            return "it hears the beacons of too few robots, and the others may be moving"
+            return Cause(Code.NO_QUORUM)
         return None
 
     def steer(
@@ -140,14 +141,14 @@ class Filters:
         """Return how long a path may be, within `spread` radians of the unit `direction`."""
         return min([guard.room(direction, spread) for guard in self._guards])
 
-    def breach(self) -> str | None:
+    def breach(self) -> Cause | None:
         """Return which guarantee did not hold at the last `steer`, or None."""
         if self._collisions is not None and self._collisions.touching is not None:
-            return f"it is closer than two radii to {self._names[self._collisions.touching]}"
+            return Cause(Code.TOO_CLOSE, (self._names[self._collisions.touching],))
         if self.bounds is not None and self.bounds.outside:
-            return "it is outside safety.bounds"
+            return Cause(Code.OUTSIDE_BOUNDS)
         if self._obstacles is not None and self._obstacles.touching:
-            return "it stands in or against an obstacle"
+            return Cause(Code.IN_OBSTACLE)
         return None
 
     def sign(self, beacon: Beacon) -> Beacon:

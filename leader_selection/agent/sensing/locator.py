@@ -4,6 +4,7 @@ import math
 
 from leader_selection.agent.motion import Pose
 from leader_selection.agent.sensing.response import LEVER, ResponseModel
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.screening import LARGEST
 from leader_selection.scenario.model import Robot
 from leader_selection.theory.vectors import ZERO, Vector, add, subtract
@@ -16,25 +17,20 @@ _SETTLED = 0.03
 
 _NOWHERE: Vector = (math.inf, 0.0, 0.0)
 
-_JUMPING = (
-    "jumping pose: it may be mirrored, turned or another robot's; check the localisation, then "
-    "give `start` to accept it"
-)
-
 
 class Locator:
     """Screens poses and predicts the present one. A late pose would make the laws oscillate."""
 
     def __init__(self, robot: Robot, dimension: int, model: ResponseModel) -> None:
-        self.problem = "no pose has come yet"
-        """Why there is no usable pose, or empty."""
+        self.problem: Cause | None = Cause(Code.NO_POSE)
+        """Why there is no usable pose, if there is none."""
         self.fresh: Pose | None = None
         """The good pose that arrived on this tick, if one did."""
         self._robot = robot
         self._model = model
         self._planar = dimension == 2 or model.wheeled
         self._good: Pose | None = None  # Stamped in uptime, like the commands.
-        self._rejected = ""
+        self._rejected: Cause | None = None
         self._trust_next = True
         self._travelled = ZERO  # The model's, at the last good pose.
         self._jumped = _NOWHERE  # The last pose that was refused as a jump.
@@ -54,21 +50,21 @@ class Locator:
             self.problem = self._rejected or self.problem
             return None
         if uptime - good.stamp > timeout:
-            self.problem = f"stale pose: none has come for over {timeout:g} s"
+            self.problem = Cause(Code.STALE_POSE, (timeout,))
             return None
-        self.problem = ""
+        self.problem = None
         return good if good.stamp >= uptime else self._predict(good, drift)
 
-    def _take(self, pose: Pose, age: float, uptime: float) -> str:
+    def _take(self, pose: Pose, age: float, uptime: float) -> Cause | None:
         """Keep `pose`, or return why not."""
         robot, good = self._robot, self._good
         x, y, z = pose.position
         position: Vector = (x, y, 0.0 if self._planar else z)
         if not math.hypot(*position, pose.heading, age) < LARGEST:
-            return "non-finite pose"
+            return Cause(Code.NON_FINITE_POSE)
         if not -_EARLY <= age <= robot.pose_timeout:
             side = "old" if age > 0 else "ahead of this computer's clock"
-            return f"stale pose: its stamp is {abs(age):.2g} s {side}; synchronise the clocks"
+            return Cause(Code.POSE_STAMP, (abs(age), side))
         # Even the freshest pose is `pose_delay` old, whatever its stamp says.
         self._freshest = min(self._freshest, max(age, 0.0))
         stamp = uptime - max(age, 0.0) - (robot.pose_delay - self._freshest)
@@ -78,15 +74,15 @@ class Locator:
                 return self._rejected
             jump = math.dist(position, good.position) - math.dist(travelled, self._travelled)
             if position == ZERO and not pose.heading and jump > _SETTLED:
-                return "zero pose: the tracker has lost the robot, or its odometry was reset"
+                return Cause(Code.ZERO_POSE)
             # A wrong pose may wander back into range. A right one returns by a second jump.
             if jump > robot.max_jump or math.dist(position, self._jumped) < robot.max_jump / 2:
                 self._jumped = position
-                return _JUMPING
+                return Cause(Code.JUMPING_POSE)
         self._good = self.fresh = Pose(stamp, position, pose.heading)
         self._travelled, self._jumped = travelled, _NOWHERE
         self._trust_next = False
-        return ""
+        return None
 
     def _predict(self, pose: Pose, drift: Vector) -> Pose:
         model = self._model

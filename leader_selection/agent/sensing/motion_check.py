@@ -17,6 +17,7 @@ from leader_selection.agent.sensing.deviation import Deviation, Reading
 from leader_selection.agent.sensing.explanation import Explanation, explain
 from leader_selection.agent.sensing.response import ResponseModel
 from leader_selection.agent.sensing.stillness import Stillness
+from leader_selection.protocol.causes import Cause
 from leader_selection.scenario.model import Robot
 from leader_selection.theory.vectors import ZERO, Vector, add, dot, subtract
 
@@ -49,8 +50,8 @@ class MotionCheck:
         """Unless `enabled`, it measures the noise and the drift, and nothing else."""
         self.deviation = Deviation(robot.pose_noise)
         self.stillness = Stillness(robot)
-        self.cause = ""
-        """Why the robot is held, or empty."""
+        self.cause: Cause | None = None
+        """Why the robot is held, if it is."""
         self.doubted = False
         self.proven = False
         """Whether the robot has moved as told since the run last started."""
@@ -73,14 +74,14 @@ class MotionCheck:
             self.deviation.displace(ZERO)
             self.stillness = Stillness(self._robot)
             self._acquitted.extend([-math.inf] * _ACQUITTALS)
-        self.cause, self.doubted, self.proven, self._last = "", False, False, None
+        self.cause, self.doubted, self.proven, self._last = None, False, False, None
 
     def excuse(self, seconds: float) -> None:
         """Do not go by the model for a while, as the robot may not have had those commands."""
         if not self.doubted:
             self._excused_until = self._model.time + seconds + 2 * self._model.response.total
 
-    def convict(self, cause: str) -> None:
+    def convict(self, cause: Cause) -> None:
         """Hold the robot."""
         self.cause, self.doubted = cause, False
 

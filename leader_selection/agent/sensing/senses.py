@@ -3,11 +3,11 @@
 import math
 
 from leader_selection.agent.motion import Bearing, Command, Pose
-from leader_selection.agent.sensing.causes import FALLEN
 from leader_selection.agent.sensing.locator import Locator
 from leader_selection.agent.sensing.motion_check import MotionCheck
 from leader_selection.agent.sensing.response import LEVER, ResponseModel
 from leader_selection.agent.sensing.surroundings import Surroundings
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.scenario.motion.fleet import CAUTION, STRAY
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, distance_to_way, subtract
@@ -36,11 +36,10 @@ class Senses:
         self._reckoned: Vector | None = None
 
     @property
-    def problem(self) -> str:
-        """Why the robot must be held, or empty."""
-        if self.check.cause:
-            return f"{self.check.cause}; give `start` to take it back in"
-        return self.locator.problem or (self.surroundings.problem if self.surroundings else "")
+    def problem(self) -> Cause | None:
+        """Why the robot must be held, if it must."""
+        scans = self.surroundings.problem if self.surroundings else None
+        return self.check.cause or self.locator.problem or scans
 
     @property
     def wary(self) -> bool:
@@ -59,7 +58,7 @@ class Senses:
 
     def disown(self, pose: Pose, owner: str) -> Bearing:
         """Hold the robot, since `pose` is that of the robot `owner`. Return where it must be."""
-        self.check.convict(f"its pose is that of {owner}: check which body the tracker follows")
+        self.check.convict(Cause(Code.FOREIGN_POSE, (owner,)))
         self._foreign = True
         return self._lost(pose)
 
@@ -101,15 +100,12 @@ class Senses:
         if self._speed > 0.05:
             self.check.excuse(0.2 + self._speed / (self._config.robot.max_acceleration or math.inf))
 
-    def warnings(self, *, running: bool) -> list[str]:
+    def warnings(self, *, running: bool) -> list[Cause]:
         """Return what is odd but may be innocent."""
         config, found, notes = self._config, self.model.response, []
         told = config.robot.response.total
         if found.total > 1.5 * told + 0.52:
-            notes.append(
-                f"it lags about {found.total:.1f} s behind its commands, but robots.response says "
-                f"{told:g} s; `leader-selection calibrate` on this run gives the keys"
-            )
+            notes.append(Cause(Code.LAGS, (found.total, told)))
         if running or self._pose is None or config.robot.driver == "built-in":
             return notes
         position = self._pose.position
@@ -118,14 +114,9 @@ class Senses:
             position, (config.swarm.safety.bounds or ())[: 3 - self.model.wheeled], strict=False
         )
         if not all(low <= x <= high for x, (low, high) in sides):
-            notes.append(
-                f"its pose {place} is outside safety.bounds; if true, it will be steered in"
-            )
+            notes.append(Cause(Code.STARTS_OUTSIDE, (place,)))
         if off := math.hypot(*self._off_start(position)):
-            notes.append(
-                f"its pose {place} is {off:.2f} m from its start position; check that it is this "
-                "robot's, and not turned or mirrored"
-            )
+            notes.append(Cause(Code.OFF_START, (place, off)))
         return notes
 
     def _off_start(self, position: Vector) -> Vector:
@@ -168,6 +159,8 @@ class Senses:
             self._reckoned = add(present.position, self._level(self.check.deviation.astray))
         if self._foreign:
             present = present._replace(position=self._reckoned)
-        fallen = self.check.cause == FALLEN or self._reckoned[2] > present.position[2] + 0.1
+        fallen = (
+            self.check.cause == Cause(Code.FALLEN) or self._reckoned[2] > present.position[2] + 0.1
+        )
         astray = ZERO if fallen else subtract(self._reckoned, present.position)
         return Bearing(present, present, astray=astray)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from leader_selection.agent.motion import Pose
 from leader_selection.agent.sensing.response import LEVER, ResponseModel
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.theory.vectors import Vector, add, rotate, subtract
 from leader_selection.world.floor import floor_of
@@ -25,14 +26,14 @@ class Surroundings:
     def __init__(self, config: AgentConfig, model: ResponseModel) -> None:
         self.floor = floor_of(config.swarm.world)
         self.echoes = Echoes()
-        self.problem = ""
-        """Why the robot must not move, or empty."""
+        self.problem: Cause | None = None
+        """Why the robot must not move, if so."""
         self.blind_behind = False
         self._robot = config.robot
         self._model = model
         self._timeout = max(SCAN_TIMEOUT, config.robot.pose_timeout)
         self._scanned_at: float | None = None
-        self._refused = ""
+        self._refused: Cause | None = None
         self._blind = 0.0  # How far beyond the body its scanner sees nothing.
 
     def look(self, now: float, pose: Pose, scan: Scan | None, robots: Sequence[Disc]) -> None:
@@ -41,13 +42,11 @@ class Surroundings:
             return
         if scan is not None:
             self._refused = self._take(scan, now - scan.stamp, pose, robots)
-        self.problem = ""
+        self.problem = None
         if self._scanned_at is None:
-            self.problem = self._refused or "no scan has come yet"
+            self.problem = self._refused or Cause(Code.NO_SCAN)
         elif self._model.time - self._scanned_at > self._timeout:
-            self.problem = (
-                self._refused or f"stale scan: none has come for over {self._timeout:g} s"
-            )
+            self.problem = self._refused or Cause(Code.STALE_SCAN, (self._timeout,))
 
     def fence(self, position: Vector, reach: float) -> list[HalfPlane]:
         """Return half-planes whose common free side holds no obstacle within `reach`."""
@@ -65,14 +64,14 @@ class Surroundings:
             return False
         return not len(self.echoes.points) or self.echoes.is_clear(a, b, radius + _SLIP)
 
-    def _take(self, scan: Scan, age: float, pose: Pose, robots: Sequence[Disc]) -> str:
+    def _take(self, scan: Scan, age: float, pose: Pose, robots: Sequence[Disc]) -> Cause | None:
         robot, model = self._robot, self._model
         assert robot.scan is not None
         if fault := scan_fault(scan):
-            return f"bad scan: {fault}"
+            return Cause(Code.BAD_SCAN, (fault,))
         if not -0.1 <= age <= self._timeout:
             side = "old" if age > 0 else "ahead of this computer's clock"
-            return f"stale scan: its stamp is {abs(age):.2g} s {side}; synchronise the clocks"
+            return Cause(Code.SCAN_STAMP, (abs(age), side))
         self._scanned_at = then = model.time - max(age, 0.0)
         back = subtract(model.travelled.at(then), model.travelled.at(model.time))
         centre = add(pose.position, back)
@@ -84,4 +83,4 @@ class Surroundings:
         )
         self.blind_behind = covers(scan, -yaw) and not covers(scan, math.pi - yaw)
         self._blind = min(scan.range_min - robot.radius, 2 * robot.radius) / 2
-        return ""
+        return None

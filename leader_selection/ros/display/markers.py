@@ -215,7 +215,7 @@ class Picture:
         if sample.problem:
             back = max(state.position[1] for state in group) + 2 * self._lettering
             behind = (centre[0], back, centre[2])
-            markers.append(self._notice("problem", 0, behind, sample.problem, side=1.0))
+            markers.append(self._notice("problem", 0, behind, sample.problem.text, side=1.0))
         return markers
 
     def _transforms(self, live: dict[int, State], group: list[State]) -> list[Any]:

@@ -5,9 +5,11 @@ import shutil
 import sys
 import time
 from collections.abc import Mapping, Sequence
+from typing import Any
 
+from leader_selection.protocol.causes import Cause
+from leader_selection.protocol.phase import Phase
 from leader_selection.report.errors import Errors
-from leader_selection.report.holds import cause
 from leader_selection.report.sample import Sample
 
 _LOG_PERIOD = 2.0
@@ -22,15 +24,17 @@ def figures(sample: Sample, errors: Errors, names: Sequence[str]) -> str:
     )
 
 
-def compose(phase: str, numbers: str, problems: Mapping[str, str], master: str = "") -> str:
+def compose(
+    phase: Phase, numbers: str, problems: Mapping[str, Cause], master: Cause | None = None
+) -> str:
     """Return the line. Who is in trouble, and the `master`'s problem, come before the cut."""
-    label = "not ready" if phase == "waiting" else "held"
+    label = "not ready" if phase is Phase.WAITING else "held"
     names = f"{label}: {', '.join(problems)}" if problems else ""
     sharing: dict[str, list[str]] = {}
     for name, problem in problems.items():
-        sharing.setdefault(problem, []).append(name)
+        sharing.setdefault(problem.text, []).append(name)
     causes = [f"{', '.join(group)}: {problem}" for problem, group in sharing.items()]
-    return "  ".join(filter(None, (phase, names, master, numbers, *causes)))
+    return "  ".join(filter(None, (phase, names, master and master.text, numbers, *causes)))
 
 
 class StatusLine:
@@ -39,15 +43,15 @@ class StatusLine:
     def __init__(self) -> None:
         self._live = sys.stderr.isatty()
         self._written_at = time.monotonic()
-        self._told: set[tuple[str, str]] = set()
+        self._told: set[tuple[object, ...]] = set()
 
-    def tell(self, troubles: Mapping[str, str]) -> None:
-        """Write each subject's trouble in full, above the line, the first time that it comes."""
-        for subject, trouble in troubles.items():
-            if (key := (subject, cause(trouble))) not in self._told:
-                self._told.add(key)
-                self.clear()
-                self._write(f"{subject}: {trouble}\n")
+    def tell(self, incident: Mapping[str, Any]) -> None:
+        """Write an incident in full, above the line, unless that has been done."""
+        code, began, text = incident["code"], incident["time"], incident["text"]
+        if (key := (code, began, *incident["robots"][:1])) not in self._told:
+            self._told.add(key)
+            self.clear()
+            self._write(f"{code} at {began:.1f} s: {text}\n")
 
     def show(self, text: str) -> None:
         """Replace the line."""

@@ -3,7 +3,6 @@
 import argparse
 import itertools
 import math
-import re
 import secrets
 from collections.abc import Callable, Iterable
 
@@ -11,6 +10,7 @@ from leader_selection.agent.agent import Agent, Output
 from leader_selection.agent.inbox import Inbox
 from leader_selection.agent.motion import Command
 from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.causes import Code, spoken
 from leader_selection.protocol.config import AgentConfig, configure
 from leader_selection.protocol.messages import Announcement, Dispatch, RunControl, State, Status
 from leader_selection.ros.nodes.group import RobotNode, run_group
@@ -63,7 +63,7 @@ class AgentNode(RobotNode):
             self._beacon = Sender(self, Beacon, topics.BEACON)
             self._beacons = Receiver(self, Beacon, topics.BEACON, drops, 4 * scenario.size)
         self._last_status: Status | None = None
-        self._trouble = ""
+        self._trouble: tuple[str, bool] | None = None
         self._ticked_at: float | None = None
         self.offer("emergency_stop", self._stop)
 
@@ -94,7 +94,8 @@ class AgentNode(RobotNode):
         """Stand still while the clock does, and say so."""
         self.robot.drive(self.now(), Command())
         if self._last_status is not None:
-            self._report(self._last_status._replace(ready=False, problem=STALLED))
+            code, text = spoken(STALLED)
+            self._report(self._last_status._replace(ready=False, code=code, problem=text))
 
     def stop(self) -> None:
         """Give the robot its last command."""
@@ -116,16 +117,19 @@ class AgentNode(RobotNode):
             self._beacon.send(output.beacon)
         if (status := output.status) is not None:
             self._last_status = status
-            problem = status.problem and _join(status.problem, self.robot.pose_advice())
-            warning = _join(status.warning, self.robot.warning())
-            self._report(status._replace(problem=problem, warning=warning))
+            advice, remark = status.problem and self.robot.pose_advice(), self.robot.warning()
+            problem, warning = _join(status.problem, advice), _join(status.warning, remark)
+            code = status.warning_code or Code.DRIVER.value * bool(warning)
+            status = status._replace(problem=problem, warning=warning, warning_code=code)
+            self._report(status, advised=bool(advice or remark))
 
-    def _report(self, status: Status) -> None:
+    def _report(self, status: Status, *, advised: bool = False) -> None:
         self._status.send(status)
         text = f"stopped: {status.problem}" if status.problem else status.warning
         if status.orders.starts or self.agent.knowledge.clock.uptime > _QUIET_START:
-            # The same trouble with other figures in it is no news.
-            last, self._trouble = self._trouble, re.sub(r"\b[\d.e+]+\b", "", text)
+            # The same cause with other figures is no news, but the driver's advice is.
+            trouble = (status.code or status.warning_code, advised)
+            last, self._trouble = self._trouble, trouble
             if text and self._trouble != last:
                 self.get_logger().warning(text)
 

@@ -10,10 +10,12 @@ from std_msgs.msg import Empty
 
 from leader_selection.errors import RunError
 from leader_selection.master.master import Master, MasterInbox
+from leader_selection.protocol.causes import Cause, Code, sentences
 from leader_selection.protocol.config import configure
 from leader_selection.protocol.messages import (
     Announcement,
     Dispatch,
+    Progress,
     Reference,
     RunControl,
     State,
@@ -34,6 +36,9 @@ from leader_selection.scenario.model import Scenario
 _REMINDER = 10.0
 """Seconds between two notes on what the start is waiting for."""
 
+_REPORT_PERIOD = 0.5
+"""Seconds between two words to the monitor, if nothing is new."""
+
 
 class MasterNode(TickingNode):
     """Reads the agents' states only under a centralised strategy."""
@@ -53,12 +58,15 @@ class MasterNode(TickingNode):
         self._dispatches = [Sender(self, Dispatch, topics.reference_topic(n)) for n in namespaces]
         self._control = Sender(self, RunControl, topics.RUN)
         self._reference = Sender(self, Reference, topics.REFERENCE)
+        self._progress = Sender(self, Progress, topics.PROGRESS)
+        self._reported = Progress()
         self._monitor = Mailbox(self, Empty, root + topics.MONITOR_READY, best_effort())
         if wait_for_monitor:
             self.master.awaited.add("monitor")
         self._console = Console(self, self.master, scenario)
         self.goals = WaypointServer(self, self.master, swarm, scenario.frame)
-        self._problem = self._hindered = ""
+        self._problem: Cause | None = None
+        self._hindered: Code | None = None
         self._way = WaySender(self, scenario.frame) if self.master.guidance.navigator else None
 
     def set_parameters_atomically(self, parameter_list: Sequence[Any]) -> Any:
@@ -90,15 +98,23 @@ class MasterNode(TickingNode):
         self._control.send(control)
         if master.clock.running and (control or master.reference.number != number):
             self._reference.send(master.reference)
+        self._report(master.watch.report)
         self._tunable.poll()
         if self._way is not None:
             self._way.send(now, master.way)
-        if master.problem and master.problem != self._hindered:
-            self.get_logger().warning(master.problem)
-        self._hindered = master.problem
+        if (problem := master.problem) and problem.code != self._hindered:
+            self.get_logger().warning(problem.text)
+        self._hindered = problem.code if problem else None
         if (problem := master.dispatcher.succession.problem) and not self._problem:
-            self.get_logger().error(problem)
+            self.get_logger().error(problem.text)
         self._problem = problem
+
+    def _report(self, report: Progress) -> None:
+        last = self._reported
+        news = (report.goal, report.waypoints) != (last.goal, last.waypoints)
+        if news or report.settled != last.settled or report.time - last.time >= _REPORT_PERIOD:
+            self._reported = report
+            self._progress.send(report)
 
     def _follow_strategy(self) -> None:
         if self.master.central and not self._states:
@@ -134,7 +150,7 @@ def _serve(
         if gathered or master.clock.running:
             continue
         reasons = [STALLED] if now is None else master.obstacles()
-        obstacles = "; ".join(reasons)
+        obstacles = sentences(reasons)
         if awaits_take_off(reasons):  # That is the operator's move, and has no deadline.
             if not grounded:
                 order = command_for(node.root, "takeoff")

@@ -3,6 +3,7 @@
 import argparse
 import itertools
 import math
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,19 @@ from std_msgs.msg import Empty, Header
 from leader_selection.gazebo.bridge import in_gazebo
 from leader_selection.msg import SwarmError
 from leader_selection.protocol import screening
+from leader_selection.protocol.causes import Cause, heard
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import configure
-from leader_selection.protocol.messages import Reference, RunControl, State, Status, Tuning
+from leader_selection.protocol.messages import (
+    Progress,
+    Reference,
+    RunControl,
+    State,
+    Status,
+    Tuning,
+)
 from leader_selection.protocol.orders import OrderBook
+from leader_selection.protocol.phase import Phase, phase_of
 from leader_selection.protocol.tuning import values
 from leader_selection.report.errors import measure
 from leader_selection.report.folder import create_folder
@@ -26,7 +36,7 @@ from leader_selection.report.parameters import ParameterLog
 from leader_selection.report.recorder import Recorder
 from leader_selection.report.sample import Sample
 from leader_selection.report.summary import describe
-from leader_selection.ros.display.diagnostics import Health, diagnostic, phase
+from leader_selection.ros.display.diagnostics import Health, diagnostic
 from leader_selection.ros.display.floor import publish_floor
 from leader_selection.ros.display.markers import Picture
 from leader_selection.ros.display.snapshots import Snapshots
@@ -39,11 +49,12 @@ from leader_selection.ros.transport.threads import put_ticks_first
 from leader_selection.ros.transport.topics import Receiver
 from leader_selection.scenario.load import load_scenario
 from leader_selection.scenario.model import Scenario
-from leader_selection.view.snapshot import FINISHED
 
 _PERIOD = 0.05
 _LAG = 0.15
 """Seconds for which a tick waits for late states before it is sampled."""
+_LEAVING = 2.0
+"""Seconds that the agents get to end, after the monitor was told to."""
 _KEPT = 0.9
 """The share of the scenario's rate that counts as keeping it."""
 _TOO_SLOW = (
@@ -77,6 +88,7 @@ class MonitorNode(TickingNode):
         self._statuses = Receiver(self, Status, topics.STATUS, drops, 8 * scenario.size)
         self._controls = Receiver(self, RunControl, topics.RUN, drops, 8)
         self._references = Receiver(self, Reference, topics.REFERENCE, drops, depth)
+        self._progresses = Receiver(self, Progress, topics.PROGRESS, drops, 8)
         self._ways = Mailbox(self, PathMessage, root + way.TOPIC, best_effort())
         self._ready = self.create_publisher(Empty, root + topics.MONITOR_READY, best_effort())
         self._errors = self.create_publisher(SwarmError, "error", 10)
@@ -105,15 +117,27 @@ class MonitorNode(TickingNode):
 
     def stall(self) -> None:
         """Say that the clock stands still."""
-        report = diagnostic(within(self.root, "swarm"), DiagnosticStatus.ERROR, STALLED)
+        report = diagnostic(
+            within(self.root, "swarm"), DiagnosticStatus.ERROR, STALLED.text, STALLED.code
+        )
         self._diagnostics.publish(DiagnosticArray(header=self._header(), status=[report]))
-        self.line.show(STALLED)
-        self.show_page(phase(self._book.orders), STALLED)
+        self.line.show(STALLED.text)
+        self.show_page(phase_of(self._book.orders), STALLED)
 
-    def show_page(self, stage: str, problem: str) -> None:
+    def show_page(self, stage: Phase, problem: Cause | None) -> None:
         """Send the page a snapshot, if it is open."""
         if self._snapshots.wanted:
-            self._snapshots.show(self._newest(), self.clock.uptime, stage, problem)
+            self._tell_outcome()
+            self._snapshots.show(self._newest(), self.clock.uptime, stage, str(problem or ""))
+
+    def all_have_left(self) -> bool:
+        """Return whether the agents end too, as at Ctrl-C. Only an open page waits to hear it."""
+        deadline = time.monotonic() + _LEAVING
+        while self._snapshots.wanted and time.monotonic() < deadline:
+            time.sleep(self._scenario.network.timeout)
+            if not sum(len(receiver.take()) for receiver in self._states):
+                return True
+        return False
 
     def _receive(self) -> None:
         swarm, drops, clock = self._swarm, self._drops, self.clock
@@ -127,13 +151,13 @@ class MonitorNode(TickingNode):
             if drops.accept("a status", screening.status_fault(status, swarm)):
                 self.health.hear(status, clock.uptime)
                 self._book.merge(status.orders)
-                if status.problem != STALLED:  # A paused simulator is no fault of the robot's.
+                if status.code != STALLED.code:  # A paused simulator is no fault of the robot's.
                     self.observer.hear_status(status)
         for control in self._controls.take():
             if drops.accept("the master's broadcast", screening.control_fault(control, swarm)):
                 self.health.master_heard_at = clock.uptime
-                self.health.master_problem = control.problem
-                self.observer.hear_problem(control.time, control.problem)
+                self.health.master_problem = heard(control.code, control.problem)
+                self.observer.hear_control(control)
                 self._book.merge(control.orders)
                 if control.tuning.serial:
                     tuning = control.tuning
@@ -144,6 +168,9 @@ class MonitorNode(TickingNode):
             vectors = [reference.velocity, (reference.renewed, 0.0, 0.0)]
             if drops.accept("a reference", screening.vectors_fault(vectors, swarm.dimension)):
                 self.observer.hear_reference(reference)
+        for progress in self._progresses.take():
+            if drops.accept("the master's progress", screening.progress_fault(progress, swarm)):
+                self.observer.hear_progress(progress)
         for path in self._ways.take():
             points = tuple((p.x, p.y, p.z) for p in (pose.pose.position for pose in path.poses))
             if drops.accept("a way", screening.vectors_fault(points, 3)):
@@ -159,9 +186,11 @@ class MonitorNode(TickingNode):
         names, now, orders = self._scenario.names, self.clock.uptime, self._book.orders
         draws = self._steps % max(2, len(names) // _DRAWN_PER_STEP) == 0
         reports = self._steps % 5 == 0
+        if reports:
+            self._tell_outcome()
         if draws and self._snapshots.wanted:
-            trouble = self.health.trouble(now, orders, self._sample, self._drops)
-            self.show_page(phase(orders), trouble)
+            trouble = self.health.trouble(now, orders, self._drops)
+            self.show_page(phase_of(orders), trouble)
         draws = draws and self._picture.wanted
         if not (draws or reports or self._errors.get_subscription_count()):
             return
@@ -176,15 +205,17 @@ class MonitorNode(TickingNode):
                 self._picture.show(header, sample, self.observer.states, errors.total)
         if reports:
             if self._diagnostics.get_subscription_count():
-                whole = self.health.swarm(now, orders, self._sample, self._drops)
+                whole = self.health.swarm(now, orders, self._drops)
                 agents = self.health.agents(now)
                 self._diagnostics.publish(DiagnosticArray(header=header, status=[whole, *agents]))
             named = {names[i]: problem for i, problem in sample.held.items()}
-            if orders.starts:
-                self.line.tell({f"{name} is held": problem for name, problem in named.items()})
-            if master := self.health.master_problem:
-                self.line.tell({"the master": master})
-            self.line.show(compose(phase(orders), numbers, named, master))
+            self.line.show(compose(phase_of(orders), numbers, named, self.health.master_problem))
+
+    def _tell_outcome(self) -> None:
+        outcome, health = self._recorder.outcome, self.health
+        health.arrived, health.incidents = outcome.goal.arrived, outcome.incidents()
+        for incident in health.incidents:
+            self.line.tell(incident)
 
     def _header(self) -> Any:
         return Header(stamp=self.get_clock().now().to_msg(), frame_id=self._scenario.frame)
@@ -205,7 +236,7 @@ def _folder(out: Path | None, scenario: Scenario) -> Path:
 def run(scenario: Scenario, arguments: argparse.Namespace, interrupted: Callable[[], bool]) -> None:
     """Watch until the run is over, then save it whatever happened."""
     folder = _folder(arguments.out, scenario)
-    recorder = Recorder(scenario, folder)
+    recorder = Recorder(scenario, folder, live=True)
     with MonitorNode(scenario, recorder, folder, arguments.root) as node:
         put_ticks_first()  # Or each state that comes here would interrupt its sender.
         try:
@@ -217,8 +248,8 @@ def run(scenario: Scenario, arguments: argparse.Namespace, interrupted: Callable
                 if node.clock.time - _LAG >= node.end:
                     break
             node.record(node.clock.time)
-            if node.clock.time >= node.end:  # Else only the monitor ends, and robots may go on.
-                node.show_page(FINISHED, "")
+            if node.clock.time >= node.end or node.all_have_left():  # Else robots may go on.
+                node.show_page(Phase.FINISHED, None)
         finally:
             node.line.clear()
             extra: dict[str, Any] = {"model": "live", "dropped": node.health.dropped()}

@@ -4,8 +4,11 @@ import math
 from collections import deque
 from collections.abc import Iterator
 
-from leader_selection.protocol.messages import Claim, Reference, State, Status
-from leader_selection.report.sample import Sample
+from leader_selection.master.roster import STATUS_TIMEOUT
+from leader_selection.protocol.causes import heard
+from leader_selection.protocol.messages import Claim, Progress, Reference, RunControl, State, Status
+from leader_selection.protocol.phase import Phase, phase_of
+from leader_selection.report.sample import Sample, cut_off
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.theory.vectors import ZERO, Vector, add
 
@@ -25,11 +28,13 @@ class Observer:
         length = math.ceil(_BACKLOG * scenario.rate)
         self._waiting = [deque[State](maxlen=length) for _ in scenario.names]
         self._reports = [deque[Status](maxlen=length) for _ in scenario.names]
-        self._problems: dict[int, str] = {}
+        self._statuses: dict[int, Status] = {}
         self._ways = deque[tuple[float, tuple[Vector, ...]]](maxlen=length)
-        self._troubles = deque[tuple[float, str]](maxlen=length)
+        self._controls = deque[RunControl](maxlen=length)
+        self._progresses = deque[Progress](maxlen=length)
         self._way: tuple[Vector, ...] = ()
-        self._trouble = ""
+        self._control: RunControl | None = None
+        self._progress = Progress()
         self._references = deque[Reference](maxlen=length)
         self._reference = Reference()
         self._claim = Claim(leader=scenario.start.leader)
@@ -62,9 +67,13 @@ class Observer:
         """Take the master's planned way, which came at the run time `time`."""
         self._ways.append((time, way))
 
-    def hear_problem(self, time: float, problem: str) -> None:
-        """Take the master's problem, or that it has none, likewise."""
-        self._troubles.append((time, problem))
+    def hear_control(self, control: RunControl) -> None:
+        """Take the master's broadcast."""
+        self._controls.append(control)
+
+    def hear_progress(self, progress: Progress) -> None:
+        """Take the master's word on its goal."""
+        self._progresses.append(progress)
 
     def samples(self, until: float) -> Iterator[Sample]:
         """Yield the ticks before the run time `until`, and before the end of the run."""
@@ -102,11 +111,13 @@ class Observer:
                 self.states[i] = state
         for i, reports in enumerate(self._reports):
             while reports and reports[0].time <= time:
-                self._problems[i] = reports.popleft().problem
+                self._statuses[i] = reports.popleft()
         while self._ways and self._ways[0][0] <= time:
             self._way = self._ways.popleft()[1]
-        while self._troubles and self._troubles[0][0] <= time:
-            self._trouble = self._troubles.popleft()[1]
+        while self._controls and self._controls[0].time <= time:
+            self._control = self._controls.popleft()
+        while self._progresses and self._progresses[0].time <= time:
+            self._progress = self._progresses.popleft()
         while self._references and self._references[0].renewed <= time:
             velocity = self._references.popleft().velocity
             if velocity != self._reference.velocity:
@@ -117,10 +128,16 @@ class Observer:
         live = [s if s and time - s.time <= timeout else None for s in self.states]
         self._claim = max((s.claim for s in live if s and s.claim.epoch), default=self._claim)
         velocities = [s.velocity if s else ZERO for s in live]
+        statuses = {i: status for i, status in self._statuses.items() if live[i]}
+        leaders, control = sum(s.leading for s in live if s), self._control
+        if control and time - control.time >= STATUS_TIMEOUT and not control.finished:
+            control = None
+        orders = {s.orders for s in (*live, control) if s}
+        phases = set(map(phase_of, orders))
         return Sample(
             time=time,
             leader=self._claim.leader,
-            leaders=sum(s.leading for s in live if s),
+            leaders=leaders,
             reference=self._reference.velocity,
             reference_number=self._reference.number,
             alive=[s is not None for s in live],
@@ -138,9 +155,14 @@ class Observer:
             commands=velocities,
             turn_rates=[s.turn_rate if s else 0.0 for s in live],
             command_ages=[time - s.time if s else 0.0 for s in live],
-            held={i: problem for i, problem in self._problems.items() if problem and live[i]},
+            held={i: hold for i, status in statuses.items() if (hold := status.hold)},
             way=self._way,
-            problem=self._trouble,
+            problem=heard(control.code, control.problem) if control else None,
+            progress=self._progress,
+            phase=next((p for p in (Phase.STOPPED, Phase.PAUSED) if p in phases), Phase.RUNNING),
+            master_alive=control is not None,
+            cut_off=cut_off({s.sender: s.claim for s in live if s}) if leaders > 1 else (),
+            warned={i: oddity for i, status in statuses.items() if (oddity := status.oddity)},
         )
 
 

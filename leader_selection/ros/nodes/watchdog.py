@@ -5,6 +5,7 @@ A Crazyflie would fall instead, so it is landed.
 
 import argparse
 import math
+import time
 from collections.abc import Callable
 
 from std_msgs.msg import Empty
@@ -20,8 +21,9 @@ from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
 
 _PERIOD = 0.04
 _PATIENCE = 0.3
-_WORTH_A_WORD = 10.0
-"""Seconds of silence. At the end of every run the agent leaves a little before the watchdog."""
+_WORTH_A_WORD = 6.0
+"""Seconds of silence, on the wall's clock. An agent that ends in order has left ROS's graph by
+then, while one that hangs or was killed is still in it."""
 
 
 class WatchdogNode(RobotNode):
@@ -35,7 +37,7 @@ class WatchdogNode(RobotNode):
         self._commander = Commander(self, robot.command)
         self._drone = crazyflie.Crazyflie(self, robot, self._commander) if flies else None
         self._heartbeat = Mailbox(self, Empty, HEARTBEAT, best_effort())
-        self._heard_at = -math.inf
+        self._heard_at = self._heard_on_the_wall = -math.inf
         self._alive = self._owed = False
 
     def step(self, now: float) -> None:
@@ -43,6 +45,7 @@ class WatchdogNode(RobotNode):
         drone = self._drone
         if self._heartbeat.take():
             self._heard_at, self._alive, self._owed = now, True, True
+            self._heard_on_the_wall = time.monotonic()
         if drone:
             drone.watch(now)
         if not 0.0 <= now - self._heard_at <= self._patience:
@@ -51,9 +54,10 @@ class WatchdogNode(RobotNode):
                 self._owed = False
                 drone.land()
                 self.get_logger().info("the agent has gone; landing its drone")
-        if self._alive and now - self._heard_at > _WORTH_A_WORD:
-            self.get_logger().warning("the agent is silent; holding its robot still")
+        if self._alive and time.monotonic() - self._heard_on_the_wall > _WORTH_A_WORD:
             self._alive = False
+            if self.count_publishers(self._heartbeat.subscription.topic_name):
+                self.get_logger().warning("the agent is silent; holding its robot still")
 
     def stall(self) -> None:
         """Hold the robot. A heartbeat means nothing while the clock stands still."""

@@ -27,7 +27,6 @@ _RESULTS_KEPT = 60
 """Seconds. Every change of state sends the list of all that are kept."""
 _LINGER, _PARTING = 2.0, 0.3
 """Seconds before the process ends: for a last result to be sent, and then to reach its client."""
-_CANCELLED = "the goal was cancelled"
 
 
 @dataclass
@@ -110,7 +109,7 @@ class WaypointServer:
             return
         goal, mission = self._active
         if goal.handle.is_cancel_requested:
-            mission.fail("NONE", _CANCELLED)
+            mission.fail("CANCELLED", "")
         mission.review()
         if mission.outcome is None and (lookup := self._lookup) is not None:
             try:
@@ -132,7 +131,7 @@ class WaypointServer:
         self._stop_looking()
         self._answer(self._active[0], outcome)
         self._active = None
-        if outcome.code not in ("NONE", "PREEMPTED"):
+        if outcome.code not in ("NONE", "CANCELLED", "PREEMPTED"):
             self._node.get_logger().warning(f"a goal is aborted: {outcome.reason}")
 
     def _answer(self, goal: _Goal, outcome: Outcome) -> None:
@@ -155,12 +154,8 @@ class WaypointServer:
             goal = _Goal(handle, frames, [(p.x, p.y, p.z) for p in places])
         self._new.append(goal)
         code, reason = await goal.ended
-        if code != "NONE":
-            handle.abort()
-        elif reason == _CANCELLED:
-            handle.canceled()
-        else:
-            handle.succeed()
+        {"NONE": handle.succeed, "CANCELLED": handle.canceled}.get(code, handle.abort)()
         goal.answered.set()
         kind = FollowWaypoints.Result
-        return kind(error_code=getattr(kind, code), error_msg="" if code == "NONE" else reason)
+        error = kind.NONE if code == "CANCELLED" else getattr(kind, code)
+        return kind(error_code=error, error_msg=reason)

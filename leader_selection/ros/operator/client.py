@@ -10,6 +10,7 @@ from std_srvs.srv import Trigger
 
 from leader_selection.errors import InputError, RunError
 from leader_selection.msg import Status
+from leader_selection.protocol.causes import Cause, heard, sentences
 from leader_selection.ros.namespace import command_for
 from leader_selection.ros.operator import flight
 from leader_selection.ros.security.enclaves import with_enclave
@@ -51,33 +52,34 @@ def fly(name: str, root: str = "") -> str:
     print(response.message, flush=True)
     problems = _outcome(node, root)
     if name == "land":
-        if not any(flight.GROUNDED in problem for problem in problems):
+        if not any(problem.code in flight.ON_THE_GROUND for problem in problems):
             raise RunError("no drone reports that it is on the ground; see /diagnostics")
         return "landed"
-    if failed := [problem for problem in problems if flight.GROUNDED in problem]:
-        raise RunError("; ".join(failed))
-    if held := sorted(set(filter(None, problems))):
+    if failed := [problem for problem in problems if problem.code in flight.ON_THE_GROUND]:
+        raise RunError(sentences(failed))
+    if held := sorted({problem.text for problem in problems}):
         return "the take-off is over, but some robots are held: " + "; ".join(held)
     return f"in the air; to start, run: {command_for(root, 'start')}"
 
 
-def _outcome(node: Any, root: str) -> list[str]:
-    """Return each agent's problem once none takes off or lands. A simulator may take minutes."""
-    heard: dict[int, list[str]] = {}
+def _outcome(node: Any, root: str) -> list[Cause]:
+    """Return the agents' problems once none takes off or lands. A simulator may take minutes."""
+    reports: dict[int, list[Cause | None]] = {}
     end = time.monotonic() + _SILENCE
 
     def hear(status: Any) -> None:
         nonlocal end
-        if status.problem != STALLED:
-            heard.setdefault(status.sender, []).append(status.problem)
+        if status.code != STALLED.code:
+            reports.setdefault(status.sender, []).append(heard(status.code, status.problem))
             end = time.monotonic() + _SILENCE
 
     node.create_subscription(Status, root + STATUS, hear, best_effort(100))
     while time.monotonic() < end:
         rclpy.spin_once(node, timeout_sec=0.1)
-        most = max(map(len, heard.values()), default=0)
-        last = [words[-1] for words in heard.values() if len(words) > most / 2]  # Else it died.
-        busy = any(problem.startswith((flight.TAKING_OFF, flight.LANDING)) for problem in last)
+        most = max(map(len, reports.values()), default=0)
+        living = [own[-1] for own in reports.values() if len(own) > most / 2]  # Else it died.
+        last = [problem for problem in living if problem]
+        busy = any(problem.code in flight.MANOEUVRES for problem in last)
         if most > 2 and not busy:  # The first may be older than the order.
             return last
     raise RunError("the order is given, but the agents have fallen silent; see their log")

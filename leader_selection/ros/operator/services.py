@@ -8,6 +8,7 @@ from std_msgs.msg import String
 
 from leader_selection.errors import InputError, RunError
 from leader_selection.master.master import Master
+from leader_selection.protocol.causes import Code, sentences
 from leader_selection.protocol.screening import vectors_fault
 from leader_selection.ros.operator import flight
 from leader_selection.ros.robots.built_in import WORLD
@@ -78,7 +79,7 @@ class Console:
         if self._master.book.stopped:
             raise RunError("the emergency stop is latched; release it first")
         self._master.start()
-        return "\nwarning: ".join(["started", *self._master.warnings()])
+        return "\nwarning: ".join(["started", *map(str, self._master.warnings())])
 
     def _pause(self) -> str:
         self._master.pause()
@@ -98,16 +99,16 @@ class Console:
             raise RunError("the emergency stop is latched; release it first")
         obstacles = [] if master.book.orders.starts else master.obstacles()
         if obstacles and not flight.awaits_take_off(obstacles):
-            raise RunError("the swarm is not ready: " + "; ".join(obstacles))
+            raise RunError("the swarm is not ready: " + sentences(obstacles))
         if master.book.going:  # No drone climbs into a group that moves.
             master.pause()
         orders.publish(String(data="takeoff"))
-        return flight.TAKING_OFF
+        return Code.TAKING_OFF.sentence
 
     def _land(self) -> str:
         self._flight_orders().publish(String(data="land"))
         self._master.pause()
-        return flight.LANDING
+        return Code.LANDING.sentence
 
     def _flight_orders(self) -> Any:
         if self._flight is None:

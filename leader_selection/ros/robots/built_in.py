@@ -6,6 +6,7 @@ from random import Random
 from nav_msgs.msg import Odometry
 
 from leader_selection.agent.motion import Command, Pose
+from leader_selection.protocol.causes import Cause
 from leader_selection.ros.namespace import within
 from leader_selection.ros.robots.commands import Commander
 from leader_selection.ros.robots.namesake import Namesake
@@ -81,7 +82,9 @@ class BuiltInRobot:
         """Return nothing: there is no link that could be at fault."""
         return ""
 
-    hindrance = pose_advice
+    def hindrance(self) -> Cause | None:
+        """Return nothing: it can always be moved."""
+        return None
 
     def warning(self) -> str:
         """Return why `cmd_vel` does not show its commands, or nothing."""

@@ -13,7 +13,7 @@ from typing import Any
 from rclpy.duration import Duration
 
 from leader_selection.agent.motion import Command, Pose
-from leader_selection.ros.operator.flight import GROUNDED, LANDING, NO_LIFT, TAKING_OFF
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.ros.robots.commands import Commander, finite
 from leader_selection.ros.robots.poses import PoseSource
 from leader_selection.ros.robots.setpoint import Setpoint
@@ -53,7 +53,8 @@ class Crazyflie:
         self._fresh = False
         self._setpoint: Setpoint | None = None
         self._yaw = 0.0
-        self._manoeuvre = self._last_manoeuvre = ""
+        self._manoeuvre: Code | None = None
+        self._last_manoeuvre: Code | None = None
         self._now = self._sent_at = self._until = -math.inf
         self._heard_since = math.inf
         self._repeat_at = math.inf
@@ -66,23 +67,24 @@ class Crazyflie:
     @property
     def aloft(self) -> bool:
         """Whether it was last seen in the air, or is on its way there."""
-        return self._manoeuvre == TAKING_OFF or bool(
+        return self._manoeuvre == Code.TAKING_OFF or bool(
             self._pose and self._pose.position[2] > _GROUND
         )
 
-    def hindrance(self) -> str:
-        """Return why it cannot follow commands now, or nothing."""
+    def hindrance(self) -> Cause | None:
+        """Return why it cannot follow commands now, if it cannot."""
         if not self.served or self._manoeuvre:
-            return self._manoeuvre
+            return Cause(self._manoeuvre) if self._manoeuvre else None
         if not self._fresh:
-            return self._poses.refusal or (
+            advice = self._poses.refusal or (
                 f"no fresh pose comes on {self._prefix}/pose or TF; start Crazyswarm2's server, "
                 "with pose under firmware_logging"
             )
+            return Cause(Code.POSE_SOURCE, (advice,))
         if self.aloft:
-            return ""
-        failed = f"{self._prefix[1:]} {NO_LIFT}. " * (self._last_manoeuvre == TAKING_OFF)
-        return failed + GROUNDED
+            return None
+        failed = self._last_manoeuvre == Code.TAKING_OFF
+        return Cause(Code.NO_LIFT, (self._prefix[1:],)) if failed else Cause(Code.GROUNDED)
 
     def watch(self, now: float) -> None:
         """Take the drone's own pose, and follow a take-off or a landing. Call it every tick."""
@@ -97,7 +99,7 @@ class Crazyflie:
             self._repeat_at = math.inf
             self._ask_to_land()
         if now >= self._until:
-            self._manoeuvre = ""
+            self._manoeuvre = None
 
     def send(self, command: Command) -> None:
         """Stream `command`, if the drone is ours to fly."""
@@ -115,7 +117,7 @@ class Crazyflie:
             if pose is None or self.hindrance() or not any(command.velocity):
                 return
             self._setpoint, self._yaw, step = Setpoint(pose.position), pose.heading, 0.0
-            self._last_manoeuvre = ""
+            self._last_manoeuvre = None
         if not self.aloft or (step > self._timeout and not self._fresh):
             self.land()  # It has fallen, or the watchdog may have landed it meanwhile.
         elif self._full_state:
@@ -129,7 +131,7 @@ class Crazyflie:
     def take_off(self, height: float) -> None:
         """Have the firmware climb to `height`, if the drone stands on the ground."""
         if self._fresh and not self.aloft and not self._manoeuvre and self.served:
-            self._begin(TAKING_OFF, height)
+            self._begin(Code.TAKING_OFF, height)
             duration = Duration(seconds=_seconds(height)).to_msg()
             self._takeoff.call_async(
                 self._services.Takeoff.Request(height=height, duration=duration)
@@ -137,8 +139,8 @@ class Crazyflie:
 
     def land(self) -> None:
         """End the stream, and have the firmware land where the drone is, if it flies."""
-        if self._pose and self._manoeuvre != LANDING and (self._setpoint or self.aloft):
-            self._begin(LANDING, self._pose.position[2])
+        if self._pose and self._manoeuvre != Code.LANDING and (self._setpoint or self.aloft):
+            self._begin(Code.LANDING, self._pose.position[2])
             self._setpoint, self._repeat_at = None, self._now + _REPEAT
             self._ask_to_land()
 
@@ -154,7 +156,7 @@ class Crazyflie:
             while not all(call.done() for call in calls) and time.monotonic() < end:
                 time.sleep(0.01)
 
-    def _begin(self, manoeuvre: str, height: float) -> None:
+    def _begin(self, manoeuvre: Code, height: float) -> None:
         self._manoeuvre = self._last_manoeuvre = manoeuvre
         self._until = self._now + _seconds(height) + _SETTLE
 

@@ -14,7 +14,7 @@ from leader_selection.protocol.screening import LARGEST
 M = TypeVar("M", bound=NamedTuple)
 
 _CODES = {"double": "d", "uint32": "I", "boolean": "?"}
-_POINTS = ("offsets", "shifts", "rates")
+_POINTS = ("offsets", "shifts", "rates", "places")
 _LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
 
 

@@ -20,11 +20,12 @@ from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
 from leader_selection.errors import RunError
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.ros.transport import teardown
 from leader_selection.ros.transport.parameters import TYPE_SERVICE, fix_clock
 from leader_selection.ros.transport.server import Server
 
-STALLED = "simulated time stands still; is the simulator running, and /clock bridged?"
+STALLED = Cause(Code.CLOCK_STALLED)
 
 _STALL_SECONDS = 1.0
 

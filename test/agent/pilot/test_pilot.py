@@ -108,7 +108,7 @@ def test_it_waits_to_learn_where_everyone_is_if_only_from_a_third():
     rig = Rig()
     steering = rig.hear(0.0, 1.0, {1: FAR[1]})
     assert steering.command == Command()
-    assert "no beacon has come from agent_2" in steering.problem
+    assert "no beacon has come from agent_2" in steering.problem.text
     steering = rig.hear(1.0, 2.0, {1: FAR[1]}, silent=2, silent_position=FAR[2])
     assert (steering.command.velocity, steering.problem) == (EAST, None)
 
@@ -118,7 +118,7 @@ def test_it_stops_while_it_hears_too_few():
     assert rig.hear(0.0, 1.0, FAR).command.velocity == EAST
     steering = rig.hear(1.0, 2.0, {})
     assert steering.command == Command()
-    assert "too few" in steering.problem
+    assert "too few" in steering.problem.text
     assert rig.hear(2.0, 3.0, FAR).command.velocity == EAST
 
 
@@ -133,7 +133,7 @@ def test_a_silent_robot_stays_an_obstacle():
 def test_without_a_solution_it_stops_and_says_so(model, places):
     steering = Rig(robots={"model": model}).hear(0.0, 0.2, places)
     assert steering.command == Command()
-    assert "no solution: it is closer than two radii to agent_" in steering.problem
+    assert "no solution: it is closer than two radii to agent_" in steering.problem.text
 
 
 def test_a_robot_that_touches_another_backs_away():

@@ -6,6 +6,7 @@ from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
 
 from leader_selection import build_scenario, open_run
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.messages import Orders
 from leader_selection.resources import config_directory
 from leader_selection.ros.display.diagnostics import Health
@@ -78,8 +79,8 @@ def test_a_hundred_changed_markers_are_those_that_a_new_picture_has(lab):
         (array,) = lab.until(pictures.take, "markers come")
         return [marker for marker in array.markers if marker.ns != "trails"]
 
-    markers_of(old, swarm.step()._replace(held={5: "stuck"}, leader=1))
-    later = [swarm.step() for _ in range(3)][-1]._replace(held={6: "lost"}, leader=2)
+    markers_of(old, swarm.step()._replace(held={5: Cause(Code.STUCK)}, leader=1))
+    later = [swarm.step() for _ in range(3)][-1]._replace(held={6: Cause(Code.NO_POSE)}, leader=2)
     *changed, gone = markers_of(old, later)
     assert changed == markers_of(new, later)
     assert (gone.ns, gone.id, gone.action) == ("held", 5, gone.DELETE)
@@ -120,7 +121,7 @@ def test_the_floor_waits_for_a_late_viewer_and_a_robot_that_checks_itself_is_no_
 
     picture, swarm = Picture(lab.probe, scenario), World(scenario)
     pictures = Mailbox(lab.probe, MarkerArray, "markers", best_effort())
-    sample = swarm.step()._replace(time=2.0, problem="no way")
+    sample = swarm.step()._replace(time=2.0, problem=Cause(Code.NO_WAY, (1, 2)))
     states = [swarm.agents[0].state, swarm.agents[1].state._replace(usable=False)]
     lab.hooks.append(lambda: picture.show(Header(frame_id="map"), sample, states, 0.0))
     markers = {(m.ns, m.id): m for m in lab.until(pictures.take, "markers come")[0].markers}

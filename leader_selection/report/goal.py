@@ -1,0 +1,130 @@
+"""Whether the group has reached its last goal, by where its robots are."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from leader_selection.protocol.arrival import STAY, miss, placement
+from leader_selection.protocol.causes import Cause, Code, sentences
+from leader_selection.protocol.messages import Progress
+from leader_selection.report.incidents import Trouble
+from leader_selection.report.sample import Sample
+from leader_selection.scenario.model import EPSILON, Scenario
+from leader_selection.theory.metric import Array, squared_lengths
+from leader_selection.theory.vectors import Vector, add, mean, subtract
+
+_LEFT_AGAIN = 2.0
+"""A group that has arrived may sway by this many times the tolerances before it has left again."""
+
+_NAMED = 3
+
+
+class Goal:
+    """Applies the action's rule at every tick."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.arrived_at: float | None = None
+        self._scenario = scenario
+        self._aim = Progress()
+        """The last word of the master that had a goal."""
+        if waypoints := scenario.reference.waypoints:  # Also if the master is never heard.
+            slots = (subtract(offset, mean(scenario.offsets)) for offset in scenario.offsets)
+            places = tuple(add(waypoints[-1], slot) for slot in slots)
+            self._aim = Progress(waypoints=len(waypoints), places=places, settled=False)
+        self._dropped = False
+        self._since = math.inf
+        self._last: Sample | None = None
+
+    @property
+    def arrived(self) -> bool | None:
+        """Whether the last goal is reached; None if there was none."""
+        return self.arrived_at is not None if self._aim.places else None
+
+    def add(self, samples: Sequence[Sample]) -> None:
+        """Take the next ticks."""
+        self._last = samples[-1]
+        for sample in samples:
+            progress = sample.progress
+            if progress.places:
+                if progress.goal != self._aim.goal:
+                    self._since = math.inf
+                    # A program that sends the same goal again has not undone the arrival.
+                    self.arrived_at = self.arrived_at if self._is_there(sample, progress) else None
+                self._aim, self._dropped = progress, False
+            elif progress.steered:
+                self._dropped = True
+            if self._aim.waypoints == 1 and not self._dropped:
+                self._judge(sample)
+
+    def shortfall(self) -> Trouble | None:
+        """Return why the group has not arrived, if it had a goal and has not."""
+        sample, names = self._last, self._scenario.names
+        if sample is None or self.arrived is not False:
+            return None
+        misses = self._misses(sample, self._aim)
+        tolerance, robots = self._scenario.reference.tolerance, self._scenario.robots
+        whole, typical = math.hypot(*mean(list(misses.values()))), _median(list(misses.values()))
+        apart = {i: subtract(way, typical) for i, way in misses.items()}
+        strays = placement(apart, robots, tolerance).strays
+        strays = [(d, i) for _, i in strays if (d := math.hypot(*misses[i])) > 2 * tolerance]
+        absent = [i for i, alive in enumerate(sample.alive) if not alive or i in sample.held]
+        causes = [Cause(Code.GOAL_AWAY, (whole,))]
+        causes += [Cause(Code.WAYPOINTS_LEFT, (self._aim.waypoints - 1,))] * (
+            self._aim.waypoints > 1
+        )
+        causes += [Cause(Code.STRAGGLER, (names[i], d)) for d, i in sorted(strays)[::-1][:_NAMED]]
+        causes += [Cause(Code.ABSENT, (", ".join(names[i] for i in absent),))] * bool(absent)
+        causes += [Cause(Code.GIVEN_UP)] * self._dropped
+        if len(causes) == 1 and self._is_there(sample, self._aim):
+            causes.append(Cause(Code.NOT_AT_REST))
+        named = tuple({*absent, *(i for _, i in strays)})
+        return Trouble(Cause(Code.NOT_ARRIVED, (sentences(causes),)), named)
+
+    def straggler(self) -> dict[str, Any] | None:
+        """Return who ends furthest from its place among the others, and how far."""
+        if self._last is None or not np.isfinite(misses := self._final_misses(self._last)).all():
+            return None
+        distances = np.sqrt(squared_lengths(misses - np.median(misses, axis=0)))
+        worst = int(distances.argmax())
+        return {"name": self._scenario.names[worst], "distance": float(distances[worst])}
+
+    def shape_error(self) -> float:
+        """Return the live robots' last formation error, from the shape that the goal asks for.
+
+        On the way the slots go where the robots can, so the error from them hides a straggler.
+        """
+        sample = self._last
+        if sample is None or not self._aim.places or self._dropped or not any(sample.alive):
+            return 0.0
+        misses = self._final_misses(sample)[np.array(sample.alive)]
+        return math.sqrt(squared_lengths(misses - misses.mean(axis=0)).mean())
+
+    def _final_misses(self, sample: Sample) -> Array:
+        places = self._aim.places if self._aim.places and not self._dropped else sample.slots
+        misses: Array = np.asarray(sample.judged, float) - np.asarray(places, float)
+        return misses
+
+    def _judge(self, sample: Sample) -> None:
+        if self.arrived_at is not None:
+            if self._is_there(sample, self._aim, _LEFT_AGAIN):
+                return
+            self.arrived_at = None
+        whole = self._aim.settled and all(sample.alive) and not sample.held
+        there = whole and self._is_there(sample, self._aim)
+        self._since = min(self._since, sample.time) if there else math.inf
+        if sample.time - self._since + EPSILON >= STAY:
+            self.arrived_at = round(self._since, 9)
+
+    def _is_there(self, sample: Sample, aim: Progress, slack: float = 1.0) -> bool:
+        tolerance = slack * self._scenario.reference.tolerance
+        return placement(self._misses(sample, aim), self._scenario.robots, tolerance).there
+
+    def _misses(self, sample: Sample, aim: Progress) -> dict[int, Vector]:
+        return dict(enumerate(map(miss, sample.judged, aim.places, self._scenario.robots)))
+
+
+def _median(vectors: Sequence[Vector]) -> Vector:
+    x, y, z = np.median(np.array(vectors), axis=0).tolist()
+    return (x, y, z)
