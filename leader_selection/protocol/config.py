@@ -1,9 +1,9 @@
 """The share of a scenario that one agent is told."""
 
 import math
-import zlib
 from dataclasses import dataclass, field, replace
 
+from leader_selection.protocol.fingerprint import fingerprint
 from leader_selection.scenario.model import (
     EPSILON,
     Actual,
@@ -15,7 +15,7 @@ from leader_selection.scenario.model import (
     periods,
 )
 from leader_selection.theory.vectors import Vector
-from leader_selection.world.model import Box, World
+from leader_selection.world.model import World
 
 DISTANCE = 0.005
 """Under `on-change`, the metres by which receivers may be wrong about a robot."""
@@ -114,7 +114,7 @@ def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
             neighbours[j].add(i)
     network, tick = scenario.network, 1.0 / scenario.rate
     swarm = SwarmConfig(
-        fingerprint=_fingerprint(scenario),
+        fingerprint=fingerprint(scenario),
         names=scenario.names,
         dimension=scenario.dimension,
         seed=scenario.seed,
@@ -153,36 +153,3 @@ def heartbeat_ticks(scenario: Scenario) -> int:
     if network.send == "every-tick":
         return 1
     return max(1, int((min(_HEARTBEAT, 0.3 * network.timeout) + EPSILON) * scenario.rate))
-
-
-def _fingerprint(scenario: Scenario) -> int:
-    """Hash what must be alike on all computers, to six decimals: maths libraries round apart."""
-    gains, selection, graph = scenario.gains, scenario.selection, scenario.graph
-    numbers = [
-        *(scenario.dimension, scenario.rate, gains.k_p, gains.k_u, gains.k_n, selection.period),
-        *(scenario.network.timeout, scenario.reference.timeout),
-        *(graph.period or 0.0, graph.range or 0.0),
-        *(x for offset in scenario.offsets for x in offset),
-        *(x for side in scenario.safety.bounds or () for x in side),
-    ]
-    words = (scenario.names, graph.cycle, selection.strategy, scenario.propagation)
-    # Waiting hardware must not take the start of a simulated run for its own.
-    drivers = tuple(robot.driver for robot in scenario.robots)
-    switches = (scenario.safety.avoid_collisions, scenario.safety.keep_connected, drivers)
-    text = repr(([round(x * 1e6) for x in numbers], words, switches))
-    text += repr(selection.deputies) if selection.deputies else ""
-    text += "on-change" * (scenario.network.send == "on-change")
-    return zlib.crc32((text + _rooms(scenario)).encode())
-
-
-def _rooms(scenario: Scenario) -> str:
-    """Return what is known of the world and how to cross it; nothing for an empty hall."""
-    world = scenario.world.known
-    shapes = sorted(
-        [round(x * 1e6) for x in ((*s.x, *s.y) if isinstance(s, Box) else s.disc_at(0.0))]
-        for s in world.obstacles
-    )
-    switches = (scenario.safety.avoid_obstacles, scenario.turn, scenario.assign != "listed")
-    return (
-        repr((world.map and world.map.digest, shapes, switches)) if world or any(switches) else ""
-    )
