@@ -16,6 +16,12 @@ if TYPE_CHECKING:
 Mode = Literal["trinary", "scale", "raw"]
 Shades = NDArray[np.uint8]
 
+SAVER_GREY = 205
+"""The shade in which Nav2's and slam_toolbox's map savers draw what was never seen."""
+
+_NEAR_GREY = 3
+"""Shades to each side of it. A drawing with soft edges has as many of those, a saved map none."""
+
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 _SMALLER = "crop the map, or save it with larger cells"
 
@@ -87,8 +93,10 @@ def read_grid(
     negate: bool,
     free: float,
     occupied: float,
-) -> Grid:
+) -> tuple[Grid, int]:
     """Read a picture under the keys of its YAML file. Raises InputError.
+
+    Also return how many cells were never seen, by their shade, and yet count as free.
 
     Of the values between free and occupied, which only `scale` and `raw` give, a cell is free if
     it is no more likely to be occupied than the threshold `free`.
@@ -102,4 +110,14 @@ def read_grid(
     if mode != "raw":
         cells[~opaque] = UNKNOWN
     x, y, yaw = (value + 0.0 for value in origin)  # −0 is 0, in the digest too
-    return Grid(cells.shape[1], cells.shape[0], resolution, (x, y, yaw), cells[::-1].tobytes())
+    grid = Grid(cells.shape[1], cells.shape[0], resolution, (x, y, yaw), cells[::-1].tobytes())
+    return grid, _unseen(shades, opaque) if values[SAVER_GREY] == FREE else 0
+
+
+def _unseen(shades: Shades, opaque: NDArray[np.bool_]) -> int:
+    """Return how many pixels a map saver has drawn as unknown."""
+    greyish = shades[
+        opaque & (shades >= SAVER_GREY - _NEAR_GREY) & (shades <= SAVER_GREY + _NEAR_GREY)
+    ]
+    count = int(np.count_nonzero(greyish == SAVER_GREY))
+    return count if 2 * count > len(greyish) else 0

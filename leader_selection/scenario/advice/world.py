@@ -17,8 +17,18 @@ _LEVEL = 1e-6
 
 def world_warnings(scenario: Scenario) -> Iterator[str]:
     """Yield each warning with its remedy."""
-    for check in (_unseen, _blocked, _lifted, _crossing):
+    for check in (_turned, _unseen, _blocked, _lifted, _crossing):
         yield from check(scenario)
+
+
+def _turned(scenario: Scenario) -> Iterator[str]:
+    grid = scenario.world.map
+    if grid is not None and abs(math.remainder(yaw := grid.origin[2], math.tau)) > _LEVEL:
+        yield (
+            f"the origin of world.map has a yaw of {yaw:g} rad, by which the walls are turned "
+            "here; AMCL ignores it, so its poses would not match them; with AMCL, set the third "
+            "number of origin to 0, and give starts and waypoints on the unturned map"
+        )
 
 
 def _unseen(scenario: Scenario) -> Iterator[str]:

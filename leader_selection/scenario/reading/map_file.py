@@ -6,6 +6,7 @@ from pathlib import Path
 from leader_selection.errors import InputError
 from leader_selection.scenario.reading import limits
 from leader_selection.scenario.reading.angles import Angle
+from leader_selection.scenario.reading.doubts import doubt
 from leader_selection.scenario.reading.located_value import Node, refuse
 from leader_selection.scenario.reading.text import read_text
 from leader_selection.scenario.reading.value_types import (
@@ -18,7 +19,7 @@ from leader_selection.scenario.reading.value_types import (
 )
 from leader_selection.scenario.reading.yaml_nodes import parse
 from leader_selection.world.grid import Grid
-from leader_selection.world.image import Mode, read_grid
+from leader_selection.world.image import SAVER_GREY, Mode, read_grid
 
 PATH = LongText(limits.PATH_LENGTH, "the path of a file")
 RESOLUTION = Number(1e-3, 100)
@@ -31,6 +32,8 @@ _KEYS: dict[str, tuple[Kind, str]] = {
     "free_thresh": (Number(0, 1), "0.196"),
     "occupied_thresh": (Number(0, 1), "0.65"),
 }
+_UNDER_GREY = {"trinary": 0.196, "scale": 0.19}
+"""A `free_thresh` that keeps the saver's grey out. `scale` rounds to whole percents."""
 _PICTURES = (".pgm", ".png", ".pbm", ".ppm", ".bmp", ".jpg", ".jpeg")
 
 
@@ -61,7 +64,7 @@ def read_map(path: str | os.PathLike[str]) -> Grid:
     negated = (Number(0, 1, whole=True) if numeric else Flag()).read(negate, "negate").value
     x, y, yaw = (number.value for number in keys["origin"])
     try:
-        grid = read_grid(
+        grid, unseen = read_grid(
             path.parent / keys["image"].value,
             keys["resolution"].value,
             (x, y, yaw),
@@ -76,5 +79,14 @@ def read_map(path: str | os.PathLike[str]) -> Grid:
         keys["image"].fail(
             f"is so speckled that it packs into more than the limit of {limits.PACKED_MAP:,} "
             "characters; clean it, crop it, or save it with larger cells"
+        )
+    if unseen:
+        threshold = keys["free_thresh"]
+        doubt(
+            threshold.node,
+            threshold.path,
+            f"is {threshold.value:g}, so the map saver's grey for unknown space ({SAVER_GREY}) "
+            f"counts as floor, and robots may be sent through {unseen * grid.resolution**2:.3g} m² "
+            f"that nobody has mapped; set it to {_UNDER_GREY[mode]}",
         )
     return grid
