@@ -1,7 +1,8 @@
 """Whether the group will be slower than it is asked to be, and what would make it fast enough.
 
 This is the steady speed in formation on a straight, open way. Bends, doors and the last metres to
-a goal slow the group only for a while, and are no cap.
+a goal slow the group only for a while, and are no cap. Robots that are so close, or links so taut,
+that there is no cushion to spare also hinder each other, and stay well under the cap.
 """
 
 import math
@@ -29,6 +30,9 @@ MAX_SPEED, SPACING, RANGE = "robots.max_speed", "formation.spacing", "graph.rang
 
 _NOTICED = 0.99
 """A group that reaches this share of what is asked is not called slow."""
+
+_HEADROOM = 1.1
+"""A remedy lifts a filter's cap this far over what is asked: close to it, the guard cuts in."""
 
 _DOUBLINGS = 40
 """How often a remedy's value is doubled at most."""
@@ -65,12 +69,9 @@ def speed_cap(
     `to_goal` says that it makes for a waypoint or a goal, and does not follow a velocity. What is
     not given is as in the scenario, where the fastest of the references is taken.
     """
-    reference = scenario.reference
     scenario = replace(scenario, offsets=tuple(offsets or scenario.offsets))
-    to_goal = bool(reference.waypoints) if to_goal is None else to_goal
-    if asked is None:
-        speeds = (math.hypot(*velocity) for velocity in reference.velocities)
-        asked = reference.speed if to_goal else max(speeds)
+    to_goal = bool(scenario.reference.waypoints) if to_goal is None else to_goal
+    asked = _asked(scenario, to_goal=to_goal) if asked is None else asked
     share = PLANNED_SHARE if to_goal and _plans(scenario) else CRUISE_SHARE
     caps = _caps(scenario, share)
     key = min(caps, key=caps.__getitem__)
@@ -81,12 +82,33 @@ def speed_cap(
 
 
 def speed_warnings(scenario: Scenario) -> Iterator[str]:
-    """Yield the warning, if the scenario's own reference is capped."""
+    """Yield what will keep the group under the scenario's own reference."""
     if cap := speed_cap(scenario):
         yield (
-            f"the reference asks for {cap.asked:.3g} m/s, but the group will go slower, at "
+            f"the reference asks for {cap.asked:.3g} m/s, but the group will go slower: at most "
             f"{cap.speed:.3g} m/s, {_REASONS[cap.key]}; {cap.remedy}; or lower the reference"
         )
+    if _taken_for_walls(scenario):
+        yield (
+            "the lidars will take the other robots for walls, and brake for them, so the group "
+            "may go much slower than it is told; set safety.avoid_collisions to tell them apart"
+        )
+
+
+def _asked(scenario: Scenario, *, to_goal: bool) -> float:
+    reference = scenario.reference
+    return reference.speed if to_goal else max(math.hypot(*v) for v in reference.velocities)
+
+
+def _taken_for_walls(scenario: Scenario) -> bool:
+    """Return whether a robot may brake for the one ahead, of which no beacon tells it."""
+    scanning = scenario.safety.avoid_obstacles and any(robot.scan for robot in scenario.robots)
+    if not scanning or scenario.uses_beacon:
+        return False
+    fleet = _fleet(scenario)
+    robot, speed = fleet.worst, _asked(scenario, to_goal=bool(scenario.reference.waypoints))
+    gap = _nearest(scenario) - 2 * robot.radius - robot.margin - robot.cushion
+    return robot.approach(gap) < min(speed, fleet.speed)
 
 
 def _plans(scenario: Scenario) -> bool:
@@ -105,23 +127,31 @@ def _longest(scenario: Scenario) -> float:
     return spanning_tree(scenario.offsets, frozenset()).longest
 
 
+def _slack(scenario: Scenario, fleet: Fleet, limit: float) -> float:
+    """Return by how much that link can stretch in a range of `limit`. Tight slots are widened."""
+    widening = 1.0
+    if scenario.safety.avoid_collisions:
+        widening = max(
+            least_spacing(fleet) / (slot_spacing(fleet, scenario.offsets) or math.inf), 1.0
+        )
+    return taut_length(fleet, limit) - widening * _longest(scenario)
+
+
 def _caps(scenario: Scenario, share: float) -> dict[str, float]:
     """Return the speed that each key allows. The group uses `share` of `max_speed`."""
-    fleet, limit, widening = _fleet(scenario), scenario.graph.range, 1.0
+    fleet, limit = _fleet(scenario), scenario.graph.range
     caps = {MAX_SPEED: share * fleet.speed}
     if scenario.safety.avoid_collisions:
         spacing = slot_spacing(fleet, scenario.offsets) or math.inf
-        widening = max(least_spacing(fleet) / spacing, 1.0)
         caps[SPACING] = CRUISE_SHARE * collision_speed(fleet, spacing)
     if scenario.safety.keep_connected and limit is not None:
-        slack = taut_length(fleet, limit) - widening * _longest(scenario)
-        caps[RANGE] = CRUISE_SHARE * link_speed(fleet, slack)
+        caps[RANGE] = CRUISE_SHARE * link_speed(fleet, _slack(scenario, fleet, limit))
     return caps
 
 
 def _changes(scenario: Scenario, asked: float, share: float) -> dict[str, float]:
     """Return values that lift every cap to `asked`, in turn: each may lower the later caps."""
-    changes = {}
+    changes, wanted = {}, _HEADROOM * asked
     if _caps(scenario, share)[MAX_SPEED] < asked:
         top = changes[MAX_SPEED] = _rounded_up(asked / share)
         robots = (
@@ -129,21 +159,27 @@ def _changes(scenario: Scenario, asked: float, share: float) -> dict[str, float]
         )
         scenario = replace(scenario, robots=tuple(robots))
     if _caps(scenario, share).get(SPACING, math.inf) < asked:
-        fleet, nearest = _fleet(scenario), _nearest(scenario)
+        fleet, nearest = _fleet(scenario)._replace(speed=math.inf), _nearest(scenario)
         counted = slot_spacing(fleet, scenario.offsets) / nearest
         changes[SPACING] = _least(
-            lambda spacing: CRUISE_SHARE * collision_speed(fleet, counted * spacing) >= asked,
+            lambda spacing: CRUISE_SHARE * collision_speed(fleet, counted * spacing) >= wanted,
             nearest,
         )
         offsets = (scale(offset, changes[SPACING] / nearest) for offset in scenario.offsets)
         scenario = replace(scenario, offsets=tuple(offsets))
 
-    def in_range(limit: float) -> bool:
-        wider = replace(scenario, graph=replace(scenario.graph, range=limit))
-        return limit >= _longest(scenario) and _caps(wider, share).get(RANGE, math.inf) >= asked
+    if (limit := scenario.graph.range) is not None and (
+        limit < _longest(scenario) or _caps(scenario, share).get(RANGE, math.inf) < asked
+    ):
+        fleet, longest = _fleet(scenario)._replace(speed=math.inf), _longest(scenario)
 
-    if scenario.graph.range is not None and not in_range(scenario.graph.range):
-        changes[RANGE] = _least(in_range, scenario.graph.range)
+        def suffices(limit: float) -> bool:
+            if not scenario.safety.keep_connected:
+                return limit >= _HEADROOM * longest
+            slack = _slack(scenario, fleet, limit)
+            return slack > 0.0 and CRUISE_SHARE * link_speed(fleet, slack) >= wanted
+
+        changes[RANGE] = _least(suffices, limit)
     return changes
 
 
