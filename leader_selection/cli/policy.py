@@ -8,6 +8,7 @@ from leader_selection.cli.options import Commands, add_scenario
 from leader_selection.errors import InputError
 from leader_selection.ros.namespace import read_root
 from leader_selection.scenario.load import load_scenario
+from leader_selection.writing import create_text, write_text
 
 
 def add_commands(commands: Commands) -> None:
@@ -35,8 +36,7 @@ def _policy(arguments: argparse.Namespace) -> None:
         print(text, end="")
         return
     try:
-        with out.open("w" if arguments.force else "x", encoding="utf-8") as file:
-            file.write(text)
+        (write_text if arguments.force else create_text)(out, text)
     except FileExistsError:
         raise InputError(f"{out} exists; name another with --out, or give --force") from None
     print(f"The policy is in {out}")

@@ -6,14 +6,19 @@ The names are those that the nodes open, and a live test compares the two.
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from leader_selection.gazebo import topics as gazebo
 from leader_selection.protocol.config import AgentConfig, configure
 from leader_selection.ros.security.enclaves import CLIENT, OPERATOR, RVIZ, SHARED, agent_role
 from leader_selection.scenario.model import Robot, Scenario
 from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
 
-_ORDERS = ("start", "pause", "emergency_stop", "release", "takeoff", "land", "change_formation")
+_ORDERS = ("order", "pause", "emergency_stop", "takeoff", "land", "change_formation")
+_BARE_ORDERS = ("start", "release")
+"""For `ros2 service call`. Our own programs send these through `order`."""
 _STEERING = ("cmd_vel", "goal", "waypoints")
-_DISPLAYS = ("map", "obstacles", "way", "markers")
+_MARKERS = ("obstacles", "markers", "obstacles/_buf*", "markers/_buf*")
+"""From Lyrical on, a topic with a field of bytes also opens `_buf_cpu` or `_buf/ID` under it."""
+_DISPLAYS = ("map", "way", *_MARKERS)
 _PAGE = ("view/setting", "view/snapshot")
 _PARAMETERS = (
     *("list_parameters", "get_parameters", "get_parameter_types", "describe_parameters"),
@@ -113,7 +118,7 @@ def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rig
     writes += [command, "heartbeat"]
     reads += [pose.topic, f"{pose.topic}_static"] if pose.type == "TF" else [pose.topic]
     if robot.scan and scenario.safety.avoid_obstacles:
-        reads.append(robot.scan.topic)
+        reads += [robot.scan.topic, *robot.mount_topics]
     watched, calls = [], []
     if _flies(robot):
         drone = _whole(home, command).rpartition("/")[0]
@@ -131,24 +136,28 @@ def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rig
 def _master(scenario: Scenario, root: str) -> Rights:
     """It may read every state, since the strategy can become a centralised one during a run."""
     flight = ["flight"] * any(map(_flies, scenario.robots))
+    said = ["run", "progress", "reference", "way", *flight]
     heard = ["leader", "status", "run", "monitor_ready", *_STEERING, *_TF]
     return _node(
         f"{root}/swarm",
         "master",
-        publish=["run", "reference", "way", *flight, *_of_agents(scenario, root, "reference")],
+        publish=[*said, *_of_agents(scenario, root, "reference")],
         subscribe=[*heard, *_of_agents(scenario, root, "state")],
-        reply=_ORDERS,
+        reply=[*_ORDERS, *_BARE_ORDERS],
         execute=["follow_waypoints"],
     )
 
 
 def _monitor(scenario: Scenario, root: str) -> Rights:
-    shown = ["map", "obstacles", "markers", "error", *_PAGE, "/diagnostics", "/tf"]
+    shown = ["map", *_MARKERS, "error", *_PAGE, "/diagnostics", "/tf"]
+    heard = ["status", "run", "progress", "reference", "way"]
+    poses = zip(_of_agents(scenario, root, gazebo.TRUE_POSE), scenario.robots, strict=True)
+    truths = [topic for topic, robot in poses if robot.command.topic == gazebo.COMMAND]
     return _node(
         f"{root}/swarm",
         "monitor",
         publish=["monitor_ready", *shown],
-        subscribe=["status", "run", "reference", "way", *_of_agents(scenario, root, "state")],
+        subscribe=[*heard, *truths, *_of_agents(scenario, root, "state")],
     )
 
 
@@ -158,17 +167,18 @@ def _operator(scenario: Scenario, root: str) -> list[Rights]:
     They may stop any agent: one that joined after their keys were made must not fail the stop.
     """
     swarm = f"{root}/swarm"
-    orders = [*_under(swarm, _ORDERS), f"{root}/*/emergency_stop"]
-    shown = _under(swarm, ("status", "run", "leader", "reference", "error", *_DISPLAYS))
+    stops = f"{root}/*/emergency_stop"
+    orders = [*_under(swarm, _ORDERS), stops]
+    shown = _under(swarm, ("status", "run", "progress", "leader", "reference", "error", *_DISPLAYS))
     return [
         _node(root, "_operator_*", subscribe=[f"{swarm}/status"], request=orders),
-        _node(swarm, "view_*", publish=["goal"], subscribe=_PAGE, request=orders),
+        _node(swarm, "view_*", subscribe=_PAGE, request=["order", stops]),
         _node(
             "",
             "_ros2cli_*",
             publish=_under(swarm, _STEERING),
             subscribe=[*shown, *_of_agents(scenario, root, "state"), "/diagnostics", "/rosout"],
-            request=_under(f"{root}/*", _PARAMETERS),
+            request=[*_under(swarm, _BARE_ORDERS), *_under(f"{root}/*", _PARAMETERS)],
             call=[f"{swarm}/follow_waypoints"],
         ),
     ]

@@ -17,8 +17,14 @@ from leader_selection.ros.security.policy import policy_xml
 from live.lab import PATIENCE, SMALL
 
 ROOT = "/lab"
-ON_DEMAND = {"/clock", "/tf", "/tf_static"}
-"""Opened only on simulated time, or where ROS has TF."""
+ON_DEMAND = {
+    "/clock",
+    "/tf",
+    "/tf_static",
+    "/lab/swarm/markers/_buf*",
+    "/lab/swarm/obstacles/_buf*",
+}
+"""Opened only on simulated time, where ROS has TF, or from Lyrical on."""
 IN_ROOMS = {"/lab/swarm/way", "/lab/swarm/map", "/lab/swarm/obstacles"}
 
 ROOM = {
