@@ -34,6 +34,23 @@ def test_a_run_s_folder_gets_no_profile_that_nothing_reads(tmp_path, given):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize(
+    ("count", "given", "warning"),
+    [
+        (119, {}, ""),
+        (120, {}, "only 119 can find each other"),
+        (32, {"FASTRTPS_DEFAULT_PROFILES_FILE": "wifi.xml"}, ""),
+        (33, {"FASTRTPS_DEFAULT_PROFILES_FILE": "wifi.xml"}, "past the first 32"),
+        (120, SERVER, ""),
+        (120, {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}, ""),
+    ],
+)
+def test_processes_that_will_not_meet_are_warned_of(tmp_path, capsys, count, given, warning):
+    discovery_environment(count, tmp_path, {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", **given})
+    said = capsys.readouterr().err
+    assert warning in said if warning else not said
+
+
 def test_silence_is_put_down_to_what_the_middleware_needs():
     assert "rmw_zenohd" in discovery_advice(ZENOH | SERVER)
     assert "127.0.0.1:11811" in discovery_advice(SERVER)

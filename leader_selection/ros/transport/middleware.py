@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from leader_selection.resources import config_directory
+from leader_selection.writing import write_text
 
 CYCLONE = "rmw_cyclonedds_cpp"
 ZENOH = "rmw_zenoh_cpp"
@@ -103,10 +104,15 @@ def discovery_environment(count: int, folder: Path, given: Mapping[str, str]) ->
     """Return what to add to the environment `given`, so that `count` nodes all meet.
 
     On localhost, Fast DDS calls only the ports of the first 32 processes, and later ones silently
-    never find each other. A profile, written into `folder`, names the other ports.
+    never find each other. A profile, written into `folder`, names the other ports. Where that is
+    not possible, or not enough, the user is warned.
     """
-    ours = implementation(given) not in (CYCLONE, ZENOH) and not _has_profile(given)
-    if not (ours and _is_local(given)) or count + _SPARE <= _SCANNED:
+    if implementation(given) in (CYCLONE, ZENOH) or not _is_local(given):
+        return {}
+    own = _has_profile(given)
+    if count > (_SCANNED if own else _MOST) and not given.get("ROS_DISCOVERY_SERVER"):
+        print(f"warning: {_too_many(count, own_profile=own)}", file=sys.stderr)
+    if own or count + _SPARE <= _SCANNED:
         return {}
     domain = given.get("ROS_DOMAIN_ID", "")
     first_port = 7410 + 250 * (int(domain) if domain.isdecimal() else 0)  # As RTPS lays them out.
@@ -114,8 +120,19 @@ def discovery_environment(count: int, folder: Path, given: Mapping[str, str]) ->
     file = folder / "discovery.xml"
     usual = (config_directory() / "localhost.xml").read_text(encoding="utf-8")
     large = _LARGE.format(peers="\n".join(map(_PEER.format, ports)))
-    file.write_text(usual.replace("</rtps>", large), encoding="utf-8")
+    write_text(file, usual.replace("</rtps>", large))
     return _naming(file, given)
+
+
+def _too_many(count: int, *, own_profile: bool) -> str:
+    remedy = "share the agents among fewer with --processes, or processes:="
+    if own_profile:
+        return (
+            f"of these {count} processes, those past the first {_SCANNED} will not find each other "
+            "under LOCALHOST discovery, unless your Fast DDS profile names their ports; "
+            f"unset {' and '.join(_VARIABLES)}, or {remedy}"
+        )
+    return f"of these {count} processes, only {_MOST} can find each other on one computer; {remedy}"
 
 
 def _is_local(given: Mapping[str, str]) -> bool:
