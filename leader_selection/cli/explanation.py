@@ -172,11 +172,9 @@ def _settling(scenario: Scenario) -> Iterator[str]:
     reference = scenario.reference
     if reference.waypoints:
         yield (
-            f"Predicted settling time: {reference.period:.2f} s at most, with many "
-            "changes unsettled, which is no fault: the master corrects the reference again before "
-            "the error can settle, and each such change counts as a whole reference.period. Judge "
-            "the run by its formation error. The centre stops within reference.tolerance, "
-            f"{reference.tolerance:g} m, of the last waypoint."
+            "The master keeps steering toward the waypoints, so the run will have no settling "
+            "time. Judge it by whether the group arrives, and by its formation error. The centre "
+            f"stops within reference.tolerance, {reference.tolerance:g} m, of the last waypoint."
         )
     yield _prediction(scenario)
     limited = any(r.max_speed or r.max_turn_rate or r.max_acceleration for r in scenario.robots)

@@ -12,7 +12,6 @@ import pytest
 from leader_selection.agent.motion import Command
 from leader_selection.cli import main
 from leader_selection.report.errors import measure
-from leader_selection.report.summary import settling_text
 from leader_selection.scenario.advice.forecast import forecast
 from leader_selection.scenario.advice.gains import DRIVER_LAG, recommend
 from leader_selection.scenario.advice.warnings import warnings
@@ -60,9 +59,9 @@ def test_with_waypoints_check_predicts_what_the_summary_will_say(tmp_path, capsy
     text = capsys.readouterr().out
     summary = run(load_scenario(tmp_path / "s.yaml"), "distributed")
     assert "a new reference every" not in text
-    assert "Predicted settling time: 5.00 s at most" in text
-    assert summary["settling_time"] == pytest.approx(5.0, rel=0.1)
-    assert "unsettled: the reference is steered" in settling_text(summary)
+    assert "will have no settling" in text
+    assert "Predicted settling time" not in text
+    assert (summary["settling_time"], summary["arrived"]) == (None, True)
 
 
 def test_check_dumps(capsys):
