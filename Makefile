@@ -1,4 +1,4 @@
-# Both `demo` and `test` set up .venv first. docs/guides/install.md lists the settings.
+# Every target sets up .venv first. docs/guides/install.md lists the settings.
 
 # Keep DDS traffic on this machine. Humble reads the second; later releases warn about it.
 export ROS_AUTOMATIC_DISCOVERY_RANGE := LOCALHOST
@@ -14,11 +14,14 @@ unexport PYTHONDONTWRITEBYTECODE
 
 ACTIVATE := . .venv/bin/activate &&
 
-.PHONY: demo check test setup
+.PHONY: demo gazebo check test setup setup-gazebo
 
 demo:
 	@scripts/setup.sh
 	$(ACTIVATE) leader-selection swarm --view
+
+gazebo: setup-gazebo
+	$(ACTIVATE) leader-selection gazebo door --strict
 
 # For use while working: the linter, the types and the quick tests.
 check: setup
@@ -28,9 +31,14 @@ check: setup
 	$(ACTIVATE) pytest -m "not (ros or gazebo or slow)" -n 2 --dist loadfile
 
 # The live swarms run after the other tests, and one at a time: each wants the cores to itself.
+# Those in Gazebo run where it is installed.
 test: check
 	$(ACTIVATE) pytest -m "slow and not (ros or gazebo)" -n 2 --dist loadfile
 	$(ACTIVATE) pytest -m "ros or gazebo"
 
 setup:
 	@scripts/setup.sh dev
+
+setup-gazebo:
+	@scripts/setup.sh
+	@scripts/setup-gazebo.sh

@@ -1,14 +1,16 @@
 """How well robots in Gazebo hold their formation, by Gazebo's own poses.
 
-Usage: python benchmarks/gazebo.py [SCENARIO ...] [--duration SECONDS]
+Usage: python benchmarks/gazebo.py [SCENARIO ...] [--duration SECONDS] [--load N] [--launch]
 
-It needs a sourced ROS 2 with this package, Gazebo and ros_gz_bridge. It runs gazebo.launch.py and
-records the true poses, not what the agents believe. The formation error, the RMS distance of
-p_i − d_i from its mean, is taken from 5 s on, when the group has formed, and while its centre moves
-faster than 0.02 m/s. The least distance is over the whole run.
+It runs `leader-selection gazebo`, or gazebo.launch.py, beside N processes that each keep a core
+busy, and reads truth.csv. The formation error, the RMS distance of p_i − d_i from its mean, is
+taken from 5 s on, when the group has formed, and while its centre moves faster than 0.02 m/s. The
+least distance is over the whole run. The rate is the slowest agent's, per simulated second, and the
+time is the whole command's.
 """
 
 import argparse
+import contextlib
 import json
 import os
 import subprocess
@@ -18,13 +20,9 @@ import time
 from pathlib import Path
 
 import numpy as np
-from nav_msgs.msg import Odometry
 from scipy.spatial.distance import pdist
 
 from leader_selection import load_scenario
-from leader_selection.gazebo.topics import TRUE_POSE, topic
-from leader_selection.msg import RunControl
-from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort, ros_context
 
 FORMED = 5.0
 MOVING = 0.02
@@ -36,69 +34,81 @@ def stay_local():
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
 
-def record(source, scenario, folder, *arguments):
-    """Run the launch. Return each robot's rows of (t, x, y, z), with t the run's own time."""
+@contextlib.contextmanager
+def busy(count):
+    """Keep `count` processes spinning meanwhile. They end with this one, however it ends."""
+    spin = f"import os\nwhile os.getppid() == {os.getpid()}: sum(range(100_000))"
+    with contextlib.ExitStack() as stack:
+        for _ in range(count):
+            process = subprocess.Popen([sys.executable, "-c", spin], start_new_session=True)
+            stack.callback(stack.enter_context(process).kill)
+        yield
+
+
+def run(*words):
+    result = subprocess.run(words, capture_output=True, text=True, check=False)
+    log = result.stdout + result.stderr
+    if result.returncode or "Traceback" in log:
+        sys.exit(f"{log}\nthe run failed, with status {result.returncode}")
+
+
+def command(source, scenario, folder):
+    words = [sys.executable, "-m", "leader_selection", "gazebo", source, "--headless"]
+    run(*words, f"--duration={scenario.duration}", f"--out={folder}")
+
+
+def launch(source, scenario, folder, *arguments):
     words = ["ros2", "launch", "leader_selection", "gazebo.launch.py", f"scenario:={source}"]
-    words += [f"duration:={scenario.duration}", f"out:={folder}/run", "headless:=true"]
-    tracks, starts = [[] for _ in scenario.names], []
-    log = folder / "launch.log"
-    with TickingNode("benchmark", "swarm") as node, log.open("w") as output:
-        names = [topic(namespace, TRUE_POSE) for namespace in scenario.namespaces]
-        poses = [Mailbox(node, Odometry, name, best_effort(100)) for name in names]
-        controls = Mailbox(node, RunControl, "/swarm/run", best_effort())
-        launch = subprocess.Popen([*words, "rviz:=false", *arguments], stdout=output, stderr=output)
-        try:
-            while launch.poll() is None:
-                time.sleep(0.05)
-                for track, mailbox in zip(tracks, poses, strict=True):
-                    for message in mailbox.take():
-                        stamp, p = message.header.stamp, message.pose.pose.position
-                        track.append((stamp.sec + stamp.nanosec * 1e-9, p.x, p.y, p.z))
-                starts += [
-                    tracks[0][-1][0] - c.time for c in controls.take() if c.time and tracks[0]
-                ]
-        finally:
-            launch.terminate()
-            launch.wait()
-    if launch.returncode or "Traceback" in log.read_text():
-        sys.exit(f"{log.read_text()}\nthe launch failed, with status {launch.returncode}")
-    return [np.array(track) - (np.median(starts), 0, 0, 0) for track in tracks]
+    words += [f"duration:={scenario.duration}", f"out:={folder}", "headless:=true", "rviz:=false"]
+    run(*words, *arguments)
 
 
-def measure(scenario, tracks):
+def read_truth(folder):
+    """Return the times, and the true positions by time, robot and axis."""
+    rows = np.loadtxt(folder / "truth.csv", delimiter=",", skiprows=1)
+    rows = rows.reshape(-1, int(rows[:, 1].max()) + 1, rows.shape[1])
+    return rows[:, 0, 0], rows[:, :, 2:5]
+
+
+def measure(scenario, times, positions):
     """Return the formation errors while moving, the centre's path length and the least distance."""
-    tick, axes = 1.0 / scenario.rate, range(1, scenario.dimension + 1)
-    times = np.arange(0.0, scenario.duration, tick)
-    positions = np.array([[np.interp(times, t[:, 0], t[:, a]) for a in axes] for t in tracks])
-    positions = positions.transpose(2, 0, 1)  # By time, robot and axis.
+    positions = positions[:, :, : scenario.dimension]
     shifts = positions - np.array(scenario.offsets)[:, : scenario.dimension]
     centres = shifts.mean(axis=1)
     errors = np.sqrt(((shifts - centres[:, None]) ** 2).sum(axis=2).mean(axis=1))
-    speeds = np.linalg.norm(np.gradient(centres, tick, axis=0), axis=1)
+    speeds = np.linalg.norm(np.gradient(centres, times, axis=0), axis=1)
     moving = errors[(times >= FORMED) & (speeds > MOVING)]
     if not moving.size:
         sys.exit(f"the group did not move after {FORMED:g} s")
-    return moving, speeds.sum() * tick, min(pdist(instant).min() for instant in positions)
+    return moving, speeds.sum() / scenario.rate, min(pdist(instant).min() for instant in positions)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("scenarios", nargs="*", default=["wheeled", "drones"])
     parser.add_argument("--duration", type=float)
+    parser.add_argument("--load", type=int, default=0, help="busy processes beside the run")
+    parser.add_argument("--launch", action="store_true", help="use ros2 launch and ros_gz_bridge")
     arguments = parser.parse_args()
     stay_local()
     columns = ("robots", "path (m)", "mean (m)", "worst (m)", "closest (m)", "hand-overs")
-    print(f"{'scenario':10}" + "".join(f"{column:>13}" for column in columns))
+    print(f"{'scenario':10}" + "".join(f"{c:>12}" for c in (*columns, "rate (Hz)", "time (s)")))
     for source in arguments.scenarios:
         scenario = load_scenario(source, duration=arguments.duration)
         if scenario.duration is None:
             parser.error(f"{source} never ends; give --duration")
-        with tempfile.TemporaryDirectory() as folder, ros_context([]):
-            errors, path, closest = measure(scenario, record(source, scenario, Path(folder)))
-            summary = json.loads(Path(folder, "run", "summary.json").read_text())
+        with tempfile.TemporaryDirectory() as name:
+            folder, began = Path(name), time.monotonic()
+            with busy(arguments.load):
+                (launch if arguments.launch else command)(source, scenario, folder)
+            took = time.monotonic() - began
+            errors, path, closest = measure(scenario, *read_truth(folder))
+            summary = json.loads((folder / "summary.json").read_text())
         print(
-            f"{Path(source).stem:10}{scenario.size:>13}{path:>13.2f}{errors.mean():>13.4f}"
-            f"{errors.max():>13.4f}{closest:>13.3f}{summary['handovers']:>13}"
+            f"{Path(source).stem:10}{scenario.size:>12}{path:>12.2f}{errors.mean():>12.4f}"
+            f"{errors.max():>12.4f}{closest:>12.3f}{summary['handovers']:>12}"
+            f"{summary['control_rate']:>12.1f}{took:>12.0f}",
+            flush=True,
         )
 
 

@@ -2,9 +2,9 @@
 
 Usage: python benchmarks/turtlebot3.py [--runs N] [--model NAME] [--robots YAML]
 
-It needs what benchmarks/gazebo.py needs, and turtlebot3_gazebo. The scenario is the tutorial's: the
-preset, with no gains and no limits written. A robot's place is its slot around the last waypoint.
-Its slip is the distance from where it is to where its odometry says that it is.
+It needs a sourced ROS 2 with this package, ros_gz_bridge and turtlebot3_gazebo. The scenario is the
+tutorial's: the preset, with no gains and no limits written. A robot's place is its slot around the
+last waypoint. Its slip is the distance from where it is to where its odometry says that it is.
 """
 
 import argparse
@@ -12,11 +12,10 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from gazebo import measure, record, stay_local
+from gazebo import launch, measure, read_truth, stay_local
 
 from leader_selection import load_scenario
 from leader_selection.report.run import read_run
-from leader_selection.ros.transport.loop import ros_context
 
 LAB = """
 agents: [tb0, tb1, tb2]
@@ -39,18 +38,20 @@ def main():
     stay_local()
     print(f"{'each from its place (m)':>24}{'worst (m)':>12}{'slip (m)':>12}{'closest (m)':>13}")
     for _ in range(arguments.runs):
-        with tempfile.TemporaryDirectory() as name, ros_context([]):
+        with tempfile.TemporaryDirectory() as name:
             source = Path(name, "lab.yaml")
             source.write_text(LAB + arguments.robots)
             scenario = load_scenario(source)
-            tracks = record(source, scenario, Path(name), f"model:={arguments.model}")
+            launch(source, scenario, Path(name, "run"), f"model:={arguments.model}")
+            times, positions = read_truth(Path(name, "run"))
             believed = read_run(Path(name, "run")).positions[-1, :, :2]
-        ends = np.array([track[-1, 1:3] for track in tracks])
+        ends = positions[-1, :, :2]
         places = (np.array(scenario.offsets) + scenario.reference.waypoints[-1])[:, :2]
         misses, slips = (np.linalg.norm(ends - other, axis=1) for other in (places, believed))
+        closest = measure(scenario, times, positions)[2]
         print(
             "".join(f"{miss:>8.3f}" for miss in misses)
-            + f"{misses.max():>12.3f}{slips.max():>12.3f}{measure(scenario, tracks)[2]:>13.3f}",
+            + f"{misses.max():>12.3f}{slips.max():>12.3f}{closest:>13.3f}",
             flush=True,
         )
 

@@ -14,6 +14,7 @@ from leader_selection.gazebo.bridge import in_gazebo
 from leader_selection.gazebo.release import (
     Release,
     find_release,
+    has_display,
     resource_environment,
     transport_environment,
 )
@@ -47,7 +48,7 @@ def _choices(values: arguments.Values, release: Release) -> Choices:
 def _build(values: arguments.Values) -> list[Any]:
     scenario = arguments.scenario_from(values)
     deadline, count = arguments.deadline(values), arguments.process_count(values)
-    headless = arguments.switch(values, "headless", auto=not launching.has_display())
+    headless = arguments.switch(values, "headless", auto=not has_display(os.environ))
     rviz = launching.wants_rviz(values)
     simulated = arguments.switch(values, "use_sim_time", auto=True)
     values = {**values, "use_sim_time": "true"}
@@ -71,7 +72,7 @@ def _build(values: arguments.Values) -> list[Any]:
     options = launching.process_options("gazebo", environment, script=True)
     # With neither -s nor -g, Gazebo's script forks both into groups of their own, and loses them.
     server = [*release.command, "-s", "-r", str(world)]
-    if any(robot.scan for robot in scenario.robots) and not launching.has_display():
+    if any(robot.scan for robot in scenario.robots) and not has_display(os.environ):
         server.insert(-1, "--headless-rendering")
     actions = [
         ExecuteProcess(cmd=server, name="gazebo", on_exit=_essential("Gazebo"), **options),

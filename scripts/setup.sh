@@ -4,25 +4,10 @@
 # browser.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+. scripts/common.sh
 
 python=${PYTHON:-python3}
 tools=${1:-}
-
-fail() {
-  echo "setup: $*" >&2
-  exit 1
-}
-
-have() { command -v "$1" >/dev/null; }
-
-apt_install() {
-  local as_root=(env DEBIAN_FRONTEND=noninteractive)
-  ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
-  have apt-get && have "${as_root[0]}" || fail "install these packages, then try again: $*"
-  echo "setup: installing $*"
-  "${as_root[@]}" apt-get update -qq
-  "${as_root[@]}" apt-get install -qq --no-install-recommends "$@"
-}
 
 # The page's tests need Chromium. Ubuntu has it only as a snap, so there Playwright fetches its own.
 install_browser() {
@@ -71,6 +56,11 @@ python=$("$python" -c 'import os, sys; print(os.path.realpath(sys._base_executab
 # Spin writes the model checker for the hand-over in C.
 if [[ $tools == dev ]] && ! { have spin && have gcc; }; then
   apt_install spin gcc libc6-dev
+fi
+
+# Tests make network namespaces, so that no packet leaves this machine.
+if [[ $tools == dev && $(uname) == Linux ]] && ! PATH=$PATH:/usr/sbin:/sbin have ip; then
+  apt_install iproute2
 fi
 
 # A change in `environment` calls for a new .venv, and one in `sources` for a reinstall.

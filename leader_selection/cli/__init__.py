@@ -9,6 +9,8 @@ import sys
 def main(argv: "list[str] | tuple[str, ...] | None" = None) -> int:
     """Run a command. Return 0 if it is done, 1 if the run failed, and 2 for bad input.
 
+    Under `--strict`, return 3 after a contact or a missed goal.
+
     Without `argv` it is the whole of a process, and takes that one's arguments.
     """
     try:

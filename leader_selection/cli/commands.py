@@ -16,6 +16,7 @@ from leader_selection.cli import (
     check,
     compare,
     figures,
+    gazebo,
     operate,
     policy,
     simulate,
@@ -23,7 +24,7 @@ from leader_selection.cli import (
     view,
 )
 from leader_selection.cli.options import Parser
-from leader_selection.errors import InputError, InputWarning, RunError
+from leader_selection.errors import InputError, InputWarning, OutcomeError, RunError
 from leader_selection.resources import version
 
 
@@ -42,7 +43,8 @@ def make_parser() -> Parser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version, and exit")
     commands: Any = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (swarm, simulate, compare, check, calibrate, figures, operate, policy, view):
+    modules = swarm, gazebo, simulate, compare, check, calibrate, figures, operate, policy, view
+    for module in modules:
         module.add_commands(commands)
     return parser
 
@@ -60,6 +62,9 @@ def run(argv: Sequence[str] | None) -> int:
     except (InputError, RunError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
+    except OutcomeError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 3
     except OSError as error:
         print(f"error: {_in_words(error)}", file=sys.stderr)
         return 1

@@ -14,6 +14,7 @@ from leader_selection.scenario.model import (
     ScanLink,
     Scenario,
 )
+from leader_selection.scenario.sections.timing import with_default_dwell
 
 
 def in_gazebo(scenario: Scenario, turtlebot3: TurtleBot3 | None = None) -> Scenario:
@@ -21,14 +22,16 @@ def in_gazebo(scenario: Scenario, turtlebot3: TurtleBot3 | None = None) -> Scena
 
     Our models obey at once, and their poses are true and fresh. With `turtlebot3`, the wheeled
     robots are that model. They keep their response, and go by their wheels' odometry, unless the
-    scenario localises them by other means, for which the true pose then stands.
+    scenario localises them by other means, for which the true pose then stands. No TF tells
+    where a lidar is: ours stands upright at the written pose, or else the preset's.
     """
     if turtlebot3 and all(robot.model != "differential" for robot in scenario.robots):
         raise InputError(
             "model:= replaces wheeled robots, and the scenario has none; "
             "set robots.preset to turtlebot3"
         )
-    return replace(scenario, robots=tuple(_linked(robot, turtlebot3) for robot in scenario.robots))
+    robots = tuple(_linked(robot, turtlebot3) for robot in scenario.robots)
+    return with_default_dwell(replace(scenario, robots=robots))
 
 
 def _linked(robot: Robot, turtlebot3: TurtleBot3 | None) -> Robot:
@@ -38,7 +41,7 @@ def _linked(robot: Robot, turtlebot3: TurtleBot3 | None) -> Robot:
         command=CommandLink(topic=COMMAND, type="Twist", frame="body"),
         pose=PoseLink(topic=TRUE_POSE, type="Odometry", origin="world"),
         pose_delay=0.0,
-        scan=robot.scan and replace(robot.scan, topic=SCAN),
+        scan=robot.scan and replace(robot.scan, topic=SCAN, upside_down=False, from_tf=()),
     )
     if turtlebot3 is None or robot.model != "differential":
         return replace(linked, response=Response(), dead_band=0.0)

@@ -26,6 +26,12 @@ def has_gravity(scenario: Scenario) -> bool:
     return any(robot.model == "differential" for robot in scenario.robots)
 
 
+def model_name(namespace: str) -> str:
+    """Return the name of a robot's model."""
+    reserved = namespace == "world" or namespace.startswith("__")  # SDF keeps these for itself.
+    return f"robot-{namespace}" if reserved else namespace
+
+
 def add_robot(
     world: Element, scenario: Scenario, index: int, release: Release, turtlebot3: TurtleBot3 | None
 ) -> None:
@@ -36,8 +42,7 @@ def add_robot(
         model, z = turtlebot3.copy_for(namespace), DROP
     else:
         model = _our_model(scenario, index, release)
-    reserved = namespace == "world" or namespace.startswith("__")  # SDF keeps these for itself.
-    model.set("name", f"robot-{namespace}" if reserved else namespace)
+    model.set("name", model_name(namespace))
     fill(model, {"pose": at(x, y, z, heading)})
     world.append(model)
     odometry = {

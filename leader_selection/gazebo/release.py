@@ -50,6 +50,11 @@ def find_release(environment: Mapping[str, str]) -> Release:
     )
 
 
+def has_display(given: Mapping[str, str]) -> bool:
+    """Return whether a window could open."""
+    return bool(given.get("DISPLAY") or given.get("WAYLAND_DISPLAY"))
+
+
 def transport_environment(release: Release, given: Mapping[str, str]) -> dict[str, str]:
     """Return what keeps Gazebo's topics on this computer, and apart for each ROS domain.
 

@@ -10,6 +10,7 @@ import yaml
 from leader_selection.errors import InputError
 from leader_selection.gazebo.bridge import bridge_entries
 from leader_selection.gazebo.models import add_robot, has_gravity
+from leader_selection.gazebo.proof import add_probe
 from leader_selection.gazebo.release import Release
 from leader_selection.gazebo.sdf import (
     Tree,
@@ -25,6 +26,10 @@ from leader_selection.gazebo.sdf import (
 from leader_selection.gazebo.turtlebot3 import STEP, TurtleBot3
 from leader_selection.gazebo.walls import add_walls
 from leader_selection.scenario.model import Scenario
+from leader_selection.writing import write_text
+
+WORLD = "swarm"
+"""The name of a world that is built from a scenario."""
 
 _STEPS_PER_SECOND = 100.0
 """The least. Each step is also a message on /clock, which every node pays for."""
@@ -43,14 +48,16 @@ class Choices(NamedTuple):
     turtlebot3: TurtleBot3 | None = None
     engine: str = ""
     """That renders the scans."""
+    probe: bool = False
+    """Whether to add the body by which our bridge proves the physics."""
 
 
 _OURS = Choices()
 
 
-def real_time_factor(scenario: Scenario, cores: int) -> float:
-    """Return how fast simulated time may run. Gazebo does not wait for agents that fall behind."""
-    return max(_SLOWEST, min(1.0, _TICKS_PER_CORE * cores / (scenario.size * scenario.rate)))
+def real_time_factor(scenario: Scenario, cores: int, most: float = 1.0) -> float:
+    """Return how fast simulated time may run where it does not wait for agents that fall behind."""
+    return min(most, max(_SLOWEST, _TICKS_PER_CORE * cores / (scenario.size * scenario.rate)))
 
 
 def physics_step(rate: float) -> float:
@@ -84,6 +91,8 @@ def world_sdf(
     add_walls(world, scenario, with_map=choices.world is None)
     for index in range(scenario.size):
         add_robot(world, scenario, index, release, choices.turtlebot3)
+    if choices.probe:
+        add_probe(world, release)
     indent(root)
     return tostring(root, encoding="unicode") + "\n"
 
@@ -98,19 +107,20 @@ def write_world(
 ) -> tuple[Path, Path]:
     """Write the world and the bridge's list into `folder`, and return the two files."""
     world, bridge = folder / "world.sdf", folder / "bridge.yaml"
-    world.write_text(world_sdf(scenario, release, speed, choices), encoding="utf-8")
+    write_text(world, world_sdf(scenario, release, speed, choices))
     entries = yaml.safe_dump(bridge_entries(scenario, release, root), sort_keys=False)
-    bridge.write_text(entries, encoding="utf-8")
+    write_text(bridge, entries)
     return world, bridge
 
 
 def _empty_world(root: Element, scenario: Scenario) -> Element:
-    """Append a world named `swarm`, with a light and a floor."""
+    """Append a world with a light and a floor."""
     gravity = has_gravity(scenario)
-    world = add(root, "world", {"gravity": (0.0, 0.0, -9.81 if gravity else 0.0)}, name="swarm")
+    world = add(root, "world", {"gravity": (0.0, 0.0, -9.81 if gravity else 0.0)}, name=WORLD)
     # No robot's name has a hyphen.
     sun = {"diffuse": (0.9, 0.9, 0.9, 1.0), "direction": (-0.4, 0.2, -0.9), "cast_shadows": "true"}
-    add(world, "light", sun, name="the-sun", type="directional")
+    far = {"pose": at(z=1000.0)}  # The window draws a green frame where a light is.
+    add(world, "light", {**far, **sun}, name="the-sun", type="directional")
     floor = add(add(world, "model", {"static": "true"}, name="the-floor"), "link", {}, name="floor")
     plane = {"plane": {"normal": (0, 0, 1), "size": (200, 200)}}
     # Robots that fly below z = 0, as the paper's do, show through it.

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -12,6 +11,7 @@ from xml.etree import ElementTree as ET
 
 import pytest
 import yaml
+from isolation import isolation
 from test_launch import launch, why_no_launch  # noqa: F401
 
 from leader_selection import RunError, build_scenario, load_scenario
@@ -28,7 +28,6 @@ from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.sections.presets import PRESETS
 
 BENCHMARK = Path(__file__).parents[2] / "benchmarks" / "gazebo.py"
-LOOPBACK = 'ip link set lo up multicast on && ip route add 224.0.0.0/4 dev lo && exec "$@"'
 
 
 def world(scenario, release=HARMONIC, **choices):
@@ -152,7 +151,7 @@ def test_transport_stays_local_unless_the_user_says_otherwise():
 
 @pytest.fixture(scope="module")
 def closed():
-    """The words that run a command in a new network namespace, from which no packet can leave."""
+    """The words that run `ros2 launch` where no packet can leave."""
     if reason := why_no_launch():
         pytest.skip(reason)
     try:
@@ -161,25 +160,23 @@ def closed():
         pytest.skip(str(error))
     if subprocess.run(["ros2", "pkg", "prefix", "ros_gz_bridge"], check=False).returncode:
         pytest.skip("needs the ROS package ros_gz_bridge")
-    user = ["--map-root-user"] if os.geteuid() else []
-    words = ["unshare", "--net", *user, "sh", "-c", LOOPBACK, "sh"]
-    if not shutil.which("unshare") or subprocess.run([*words, "true"], check=False).returncode:
-        pytest.skip("cannot make a network namespace, which keeps Gazebo's multicast in")
-    return words
+    return isolation(pytest.skip)
 
 
+@pytest.mark.gazebo
 @pytest.mark.parametrize(("name", "path"), [("wheeled", 1.0), ("drones", 1.7)])
 def test_robots_in_gazebo_move_in_formation(closed, name, path):
-    words = [*closed, sys.executable, BENCHMARK, name, "--duration", "12"]
+    words = [*closed, sys.executable, BENCHMARK, name, "--launch", "--duration", "12"]
     result = subprocess.run(words, capture_output=True, text=True, timeout=300, check=False)
     assert result.returncode == 0, result.stderr
-    _, travelled, _, worst, closest, handovers = map(float, result.stdout.split()[-6:])
+    _, travelled, _, worst, closest, handovers, *_ = map(float, result.stdout.split()[-8:])
     assert travelled > path
     assert worst < 0.05
     assert closest > 2 * load_scenario(name).robots[0].radius
     assert handovers > 0 or name == "drones"  # Only `wheeled` starts with a poor leader.
 
 
+@pytest.mark.gazebo
 def test_the_launch_fails_with_the_server(closed, launch, tmp_path):  # noqa: F811
     run = launch("gazebo", f"out:={tmp_path}/out", "headless:=true", "rviz:=false", wrapper=closed)
     run.until("running  t")
@@ -191,6 +188,7 @@ def test_the_launch_fails_with_the_server(closed, launch, tmp_path):  # noqa: F8
     assert (tmp_path / "out" / "summary.json").is_file()
 
 
+@pytest.mark.gazebo
 @pytest.mark.parametrize("when", ["process started", "running  t"])
 def test_ctrl_c_leaves_no_server(closed, launch, tmp_path, when):  # noqa: F811
     run = launch("gazebo", f"out:={tmp_path}/out", "headless:=true", "rviz:=false", wrapper=closed)

@@ -11,11 +11,12 @@ import pytest
 from test_gazebo import BENCHMARK, closed, numbers, system, world  # noqa: F401
 from worlds import brute_clearance, cluttered, two_rooms
 
-from leader_selection import InputError, build_scenario
+from leader_selection import InputError, build_scenario, load_scenario
 from leader_selection.gazebo.bridge import bridge_entries, in_gazebo
 from leader_selection.gazebo.release import FORTRESS, HARMONIC
 from leader_selection.gazebo.turtlebot3 import find_turtlebot3
 from leader_selection.gazebo.walls import wall_rectangles
+from leader_selection.scenario.dump import dump_scenario
 from leader_selection.world.model import World
 
 DRIVE = '<plugin filename="gz-sim-diff-drive-system" name="gz::sim::systems::DiffDrive">'
@@ -78,6 +79,23 @@ def test_only_a_robot_with_a_scan_gets_a_lidar():
     assert len(world(build_scenario(agents=2)).findall("plugin")) == 3
 
 
+@pytest.mark.parametrize(
+    ("robots", "pose"),
+    [
+        ({"preset": "turtlebot4", "scan": {}}, (-0.04, 0, 1.5708)),
+        ({"preset": "turtlebot4", "scan": {"pose": [0.1, 0, 0], "upside_down": True}}, (0.1, 0, 0)),
+    ],
+)
+def test_a_lidar_stands_where_its_agent_thinks(tmp_path, robots, pose):
+    scenario = in_gazebo(build_scenario(agents=2, robots=robots))
+    (tmp_path / "run.yaml").write_text(dump_scenario(scenario))
+    scan = load_scenario(tmp_path / "run.yaml").robots[0].scan  # As the agent reads it.
+    x, y, _, roll, _, yaw = numbers(next(world(scenario).iter("sensor")), "pose")
+    assert (x, y, yaw) == pytest.approx(scan.pose)
+    assert scan.pose == pytest.approx(pose, abs=1e-4)
+    assert (roll, scan.upside_down, scan.from_tf) == (0, False, ())
+
+
 def test_a_world_of_the_users_keeps_its_own_and_gains_the_robots(tmp_path):
     (tmp_path / "shelf").mkdir()
     (file := tmp_path / "hall.sdf").write_text(HALL)
@@ -126,6 +144,7 @@ def test_a_model_that_is_missing_or_for_gazebo_classic_is_named(tmp_path):
         find_turtlebot3("turtlebot3_burger", classic)
 
 
+@pytest.mark.gazebo
 def test_three_of_robotis_turtlebots_truly_end_at_their_places(closed):  # noqa: F811
     try:
         find_turtlebot3("turtlebot3_burger", os.environ)

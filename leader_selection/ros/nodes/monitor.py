@@ -43,6 +43,7 @@ from leader_selection.ros.display.snapshots import Snapshots
 from leader_selection.ros.display.status_line import StatusLine, compose, figures
 from leader_selection.ros.namespace import within
 from leader_selection.ros.nodes.observer import Observer
+from leader_selection.ros.nodes.truth import TruthListener, has_truth
 from leader_selection.ros.transport import topics, way
 from leader_selection.ros.transport.loop import STALLED, Mailbox, TickingNode, best_effort
 from leader_selection.ros.transport.threads import put_ticks_first
@@ -90,6 +91,7 @@ class MonitorNode(TickingNode):
         self._references = Receiver(self, Reference, topics.REFERENCE, drops, depth)
         self._progresses = Receiver(self, Progress, topics.PROGRESS, drops, 8)
         self._ways = Mailbox(self, PathMessage, root + way.TOPIC, best_effort())
+        self._truth = TruthListener(self, scenario, folder) if has_truth(scenario) else None
         self._ready = self.create_publisher(Empty, root + topics.MONITOR_READY, best_effort())
         self._errors = self.create_publisher(SwarmError, "error", 10)
         self._diagnostics = self.create_publisher(DiagnosticArray, "/diagnostics", 10)
@@ -103,6 +105,8 @@ class MonitorNode(TickingNode):
         """Take in what has come, record the ticks that are complete, and show the last."""
         self.clock.advance(now)
         self._receive()
+        if self._truth:
+            self._truth.listen(now - self.clock.time)
         if not self.clock.running and self.observer.hears_all and self.health.master_heard_at > 0:
             self._ready.publish(Empty())
         self.record(self.clock.time - _LAG)
@@ -111,7 +115,8 @@ class MonitorNode(TickingNode):
 
     def record(self, until: float) -> None:
         """Record the ticks before the run time `until`."""
-        for sample in self.observer.samples(min(until, self.end)):
+        for reported in self.observer.samples(min(until, self.end)):
+            sample = self._truth.witness(reported) if self._truth else reported
             self._recorder.add(sample)
             self._sample = sample
 

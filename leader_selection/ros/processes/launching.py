@@ -14,6 +14,7 @@ from launch.actions import DeclareLaunchArgument, LogInfo, OpaqueFunction, Shutd
 from launch_ros.actions import Node
 
 from leader_selection.errors import InputError, RunError
+from leader_selection.gazebo.release import has_display
 from leader_selection.ros.display.rviz import write_view
 from leader_selection.ros.namespace import pushed_root
 from leader_selection.ros.processes import arguments, params_file, shutdown
@@ -22,6 +23,7 @@ from leader_selection.ros.processes.plan import Process, is_over, live_warnings,
 from leader_selection.ros.security.enclaves import with_enclave
 from leader_selection.ros.transport.middleware import discovery_environment, node_environment
 from leader_selection.scenario.model import Scenario
+from leader_selection.writing import write_text
 
 
 def describe(
@@ -70,15 +72,10 @@ def warning(text: str) -> Any:
     return LogInfo(msg=f"warning: {text}")
 
 
-def has_display() -> bool:
-    """Return whether a window could open."""
-    return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
-
-
 def wants_rviz(values: Values) -> bool:
     """Return whether to open RViz."""
     installed = "rviz2" in get_packages_with_prefixes()
-    wanted = switch(values, "rviz", auto=installed and has_display())
+    wanted = switch(values, "rviz", auto=installed and has_display(os.environ))
     if wanted and not installed:
         raise InputError("rviz:=true needs the ROS package rviz2; install it, or give rviz:=false")
     return wanted
@@ -151,7 +148,7 @@ def _keep(parameters: str, folder: Path | None) -> str:
         atexit.register(temporary.cleanup)
         folder = Path(temporary.name)
     file = folder / "ros_parameters.yaml"
-    file.write_text(parameters, encoding="utf-8")
+    write_text(file, parameters)
     return str(file)
 
 

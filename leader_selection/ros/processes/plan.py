@@ -13,6 +13,7 @@ from leader_selection.ros.security.enclaves import is_secured
 from leader_selection.scenario.advice.warnings import warnings
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.model import Scenario
+from leader_selection.writing import write_text
 
 _APART = 12
 """Up to this many built-in robots get a process each, so that one can be killed by itself."""
@@ -74,7 +75,7 @@ def live_warnings(scenario: Scenario) -> list[str]:
 def prepare_folder(scenario: Scenario, out: Path | None) -> Path:
     """Make the output folder and return the scenario file in it, which all the nodes then read."""
     file = create_folder(out).resolve() / "scenario.yaml"
-    file.write_text(dump_scenario(scenario), encoding="utf-8")
+    write_text(file, dump_scenario(scenario))
     return file
 
 

@@ -1,11 +1,17 @@
 """Runs a list of processes where `ros2 launch` is absent, and leaves none behind."""
 
+import contextlib
 import ctypes
+import os
+import select
 import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
 from leader_selection.ros.processes.plan import Process, is_over
 
@@ -13,6 +19,60 @@ _PR_SET_PDEATHSIG = 1
 
 _GRACE = {"monitor": 120.0}
 """Seconds that a node gets to end before it is killed. The monitor has a figure to draw."""
+
+
+class Companion(NamedTuple):
+    """A program that runs beside the nodes, and has nothing to save."""
+
+    name: str
+    command: Sequence[str]
+    environment: Mapping[str, str]
+    essential: bool = True
+    """Whether the run cannot go on without it."""
+    folder: Path | None = None
+    """Where it runs, if not here."""
+    announces: bool = False
+    """Whether the nodes must wait for it to print a line."""
+
+
+@contextlib.contextmanager
+def accompanied(
+    companions: Sequence[Companion], interrupted: Callable[[], bool]
+) -> Iterator[Callable[[], list[str]]]:
+    """Run `companions` meanwhile, once they are ready. The result names essential ones that ended.
+
+    They are killed and not asked, with all that they started: Gazebo misses signals as it loads.
+    """
+    children: list[tuple[Companion, subprocess.Popen[bytes]]] = []
+    orphaned = partial(end_with_parent, signal.SIGKILL) if sys.platform == "linux" else None
+
+    def ended() -> list[str]:
+        return [c.name for c, child in children if c.essential and child.poll() is not None]
+
+    try:
+        for companion in companions:
+            child = subprocess.Popen(
+                companion.command,
+                env=companion.environment,
+                cwd=companion.folder,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE if companion.announces else sys.stderr,
+                start_new_session=True,
+                preexec_fn=orphaned,  # noqa: PLW1509
+            )
+            children.append((companion, child))
+        for _, child in children:
+            while child.stdout and not (interrupted() or ended()):
+                if select.select([child.stdout], [], [], 0.05)[0] and child.stdout.readline():
+                    break
+        yield ended
+    finally:
+        for _, child in children:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(child.pid, signal.SIGKILL)
+            child.wait()
+            if child.stdout:
+                child.stdout.close()
 
 
 def supervise(
@@ -44,9 +104,9 @@ def supervise(
     return {process.label: child.returncode for process, child in children.items()}
 
 
-def end_with_parent() -> None:
-    """Have the kernel ask this child to end, should the supervisor be killed."""
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+def end_with_parent(number: int = signal.SIGTERM) -> None:
+    """Have the kernel send this child the signal `number`, should the supervisor be killed."""
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, number)
 
 
 def _end(children: Mapping[Process, "subprocess.Popen[bytes]"]) -> None:

@@ -1,0 +1,54 @@
+"""`gazebo`: the live swarm, with its robots in Gazebo, for a machine without `ros2`."""
+
+import argparse
+import math
+import os
+import sys
+from functools import partial
+
+from leader_selection.cli.options import Commands, scenario_from
+from leader_selection.cli.swarm import add_swarm_options, check_swarm_options, run_swarm
+from leader_selection.errors import InputError
+
+_SLOWEST = 0.05
+"""The least pace. At a fifth of it a step takes a second, and the nodes take time to stand."""
+
+
+def add_commands(commands: Commands) -> None:
+    """Add `gazebo`."""
+    parser = commands.add_parser("gazebo", help="run the ROS 2 nodes with their robots in Gazebo")
+    add_swarm_options(parser)
+    parser.add_argument(
+        "--headless", action="store_true", help="open no window (default: only without a display)"
+    )
+    parser.add_argument(
+        "--pace",
+        type=float,
+        default=1.0,
+        help="simulated seconds per second, at most (default: 1)",
+    )
+    parser.set_defaults(run=_gazebo)
+
+
+def _gazebo(arguments: argparse.Namespace) -> None:
+    from leader_selection.gazebo.bridge import in_gazebo
+    from leader_selection.gazebo.installation import find_installation
+    from leader_selection.gazebo.release import has_display
+    from leader_selection.ros.processes.simulator import simulator
+
+    scenario = in_gazebo(scenario_from(arguments))
+    if not _SLOWEST <= arguments.pace < math.inf:
+        raise InputError(
+            f"--pace is {arguments.pace:g}; give the simulated seconds per second, "
+            f"from {_SLOWEST:g} up"
+        )
+    root = check_swarm_options(arguments)
+    installation = find_installation(os.environ)
+    if scenario.world.walkers:
+        note = "only `simulate` moves an obstacle; in Gazebo it stands at its start"
+        print(f"warning: {note}", file=sys.stderr)
+    window = has_display(os.environ) and not arguments.headless
+    world = partial(
+        simulator, installation, scenario, root=root, pace=arguments.pace, window=window
+    )
+    run_swarm(scenario, arguments, root, world)

@@ -1,0 +1,1 @@
+"""Our own bridge to Gazebo. It carries the topics, paces the world, and shows who leads."""
