@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "report": {"theory", "world", "scenario", "protocol"},
     "gazebo": {"theory", "world", "scenario"},
     "sim": {"theory", "world", "scenario", "protocol", "agent", "master", "report"},
-    "study": {"theory", "world", "scenario", "report", "sim"},
+    "study": {"theory", "world", "scenario", "protocol", "report", "sim"},
     "view": {"theory", "world", "scenario", "protocol", "report"},
     "ros": {
         "theory",

@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # Module: its name on PyPI and its rosdep key. Any other module is taken for part of ROS.
 LIBRARIES = {
+    "fontTools": ("fonttools", "python3-matplotlib"),  # which depends on it
     "matplotlib": ("matplotlib", "python3-matplotlib"),
     "mpl_toolkits": ("matplotlib", "python3-matplotlib"),
     "networkx": ("networkx", "python3-networkx"),

@@ -2,7 +2,8 @@
 
 import argparse
 import sys
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from leader_selection.cli.options import Commands, add_scenario
 from leader_selection.cli.progress import stop_requests
@@ -10,7 +11,7 @@ from leader_selection.cli.simulate import add_model, add_out
 from leader_selection.errors import RunError
 
 if TYPE_CHECKING:
-    from leader_selection.study.plan import Request
+    from leader_selection.report.study.results import Results
 
 
 def add_commands(commands: Commands) -> None:
@@ -55,36 +56,47 @@ def add_commands(commands: Commands) -> None:
 
 
 def _compare(arguments: argparse.Namespace) -> None:
-    from leader_selection.study.plan import Plan
-    from leader_selection.study.session import check_options, opened
+    from leader_selection.study.folder import other_version, stored_request
+    from leader_selection.study.plan import Plan, Request
+    from leader_selection.study.session import check_options, opened, tabulate_again
 
     options = {name: getattr(arguments, name) for name in ("out", "resume", "jobs", "scheduler")}
     check_options(**options)
-    plan = Plan(_request(arguments), progress=True)
-    results = plan.empty_results()
     pairs = (text.partition("=") for text in arguments.baseline or ())
-    results.choose_baseline(
-        dict((a.strip(), b.strip()) if equals else ("strategy", a) for a, equals, b in pairs)
-    )
-    for warning in plan.warnings():
-        print(f"warning: {warning}", file=sys.stderr)
-    with opened(plan, results, write=True, **options) as session, stop_requests() as stop:
-        session.run(stop.is_set, progress=True)
-    if results.counted().any():
-        from leader_selection.report.study.means import table
-
-        encoding = sys.stdout.encoding or "utf-8"
-        text = f"{table(results)}\n\nThe results are in {session.folder}"
-        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    if not results.done.all():
-        seeds = results.counted().all(axis=1)
-        raise RunError(f"interrupted after {seeds.sum()} of {seeds.size} seeds. {session.advice()}")
+    baseline = dict((a.strip(), b.strip()) if equals else ("strategy", a) for a, equals, b in pairs)
+    given = _given(arguments)
+    as_stored = arguments.resume and not given
+    if as_stored and other_version(arguments.out):
+        results = tabulate_again(arguments.out, baseline)
+        _print(results, arguments.out)
+    else:
+        plan = Plan(stored_request(arguments.out) if as_stored else Request(**given), progress=True)
+        results = plan.empty_results()
+        results.choose_baseline(baseline)
+        for warning in plan.warnings():
+            print(f"warning: {warning}", file=sys.stderr)
+        with opened(plan, results, write=True, **options) as session, stop_requests() as stop:
+            session.run(stop.is_set, progress=True)
+        _print(results, session.folder)
+        if not results.done.all():
+            seeds = results.counted().all(axis=1)
+            done = f"{seeds.sum()} of {seeds.size} seeds"
+            raise RunError(f"interrupted after {done}. {session.advice()}")
     if failures := results.failure_report():
         raise RunError(failures)
 
 
-def _request(arguments: argparse.Namespace) -> "Request":
-    from leader_selection.study.folder import stored_request
+def _print(results: "Results", folder: Path | None) -> None:
+    from leader_selection.report.study.means import table
+
+    if results.counted().any():
+        encoding = sys.stdout.encoding or "utf-8"
+        text = f"{table(results)}\n\nThe results are in {folder}"
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+
+
+def _given(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the fields of a `Request` that the command line has."""
     from leader_selection.study.plan import Request
     from leader_selection.study.variation import from_text
 
@@ -93,5 +105,4 @@ def _request(arguments: argparse.Namespace) -> "Request":
         "variations": arguments.vary and [from_text(text) for text in arguments.vary],
         **{name: getattr(arguments, name) for name in Request._fields[2:]},
     }
-    given = {name: value for name, value in keys.items() if value is not None}
-    return stored_request(arguments.out) if arguments.resume and not given else Request(**given)
+    return {name: value for name, value in keys.items() if value is not None}

@@ -1,4 +1,4 @@
-"""`figures`, `plot`, `animate` and `export`: the paper's figures, and views of a stored run."""
+"""`figures`, `plot`, `animate` and `export`: the paper's figures, and views of a stored folder."""
 
 import argparse
 from collections.abc import Iterator
@@ -10,7 +10,9 @@ from leader_selection.cli.options import Commands, add_scenario
 from leader_selection.cli.progress import check_and_warn, progress_bar
 from leader_selection.cli.simulate import add_model, add_out
 from leader_selection.errors import InputError
+from leader_selection.report.widths import SUFFIXES, inches, require_suffix
 from leader_selection.scenario.load import load_scenario
+from leader_selection.writing import naming
 
 
 def add_commands(commands: Commands) -> None:
@@ -22,8 +24,8 @@ def add_commands(commands: Commands) -> None:
     add_model(parser, "ideal")
     add_out(parser)
     parser.set_defaults(run=_figures)
+    _add_plot(commands)
     for name, run, text, kind, default in (
-        ("plot", _plot, "Draw the overview of a run again.", "a .png or .pdf file", "overview.png"),
         ("animate", _animate, "Draw a run as a GIF.", "a .gif file", "swarm.gif"),
         ("export", _export, "Write a run as a rosbag2 in MCAP form.", "a new folder", "bag"),
     ):
@@ -37,6 +39,25 @@ def add_commands(commands: Commands) -> None:
                 "--force", action="store_true", help="replace the file if it exists"
             )
         parser.set_defaults(run=run)
+
+
+def _add_plot(commands: Commands) -> None:
+    text = "Draw a run or a study again, as PNG, PDF or SVG."
+    parser = commands.add_parser("plot", help=text, description=text)
+    parser.add_argument("folder", type=Path, metavar="DIR", help="the folder of a run or a study")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="PATH",
+        help="a .png, .pdf or .svg file (default: DIR/overview.png, compare.png or vary-KEY.png)",
+    )
+    parser.add_argument(
+        "--width",
+        help="as printed: column (3.5in), page (7.16in), or a length such as 88mm or 252pt",
+    )
+    parser.add_argument("--key", help="draw a study against this varied key")
+    parser.add_argument("--force", action="store_true", help="replace the file if it exists")
+    parser.set_defaults(run=_plot)
 
 
 def _figures(arguments: argparse.Namespace) -> None:
@@ -73,17 +94,25 @@ def _figures(arguments: argparse.Namespace) -> None:
 
 
 def _plot(arguments: argparse.Namespace) -> None:
-    from leader_selection.report.overview import draw_overview
+    from leader_selection.api import plot
+    from leader_selection.report.run import require_run
+    from leader_selection.report.study.files import figure_name
+    from leader_selection.study.folder import is_study
 
-    with _output(arguments, "overview.png", (".png", ".pdf")) as path:
-        draw_overview(arguments.folder, path)
+    inches(arguments.width)
+    if not (study := is_study(arguments.folder)):
+        require_run(arguments.folder)
+    default = figure_name(arguments.key) if study else "overview.png"
+    with _output(arguments, default, SUFFIXES) as path:
+        plot(arguments.folder, key=arguments.key, width=arguments.width, out=path)
 
 
 def _animate(arguments: argparse.Namespace) -> None:
     from leader_selection.report.animation import frame_instants, write_gif
     from leader_selection.report.overview import DETAIL
-    from leader_selection.report.run import read_run
+    from leader_selection.report.run import read_run, require_run
 
+    require_run(arguments.folder)
     with _output(arguments, "swarm.gif", (".gif",)) as path:
         run = read_run(arguments.folder, DETAIL)
         if not len(run.positions) or not len(run.trace["time"]):
@@ -94,7 +123,9 @@ def _animate(arguments: argparse.Namespace) -> None:
 
 def _export(arguments: argparse.Namespace) -> None:
     from leader_selection.report.bag import write_bag
+    from leader_selection.report.run import require_run
 
+    require_run(arguments.folder)
     with _output(arguments, "bag", ()) as path:
         write_bag(arguments.folder, path)
 
@@ -104,12 +135,9 @@ def _output(
     arguments: argparse.Namespace, default: str, suffixes: tuple[str, ...]
 ) -> Iterator[Path]:
     """Yield a path to write to, and move it into place once it is whole. No suffix: a folder."""
-    from leader_selection.report.run import require_run
-
-    require_run(arguments.folder)
     path: Path = arguments.out or arguments.folder / default
-    if suffixes and path.suffix.lower() not in suffixes:
-        raise InputError(f"--out is {path}; name a file that ends in {' or '.join(suffixes)}")
+    if suffixes:
+        require_suffix(path, suffixes)
     try:
         replaceable = bool(suffixes) and path.is_file()
         if (path.exists() or path.is_symlink()) and not (replaceable and arguments.force):
@@ -121,7 +149,7 @@ def _output(
         raise InputError(
             f"cannot write in {path.parent}: {error.strerror}; name another place with --out"
         ) from error
-    with scratch as directory:
+    with scratch as directory, naming(path, Path(directory)):
         draft = Path(directory, path.name)
         yield draft
         draft.replace(path)

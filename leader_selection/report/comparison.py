@@ -9,55 +9,92 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from leader_selection.report.study.intervals import interval, mean_span, ratio_span
-from leader_selection.report.study.scales import (
-    PANELS,
-    RATIO,
-    footnote,
-    heading,
-    padded,
-    ratio_scale,
+from leader_selection.report.study.scales import PANELS, RATIO, caption, padded, ratio_scale
+from leader_selection.report.style import (
+    BLUE,
+    GREY,
+    LINE,
+    ORANGE,
+    font_size,
+    new_figure,
+    plain,
+    styled,
+    text_width,
+    wrapped,
 )
-from leader_selection.report.style import BLUE, GREY, ORANGE, new_figure, plain, styled
 from leader_selection.theory.metric import Array
 
 __all__ = ["KEYS", "comparison", "interval"]
 
 KEYS = (RATIO, *PANELS, "unsettled", "reference_changes")
 _MOST_DOTS = 200
+_PANEL = 1.0
+"""The least width of a printed panel, in inches. Those that do not fit go beneath."""
+_LABELS = 0.38
+"""The greatest share of a printed figure's width that the rows' names take."""
 
 
-@styled()
 def comparison(
     results: Mapping[str, Iterable[Mapping[str, Any]]],
     title: str,
     baseline: str = "",
     notes: Sequence[str] = (),
+    width: float | None = None,
 ) -> Figure:
-    """Return a panel per figure and a row per name, given the `KEYS` of that name's runs."""
+    """Return a panel per figure and a row per name, given the `KEYS` of that name's runs.
+
+    With a `width` in inches, it is laid out for print.
+    """
     keys = [*([RATIO] if baseline else []), *PANELS]
-    margin = 0.07 * max(map(len, results))
-    figure = new_figure(margin + 2.3 * len(keys), 1.4 + 0.36 * len(results) + 0.16 * len(notes))
-    heading(figure, title)
-    panels = dict(zip(keys, figure.subplots(1, len(keys), sharey=True), strict=True))
+    with styled(printed=width is not None):
+        figure, panels = _panels(list(results), keys, width)
+        _fill(panels, results)
+        caption(figure, title, notes)
+    return figure
+
+
+def _panels(
+    names: list[str], keys: list[str], width: float | None
+) -> tuple[Figure, dict[str, Axes]]:
+    if width is None:
+        columns, margin = len(keys), 0.07 * max(map(len, names))
+        figure = new_figure(margin + 2.3 * columns, 1.2 + 0.36 * len(names))
+    else:
+        size = font_size()
+        labels = [wrapped(name, _LABELS * width, size, 3) for name in names]
+        margin = text_width(max(len(line) for lines in labels for line in lines), size)
+        rows = math.ceil(len(keys) / max(int((width - margin - 0.1) / _PANEL), 1))
+        pitch = LINE * size * max(1.8, 0.3 + max(map(len, labels)))
+        columns, names = math.ceil(len(keys) / rows), ["\n".join(lines) for lines in labels]
+        figure = new_figure(width, 0.15 + rows * (0.45 + pitch * len(names)), printed=True)
+    grid = figure.subplots(math.ceil(len(keys) / columns), columns, sharey=True, squeeze=False)
+    for spare in grid.ravel()[len(keys) :]:
+        spare.remove()
+    grid[0, 0].set_yticks(range(len(names)), [plain(name) for name in names])
+    grid[0, 0].set_ylim(len(names) - 0.5, -0.6)
+    return figure, dict(zip(keys, grid.ravel(), strict=False))
+
+
+def _fill(panels: Mapping[str, Axes], results: Mapping[str, Iterable[Mapping[str, Any]]]) -> None:
     for row, runs in enumerate(results.values()):
         cells = (math.nan if run.get(key) is None else run[key] for run in runs for key in KEYS)
         columns = dict(zip(KEYS, np.fromiter(cells, float).reshape(-1, len(KEYS)).T, strict=True))
         for key, axes in panels.items():
             _draw(axes, row, key, columns)
     for key, axes in panels.items():
-        axes.set_xlabel(PANELS.get(key, "error ratio"))
+        axes.set_xlabel(axes.get_xlabel() or PANELS.get(key, "error ratio"))
         axes.grid(axis="x")
         if key == RATIO:
             axes.axvline(1.0, color=GREY, lw=0.8)
             ratio_scale(axes, "x", *axes.dataLim.intervalx)
         else:
             axes.set_xlim(*padded(*axes.dataLim.intervalx))
-            axes.locator_params(axis="x", nbins=5)
-    first = panels[keys[0]]
-    first.set_yticks(range(len(results)), [plain(name) for name in results])
-    first.set_ylim(len(results) - 0.5, -0.6)
-    footnote(figure, notes)
-    return figure
+            axes.locator_params(axis="x", nbins=5 if _roomy(axes) else 3)
+
+
+def _roomy(axes: Axes) -> bool:
+    """Return whether a panel is about as wide as on the screen."""
+    return bool(axes.bbox.width / axes.figure.dpi > 1.5 * _PANEL)
 
 
 def _draw(axes: Axes, row: int, key: str, columns: Mapping[str, Array]) -> None:
@@ -76,7 +113,9 @@ def _draw(axes: Axes, row: int, key: str, columns: Mapping[str, Array]) -> None:
     axes.errorbar(centre, row, xerr=whiskers, fmt=marker, color="black", ms=4, capsize=3)
     if unsettled.any():
         missed, changes = (np.nansum(columns[k]) for k in ("unsettled", "reference_changes"))
-        text = f"{missed:.0f} of {changes:.0f} unsettled"
+        text = f"{missed:.0f} of {changes:.0f}" + " unsettled" * _roomy(axes)
+        if not _roomy(axes):
+            axes.set_xlabel(f"{PANELS[key]};\nchanges unsettled")
         axes.text(1, row - 0.22, text, color=ORANGE, size=7, ha="right", transform=_rows(axes))
 
 

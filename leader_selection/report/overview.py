@@ -1,73 +1,156 @@
 """overview.png: a whole run at a glance."""
 
-import textwrap
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
 
+from leader_selection.protocol.causes import Code
 from leader_selection.report import panels
+from leader_selection.report.incident_panel import (
+    GRAVEST,
+    draw_incidents,
+    incident_rows,
+    mark_incidents,
+)
+from leader_selection.report.outcome import outcome_lines, span
 from leader_selection.report.run import Run, read_run
 from leader_selection.report.scene import Scene, floor_of_run
-from leader_selection.report.style import RED, new_figure, plain, save, styled
+from leader_selection.report.style import (
+    LINE,
+    RED,
+    font_size,
+    new_figure,
+    plain,
+    save,
+    styled,
+    wrapped,
+)
 from leader_selection.report.summary import remarks, settling_text
+from leader_selection.report.widths import NARROW
 from leader_selection.scenario.dump import graph_type
+from leader_selection.theory.metric import Array
 
 DETAIL = 1500
 """Instants that are read for a figure: about two per pixel."""
 
-_MOST_REMARKS = 5
+_MOST_REMARKS = 4
+"""Of incidents, and of other remarks."""
+_MOST_LINES = 4
+"""Of one remark or title."""
+_NAMED_IN_PRINT = 6
 _MOST_SNAPSHOTS = 12
 _WIDE = 1.35
 """A floor that is so many times as wide as deep goes above the panels, not beside them."""
+_SCREEN = 12.0
+"""Inches."""
 
 
-def draw_overview(folder: Path, path: Path | None = None) -> None:
-    """Draw an output folder into `path`, or else into its overview.png."""
-    save(overview(read_run(folder, DETAIL)), path or folder / "overview.png")
+def draw_overview(folder: Path) -> None:
+    """Draw an output folder into its overview.png."""
+    save(overview(read_run(folder, DETAIL)), folder / "overview.png")
 
 
-@styled()
-def overview(run: Run) -> Figure:
-    """Return the figure: the paths, and errors, leader, reference and graph against time."""
-    figure = new_figure(12.0, 7.4)
-    figure.suptitle(_title(run), fontsize=11)
-    if not len(run.trace["time"]) or not len(run.positions):
-        figure.text(0.5, 0.5, "The run ended before its first tick.", ha="center")
-        return figure
-    if lines := _remarks(run):
-        figure.supxlabel(plain("\n".join(["", *lines])), x=0.01, ha="left", fontsize=9, color=RED)
-    heights = [2.6, 1.5, 2.0, 1.3] + [1.1] * (len(run.scenario.graph.cycle) > 1)
-    floor = floor_of_run(run)
-    width, depth = (1.0, 1.0) if floor is None else floor[1] - floor[0]
-    if wide := width > _WIDE * depth:
-        tall = float(np.clip(11.0 * depth / width, 3.0, 6.0))
-        figure.set_figheight(tall + 3.9)
-        halves = figure.add_gridspec(2, 1, height_ratios=[tall, 1.8])
-        grid = halves[1].subgridspec(1, len(heights), width_ratios=[3] + [2] * len(heights[1:]))
+def overview(run: Run, width: float | None = None) -> Figure:
+    """Return the figure: the paths, and errors, leader, reference and incidents against time.
+
+    With a `width` in inches, it is laid out for print.
+    """
+    with styled(printed=width is not None):
+        figure = new_figure(width or _SCREEN, 2.0, printed=width is not None)
+        if not len(run.trace["time"]) or not len(run.positions):
+            figure.text(0.5, 0.5, "The run ended before its first tick.", ha="center")
+        else:
+            _draw(figure, run, printed=width is not None)
+        _caption(figure, run, printed=width is not None)
+    return figure
+
+
+class _Places(NamedTuple):
+    """Where the parts go. `apart` says that the panels stand side by side."""
+
+    scene: SubplotSpec
+    panels: list[SubplotSpec]
+    incidents: SubplotSpec | None
+    apart: bool
+
+
+def _places(figure: Figure, run: Run, floor: Array | None, *, printed: bool) -> _Places:
+    """Divide the figure, and give it the height that its parts need."""
+    graphs = len(run.scenario.graph.cycle)
+    heights = [2.6, 1.5, 2.0, 1.5] + [1.1] * (graphs > 1)
+    count, rows = len(heights), len(incident_rows(run))
+    strip = LINE * font_size() * (0.6 + 1.5 * rows) if rows else 0.0
+    width, shape = figure.get_figwidth(), 1.0 if floor is None else float(floor[1] / floor[0])
+    if not printed and shape < 1.0 / _WIDE:
+        tall = float(np.clip(11.0 * shape, 3.0, 6.0))
+        figure.set_figheight(tall + 3.3 + (strip + 0.5) * bool(rows))
+        parts = [tall, 1.8] + [strip] * bool(rows)
+        whole = figure.add_gridspec(len(parts), 1, height_ratios=parts)
+        grid = whole[1].subgridspec(1, count, width_ratios=[3] + [2] * (count - 1))
+        return _Places(whole[0], [grid[i] for i in range(count)], whole[2] if rows else None, True)
+    if printed:  # In inches, with a line for each label.
+        heights = [0.7, 0.45, 0.65, 0.4, 0.15 + 0.09 * min(graphs, 8)][:count]
     else:
-        halves = figure.add_gridspec(1, 2, width_ratios=[5, 6] if floor is None else [6, 5])
-        grid = halves[1].subgridspec(len(heights), 1, height_ratios=heights)
-    scene = Scene(figure, halves[0], run)
+        heights = [5.4 * height / sum(heights) for height in heights]
+    heights += [strip] * bool(rows)
+    tall = sum(heights) + (0.17 if printed else 0.25) * len(heights) + 0.45
+    if width < NARROW:
+        above = (width - 0.6) * float(np.clip(shape, 0.4, 0.85)) + 0.8
+        whole = figure.add_gridspec(2, 1, height_ratios=[above - 0.6, sum(heights)])
+        tall += above
+    else:
+        whole = figure.add_gridspec(1, 2, width_ratios=[5, 6] if floor is None else [6, 5])
+    figure.set_figheight(tall)
+    grid = whole[1].subgridspec(len(heights), 1, height_ratios=heights)
+    return _Places(whole[0], [grid[i] for i in range(count)], grid[count] if rows else None, False)
+
+
+def _draw(figure: Figure, run: Run, *, printed: bool) -> None:
+    corners = floor_of_run(run)
+    floor = None if corners is None else corners[1] - corners[0]
+    places = _places(figure, run, floor, printed=printed)
+    scene = Scene(figure, places.scene, run)
     if floor is not None:
-        _show_journey(scene, max(width, depth))
+        _show_journey(scene, float(floor.max()))
+    if printed:
+        scene.tighten()
     scene.frame_all()
     scene.show(len(run.positions) - 1)
-    scene.add_legend(10 if wide else 5)
-    rows = [figure.add_subplot(grid[row]) for row in range(len(heights))]
+    scene.add_legend(10 if places.apart else 4 if printed else 5, on_axes=printed)
+    rows = [figure.add_subplot(place) for place in places.panels]
     panels.draw_error(rows[0], run, parts=True)
+    rows[0].tick_params(which="minor", labelleft=not printed)
     panels.draw_formation_error(rows[1], run)
-    panels.draw_leader(rows[2], run)
+    panels.draw_leader(rows[2], run, _NAMED_IN_PRINT if printed else panels.NAMED_UP_TO)
     panels.draw_reference(rows[3], run)
     if len(rows) > 4:
         panels.draw_graphs(rows[4], run)
+    mark_incidents(rows[1], run)
+    figure.align_ylabels(rows)
+    if places.incidents is not None:
+        rows.append(figure.add_subplot(places.incidents))
+        draw_incidents(rows[-1], run)
     for axes in rows:
-        if wide or axes is rows[-1]:
+        if places.apart or axes is rows[-1]:
             axes.set_xlabel("time (s)")
         else:
             axes.tick_params(labelbottom=False)
-    figure.align_ylabels(rows)
-    return figure
+
+
+def _caption(figure: Figure, run: Run, *, printed: bool) -> None:
+    """Put the title on top and the remarks at the foot. The figure grows by their room."""
+    width, large, small = figure.get_figwidth(), font_size("figure.titlesize"), font_size()
+    outcome = [text.rstrip(":") for text in outcome_lines(run.summary)[:1]]
+    titles = [*outcome, _setup(run), *([] if printed else _figures(run))]
+    top = [line for text in titles for line in wrapped(text, width, large, _MOST_LINES)]
+    foot = [line for text in _remarks(run) for line in wrapped(text, width, small, _MOST_LINES)]
+    figure.suptitle(plain("\n".join(top)))
+    if foot:
+        figure.supxlabel(plain("\n".join(["", *foot])), x=0.01, ha="left", size=small, color=RED)
+    figure.set_figheight(figure.get_figheight() + LINE * (large * len(top) + small * len(foot)))
 
 
 def _show_journey(scene: Scene, floor_width: float) -> None:
@@ -81,14 +164,22 @@ def _show_journey(scene: Scene, floor_width: float) -> None:
 
 
 def _remarks(run: Run) -> list[str]:
-    lines = [textwrap.fill(line, 170, max_lines=2) for line in (*run.damage, *remarks(run.summary))]
-    if len(lines) > _MOST_REMARKS:
-        cut = len(lines) - _MOST_REMARKS + 1
-        lines[_MOST_REMARKS - 2 : -1] = [f"… and {cut} more in summary.json"]
+    """Return the damage, the incidents and the notes. Of many, the gravest and one of each kind."""
+    incidents = [x for x in run.summary.get("incidents", ()) if x["code"] != Code.NOT_ARRIVED]
+    firsts = {x["code"]: k for k, x in reversed(list(enumerate(incidents)))}.values()
+    ranked = sorted(
+        range(len(incidents)), key=lambda k: (k not in firsts, incidents[k]["code"] not in GRAVEST)
+    )
+    told = [incidents[k] for k in sorted(ranked[:_MOST_REMARKS])]
+    others = [*run.damage, *remarks(run.summary)]
+    lines = [f"{x['code'].replace('_', ' ')} {span(x)}: {x['text']}" for x in told]
+    lines += others if len(others) <= _MOST_REMARKS else [*others[: _MOST_REMARKS - 1], others[-1]]
+    if cut := len(incidents) + len(others) - len(lines):
+        lines.append(f"… and {cut} more in summary.json")
     return lines
 
 
-def _title(run: Run) -> str:
+def _setup(run: Run) -> str:
     scenario, summary, schedule = run.scenario, run.summary, run.scenario.graph
     if schedule.range is not None:
         graph = f"links within {schedule.range:g} m"
@@ -102,6 +193,11 @@ def _title(run: Run) -> str:
         [f"{summary['model']} model"] if summary.get("model") in ("ideal", "distributed") else []
     )
     setup += [] if summary.get("complete") else ["incomplete run"]
+    return ", ".join(setup)
+
+
+def _figures(run: Run) -> list[str]:
+    summary = run.summary
 
     def figure(key: str, text: str) -> str:
         return text.format(summary[key]) if isinstance(summary.get(key), int | float) else ""
@@ -117,5 +213,4 @@ def _title(run: Run) -> str:
         figure("min_distance", "least distance {:.3g} m"),
         figure("min_clearance", "least clearance {:.3g} m"),
     ]
-    lines = [", ".join(setup), *("   ·   ".join(filter(None, row)) for row in (errors, others))]
-    return plain("\n".join(lines))
+    return [" · ".join(filter(None, row)) for row in (errors, others)]

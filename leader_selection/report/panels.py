@@ -31,7 +31,12 @@ def short_name(run: Run, agent: int) -> str:
     name = run.scenario.names[agent]
     if name == f"agent_{agent}":
         return str(agent)
-    return plain(name if len(name) <= 16 else f"{name[:7]}…{name[-8:]}")
+    return plain(shortened(name))
+
+
+def shortened(name: str) -> str:
+    """Return a name, or only its two ends if it is too long for a label."""
+    return name if len(name) <= 16 else f"{name[:7]}…{name[-8:]}"
 
 
 def draw_error(axes: Axes, run: Run, *, parts: bool = False) -> None:
@@ -67,10 +72,13 @@ def draw_formation_error(axes: Axes, run: Run) -> None:
     _frame(axes, run)
 
 
-def draw_leader(axes: Axes, run: Run) -> None:
-    """Draw a bar for each spell of leadership, and shade times without exactly one leader."""
+def draw_leader(axes: Axes, run: Run, named: int = NAMED_UP_TO) -> None:
+    """Draw a bar for each spell of leadership, and shade times without exactly one leader.
+
+    Of more agents than `named`, only some are on the axis, by their index.
+    """
     time, leader, size = run.trace["time"], run.trace["leader"], run.scenario.size
-    width = float(np.clip(60.0 / size, 2.0, 6.0))
+    width = float(np.clip(3.75 * named / size, 2.0, 6.0))
     if run.held.any():
         instants = np.searchsorted(run.position_times, time, "right") - 1
         leader = np.where(run.held[instants.clip(0), leader], -1, leader)
@@ -98,10 +106,10 @@ def draw_leader(axes: Axes, run: Run) -> None:
         if spans:
             axes.broken_barh(spans, (-1, size + 1), color=colour, alpha=0.2, lw=0, label=label)
             axes.legend(ncol=3, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
-    if size <= NAMED_UP_TO:
+    if size <= named:
         axes.set_yticks(range(size), [short_name(run, agent) for agent in range(size)], fontsize=7)
     else:
-        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+        axes.yaxis.set_major_locator(MaxNLocator(min(5, named // 2), integer=True))
     margin = max(0.6, 0.03 * size)
     axes.set(ylim=(-margin, size - 1 + margin), ylabel="leader")
     axes.set_axisbelow(True)
@@ -115,7 +123,7 @@ def draw_reference(axes: Axes, run: Run) -> None:
         values = run.trace[f"reference_{axis}"]
         axes.step(run.trace["time"], values, where="post", color=colour, label=axis)
     axes.legend(ncol=3, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
-    axes.set_ylabel("reference (m/s)")
+    axes.set_ylabel("reference\n(m/s)")
     _frame(axes, run)
 
 

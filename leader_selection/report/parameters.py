@@ -1,9 +1,11 @@
 """The changes of the master's parameters during a live run."""
 
-import csv
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+from leader_selection.report import cells
+from leader_selection.writing import append_text, write_text
 
 _COLUMNS = ("time", "name", "value")
 
@@ -25,9 +27,8 @@ class ParameterLog:
                 self._append(dict(zip(_COLUMNS, (round(time, 6), name, value), strict=True)))
 
     def _append(self, change: dict[str, Any]) -> None:
-        with self._file.open("a", encoding="utf-8", newline="") as file:
-            writer = csv.DictWriter(file, _COLUMNS, lineterminator="\n")
-            if not self.changes:
-                writer.writeheader()
-            writer.writerow(change)
+        if self.changes:
+            append_text(self._file, cells.line(change.values()))
+        else:
+            write_text(self._file, cells.line(_COLUMNS) + cells.line(change.values()))
         self.changes.append(change)

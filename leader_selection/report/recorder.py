@@ -12,6 +12,7 @@ from leader_selection.report.summary import Summariser, to_json
 from leader_selection.report.tables import Tables
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.model import Scenario
+from leader_selection.writing import write_text
 
 _CHUNK_SECONDS = 2.0
 """The most of a run that a killed process loses."""
@@ -52,7 +53,7 @@ class Recorder:
                     f"{folder} already holds a run; name a new or empty folder for the output"
                 ) from error
             if not (folder / "scenario.yaml").exists():
-                (folder / "scenario.yaml").write_text(dump_scenario(scenario), encoding="utf-8")
+                write_text(folder / "scenario.yaml", dump_scenario(scenario))
 
     def add(self, sample: Sample) -> None:
         """Take the next tick."""
@@ -70,10 +71,7 @@ class Recorder:
         own, extra = self._summariser.summary(control_rate, self.outcome), extra or {}
         summary = {**own, **extra, "notes": [*extra.get("notes", ()), *own["notes"]]}
         if self._folder is not None:
-            # Renamed into place, so that whoever waits for the file reads all of it.
-            draft = self._folder / "summary.json.part"
-            draft.write_text(to_json(summary), encoding="utf-8")
-            draft.replace(self._folder / "summary.json")
+            write_text(self._folder / "summary.json", to_json(summary))
         return summary
 
     def _flush(self) -> None:

@@ -12,7 +12,7 @@ from leader_selection.report.extent import floor_extent
 from leader_selection.report.floor_plan import FloorPlan
 from leader_selection.report.panels import NAMED_UP_TO, short_name
 from leader_selection.report.run import Run
-from leader_selection.report.style import BLUE, GREY, ORANGE, RED
+from leader_selection.report.style import BLUE, GREY, ORANGE, RED, font_size
 from leader_selection.theory.metric import Array
 
 _MOST_PATHS = 40
@@ -68,29 +68,36 @@ class Scene:
         self._names = [
             self.axes.text(
                 *[0.0] * self._dimension,
-                f"  {short_name(run, agent)}",
-                size=8,
+                "\N{NO-BREAK SPACE}" * 2 + short_name(run, agent),  # SVG drops plain ones.
+                size=font_size("legend.fontsize"),
                 va="bottom",
                 clip_on=bool(self._floor),
             )
             for agent in range(size if size <= NAMED_UP_TO else 0)
         ]
 
-    def add_legend(self, columns: int = 5) -> None:
-        """Say what the marks mean, above the axes."""
+    def add_legend(self, columns: int = 5, *, on_axes: bool = False) -> None:
+        """Say what the marks mean, above the axes. Without a floor, by default, at the top left."""
         marks = {"start": self._starts, "path": self._paths, "agent": self._living}
         marks |= {"leader": self._leader, "link": self._links}
         if not self._run.alive.all():
             marks["dead"] = self._dead
         if self._run.held.any():
             marks["held"] = self._held
-        if self._plan is None:
+        if self._plan is None and not on_axes:
             place = {"loc": "upper center", "bbox_to_anchor": (0.24, 0.93)}
             self.axes.figure.legend(marks.values(), marks, ncol=7, columnspacing=1.0, **place)
         else:
-            marks |= self._plan.marks()
+            marks |= self._plan.marks() if self._plan else {}
             place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0)}
             self.axes.legend(marks.values(), marks, ncol=columns, columnspacing=1.0, **place)
+
+    def tighten(self) -> None:
+        """Draw the labels of a box closer to it. The layout keeps no room for them."""
+        if self._dimension == 3:
+            self.axes.tick_params(pad=-2)
+            for name in "xyz":
+                getattr(self.axes, f"{name}axis").labelpad = -6
 
     def hide_names(self) -> None:
         """Leave out the names, which would cover a group that is seen from afar."""

@@ -10,6 +10,7 @@ from leader_selection.report.errors import Chunk
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.metric import Array
 from leader_selection.theory.vectors import ZERO, Vector
+from leader_selection.writing import append_text, create_text
 
 TRACE = (
     *("time", "leader", "leaders", "error", "formation_error", "velocity_error"),
@@ -53,7 +54,7 @@ class Tables:
         tables: dict[str, tuple[str, ...]] = {"trace": TRACE, "positions": POSITIONS + MOTIONS}
         tables |= {"alive": ALIVE, "held": HELD, "way": WAY}
         for name, columns in tables.items():
-            self._write(name, ",".join(columns) + "\n", "x")
+            create_text(folder / f"{name}.csv", ",".join(columns) + "\n")
 
     def add(self, chunk: Chunk) -> None:
         """Write the next ticks."""
@@ -78,7 +79,6 @@ class Tables:
         self._flags[name] = flags[-1]
         self._write(name, "".join(f"{times[t]},{i},{int(flags[t, i])}\n" for t, i in changes))
 
-    def _write(self, name: str, text: str, mode: str = "a") -> None:
+    def _write(self, name: str, text: str) -> None:
         if text:
-            with (self._folder / f"{name}.csv").open(mode, encoding="ascii", newline="") as file:
-                file.write(text)
+            append_text(self._folder / f"{name}.csv", text)

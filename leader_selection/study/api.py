@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal
 from leader_selection.errors import InputError
 from leader_selection.report.study.means import means, table
 from leader_selection.report.study.results import Results
+from leader_selection.report.widths import inches
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.reading.located_value import listed
 from leader_selection.study.plan import Plan, Request
 from leader_selection.study.session import check_options, opened
 from leader_selection.study.variation import Variation, from_values
@@ -39,17 +39,14 @@ class Study:
         """The rows of compare.csv, in the same form."""
         return [self._as_given(row) for row in means(self._results)]
 
-    def plot(self, key: str | None = None) -> "Figure":
-        """Return the Matplotlib figure against a varied key, or else that of compare.png."""
-        from leader_selection.report.study.files import side_by_side
-        from leader_selection.report.study.sweep import sweep
+    def plot(self, key: str | None = None, *, width: str | None = None) -> "Figure":
+        """Return the Matplotlib figure against a varied key, or else that of compare.png.
 
-        if key is None:
-            return side_by_side(self._results)
-        if key not in self._given:
-            varied = listed(self._given) or "no key"
-            raise InputError(f"the study does not vary {key!r}; it varies {varied}")
-        return sweep(self._results, key)
+        `width` is as for `leader_selection.plot`.
+        """
+        from leader_selection.report.study.files import study_figure
+
+        return study_figure(self._results, key, inches(width))
 
     def _as_given(self, row: dict[str, Any]) -> dict[str, Any]:
         return row | {key: values[row[key]] for key, values in self._given.items()}

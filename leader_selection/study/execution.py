@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from leader_selection.errors import InputError, RunError
+from leader_selection.protocol.causes import Code
 from leader_selection.report.study.results import FIGURES, Index, Outcome
 from leader_selection.sim.compare import Job
 from leader_selection.sim.pool import Workers
@@ -25,6 +26,8 @@ def attempt(job: Job) -> Outcome:
     if summary["error_integral"] is None:
         return "the run diverged: its error is not finite"
     summary["held"] = len({entry["name"] for entry in summary["held"]})
+    codes = [entry["code"] for entry in summary["incidents"]]
+    summary |= {"incidents": len(codes), "contacts": codes.count(Code.CONTACT)}
     return tuple(summary[key] for key in FIGURES)
 
 

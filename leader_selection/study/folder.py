@@ -16,6 +16,7 @@ from leader_selection.scenario.reading.text import locate
 from leader_selection.study.plan import Plan, Request
 from leader_selection.study.variation import from_text
 from leader_selection.study.version import code_version
+from leader_selection.writing import create_text
 
 _FILE = "study.json"
 _DECISIVE = {
@@ -34,15 +35,23 @@ _DECISIVE = {
 
 def describe(plan: Plan, folder: Path) -> None:
     """Write study.json."""
-    with (folder / _FILE).open("x", encoding="utf-8") as file:
-        file.write(json.dumps(_description(plan), indent=2) + "\n")
-        file.flush()
-        os.fsync(file.fileno())
+    create_text(folder / _FILE, json.dumps(_description(plan), indent=2) + "\n")
+
+
+def is_study(folder: Path) -> bool:
+    """Return whether a study was begun in `folder`."""
+    return os.path.isfile(folder / _FILE)  # noqa: PTH113 (never raises)
+
+
+def other_version(folder: Path) -> str:
+    """Return the version that began the study in `folder`, or nothing if it was this one."""
+    version = str(description(folder).get("version"))
+    return "" if version == code_version() else version
 
 
 def require_same(plan: Plan, folder: Path) -> None:
     """Raise InputError unless `folder` holds this very study."""
-    then, now = _stored(folder), _description(plan)
+    then, now = description(folder), _description(plan)
     for key, name in _DECISIVE.items():
         if then.get(key) != now[key]:
             change = f" from {_shown(then.get(key))} to {_shown(now[key])}"
@@ -55,7 +64,7 @@ def require_same(plan: Plan, folder: Path) -> None:
 
 def stored_request(folder: Path) -> Request:
     """Return the request that began the study in `folder`."""
-    stored = _stored(folder)
+    stored = description(folder)
     try:
         if stored["scenario"] is None:
             raise InputError(
@@ -68,7 +77,7 @@ def stored_request(folder: Path) -> Request:
             *(stored[key] for key in ("seeds", "seed", "duration", "model")),
         )
     except (KeyError, TypeError, AttributeError) as error:
-        raise _damaged(folder) from error
+        raise damaged(folder) from error
 
 
 @contextmanager
@@ -107,10 +116,12 @@ def _description(plan: Plan) -> dict[str, Any]:
         "vary": [f"{v.key}={','.join(v.labels)}" for v in request.variations],
         "rules": {name: hashlib.sha256(text).hexdigest()[:16] for name, text in plan.files.items()},
         "digest": plan.digest(),
+        "k_n": plan.weights,
     }
 
 
-def _stored(folder: Path) -> dict[str, Any]:
+def description(folder: Path) -> dict[str, Any]:
+    """Return what study.json holds."""
     try:
         stored = json.loads((folder / _FILE).read_bytes())
     except (FileNotFoundError, NotADirectoryError):
@@ -119,13 +130,19 @@ def _stored(folder: Path) -> dict[str, Any]:
             "study, or leave out --resume"
         ) from None
     except ValueError as error:
-        raise _damaged(folder) from error
+        raise damaged(folder) from error
     if not isinstance(stored, dict):
-        raise _damaged(folder)
+        raise damaged(folder)
+    if isinstance(stored.get("format"), int) and stored["format"] > FORMAT:
+        raise InputError(
+            f"{folder / _FILE} is of format {stored['format']}, and this version reads up to "
+            f"{FORMAT}; upgrade leader-selection"
+        )
     return stored
 
 
-def _damaged(folder: Path) -> InputError:
+def damaged(folder: Path) -> InputError:
+    """Return the error for a study.json that cannot be read."""
     return InputError(f"{folder / _FILE} is damaged; restore it, or start anew with another --out")
 
 

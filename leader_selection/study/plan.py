@@ -25,6 +25,7 @@ from leader_selection.study.rules import rule_files
 from leader_selection.study.variation import Variation, as_text
 
 MOST_SEEDS = 100_000
+UNNAMED = "the scenario"
 _MOST_CASES = 10_000
 _MOST_RUNS = 5_000_000
 _MOST_WARNINGS = 12
@@ -64,7 +65,8 @@ class Plan:
         self._warnings: dict[str, list[int]] = {}
         self._digests: list[str] = []
         self._worlds: list[int] = []
-        self._weights: list[float] = []
+        self.weights: list[float] = []
+        """The k_n of each case."""
         with Progress(len(self._cases), 0, "checked", shown=progress) as bar:
             for case in range(len(self._cases)):
                 self._check(case)
@@ -94,11 +96,11 @@ class Plan:
         """Return the table that the runs will fill."""
         variations = self.request.variations
         return Results(
-            f"{self.name}, {self.request.model} model",
+            title(self.name, self.request.model),
             {variation.key: variation.labels for variation in variations},
             self.strategies,
             self.seeds,
-            self._weights,
+            self.weights,
         )
 
     def jobs(self, results: Results) -> Iterator[tuple[Index, Job | str]]:
@@ -139,7 +141,7 @@ class Plan:
             self._warnings.setdefault(text, []).append(case)
         self._digests.append(_digest(dump_scenario(scenario)))
         self._worlds.append(hash(scenario.world))
-        self._weights.append(scenario.gains.k_n)
+        self.weights.append(scenario.gains.k_n)
 
     def _repeats(self, case: int, scenario: Scenario) -> bool:
         try:
@@ -172,6 +174,11 @@ class Plan:
         return ", ".join(f"{variation.key}={variation.labels[i]}" for variation, i in pairs)
 
 
+def title(name: str, model: str) -> str:
+    """Return what a study's tables and figures call it."""
+    return f"{name}, {model} model"
+
+
 def _cases(request: Request) -> list[tuple[int, ...]]:
     if not isinstance(request.seeds, int) or not 1 <= request.seeds <= MOST_SEEDS:
         raise InputError(f"--seeds is {request.seeds}; give a count from 1 to {MOST_SEEDS}")
@@ -193,9 +200,9 @@ def _cases(request: Request) -> list[tuple[int, ...]]:
 def _read(source: Scenario | Mapping[str, Any] | str | os.PathLike[str]) -> tuple[str, Node]:
     """Return a name for the scenario, and its document."""
     if isinstance(source, Scenario):
-        return "the scenario", parse(dump_scenario(source), "scenario")
+        return UNNAMED, parse(dump_scenario(source), "scenario")
     if isinstance(source, Mapping):
-        return "the scenario", to_node(without_networkx(source), "scenario")
+        return UNNAMED, to_node(without_networkx(source), "scenario")
     path, text = read_text(source)
     return os.path.basename(source), parse(text, path)  # noqa: PTH119 (any path-like)
 

@@ -11,6 +11,7 @@ from threading import Lock
 
 from leader_selection.errors import InputError
 from leader_selection.scenario.sections.strategies import BUILT_IN
+from leader_selection.writing import naming
 
 _INSTALLED = {"site-packages", "dist-packages"}
 _importing = Lock()
@@ -84,7 +85,8 @@ def importable(files: Mapping[str, bytes]) -> Iterator[None]:
         for relative, source in files.items():
             path = Path(folder, relative)
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(source)
+            with naming(path):
+                path.write_bytes(source)
         forget()
         sys.path.insert(0, folder)
         importlib.invalidate_caches()

@@ -1,6 +1,6 @@
 """Carries a plan out: finds workers, opens or resumes the folder, runs, and writes the results."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from leader_selection.study import folder as study_folder
 from leader_selection.study.execution import outcomes
 from leader_selection.study.plan import Plan
 from leader_selection.study.progress import Progress
+from leader_selection.study.stored import read_study
 
 
 class Session:
@@ -27,17 +28,24 @@ class Session:
     def run(self, stopped: Callable[[], bool] = lambda: False, *, progress: bool) -> None:
         """Fill the results, until `stopped()`. However it ends, the folder has all runs so far."""
         try:
-            if self._workers is not None:
-                self._collect(self._workers, stopped, progress=progress)
+            try:
+                if self._workers is not None:
+                    self._collect(self._workers, stopped, progress=progress)
+            finally:
+                if self.folder is not None:
+                    from leader_selection.report.study.files import write_means
+
+                    rows.write(self._results, self.folder)
+                    write_means(self._results, self.folder)
         except RunError as error:
             if self.folder is None:
                 raise
             raise RunError(f"{error}. {self.advice()}") from error
-        finally:
-            if self.folder is not None:
-                from leader_selection.report.study.files import write_results
-
-                write_results(self._results, self.folder)
+        except OSError as error:
+            if self.folder is None or not error.strerror:
+                raise
+            advice = f"{self.folder} keeps the runs so far; mend that, and go on with --resume"
+            raise OSError(error.errno, f"{error.strerror}. {advice}", error.filename) from error
 
     def advice(self) -> str:
         """Return a sentence on how to go on."""
@@ -53,7 +61,7 @@ class Session:
             stack.callback(workers.shutdown)  # before the figures are drawn
             bar = Progress(results.done.size, int(results.done.sum()), "runs", shown=progress)
             stack.enter_context(bar)
-            append = self.folder and stack.enter_context(rows.appending(results, self.folder))
+            append = self.folder and rows.appender(results, self.folder)
             for index, outcome in outcomes(self._plan.jobs(results), workers, stopped):
                 results.record(index, outcome)
                 if append:
@@ -92,7 +100,7 @@ def opened(
 
                 workers = stack.enter_context(Cluster(scheduler, plan.files))
         if write and not resume:
-            if out is not None and (out / "study.json").is_file():
+            if out is not None and study_folder.is_study(out):
                 raise InputError(
                     f"{out} is not empty; go on with its study by --resume, or name a new or "
                     "empty folder for the output"
@@ -101,6 +109,29 @@ def opened(
             study_folder.describe(plan, out)
             stack.enter_context(study_folder.locked(out))
         yield Session(plan, results, workers, out)
+
+
+def tabulate_again(folder: Path, baseline: Mapping[str, str]) -> Results:
+    """Write the means and figures of a study that another version finished, from its runs.
+
+    Raises InputError if runs are missing: rows from two versions would not be comparable.
+    """
+    from leader_selection.report.study.files import write_means
+
+    results = read_study(folder)
+    if not results.done.all():
+        raise InputError(
+            f"{folder} holds {results.done.sum()} of {results.done.size} runs, from version "
+            f"{study_folder.other_version(folder)} of leader-selection, and this version's would "
+            "not be comparable; finish it with that version, draw what it has with "
+            "`leader-selection plot`, or start anew with another --out and no --resume"
+        )
+    if baseline:
+        results.choose_baseline(baseline)
+    require_writable(folder)
+    with study_folder.locked(folder):
+        write_means(results, folder)
+    return results
 
 
 def check_options(

@@ -18,6 +18,7 @@ from PIL import Image
 from leader_selection import load_scenario, open_run, simulate
 from leader_selection.cli import main
 from leader_selection.report.comparison import comparison, interval
+from leader_selection.report.study.intervals import mean_span
 
 STORED = Path(__file__).parents[1] / "runs" / "format-1"
 
@@ -148,7 +149,10 @@ def test_compare_runs_every_strategy_on_the_same_draws(tmp_path, capsys):
     assert float(runs[3]["error_integral"]) == pytest.approx(alone.summary["error_integral"])
     constant = interval([float(row["error_integral"]) for row in runs[::2]])
     assert (float(means[0]["error_integral"]), float(means[0]["error_integral_ci95"])) == constant
-    assert str(constant) in capsys.readouterr().out
+    assert (
+        str(mean_span([float(row["error_integral"]) for row in runs[::2]]))
+        in capsys.readouterr().out
+    )
     assert (tmp_path / "compare.png").exists()
 
 

@@ -2,9 +2,11 @@
 
 import csv
 import os
+import re
 import shutil
 import subprocess
 import sys
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -56,7 +58,7 @@ def copy(finished, tmp_path):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    for name in ("save", "side_by_side", "sweep"):
+    for name in ("save", "study_figure"):
         monkeypatch.setattr(f"leader_selection.report.study.files.{name}", lambda *_: None)
 
 
@@ -117,7 +119,7 @@ def test_each_row_is_the_run_of_its_combination(finished):
     alone = ls.simulate(ls.build_scenario(**KEYS, seed=2, graph={"type": "line"}), model="ideal")
     for key in ("error_integral", "handovers", "unsettled", "mean_formation_error"):
         assert float(runs[10][key]) == pytest.approx(alone.summary[key])
-    names = {"study.json", "runs.csv", "compare.csv", "compare.png", "vary-graph.png"}
+    names = {"study.json", "runs.csv", "compare.csv", "table.tex", "compare.png", "vary-graph.png"}
     assert {path.name for path in (finished / "out").iterdir()} == names
 
 
@@ -221,6 +223,38 @@ def test_python_takes_and_returns_plain_values(finished):
         study.plot("rate")
     with pytest.raises(ls.InputError, match="give a list"):
         ls.compare(KEYS, vary={"propagation": "relay"})
+
+
+def test_arrival_and_incidents_are_columns_and_survive_a_resume(tmp_path, no_figures):
+    keys = {"agents": 2, "dimension": 2, "rate": 10, "duration": 6, "start": {"spread": 0}}
+    keys |= {"formation": {"offsets": [[0, 0.5], [0, -0.5]]}, "propagation": "relay"}
+    keys |= {"reference": {"waypoints": [[1, 0]], "speed": 0.5}, "robots": {"radius": 0.1}}
+    options = {"strategies": ["constant"], "seeds": 2, "model": "distributed", "out": tmp_path}
+    # Too slow to get there; and too large not to overlap.
+    options["vary"] = {"reference.speed": [0.5, 0.02], "robots.radius": [0.1, 0.6]}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        study = ls.compare(keys, **options, jobs=1)
+        assert ls.compare(keys, **options, resume=True).runs == study.runs
+    found = [(run["arrived"], run["incidents"], run["contacts"]) for run in study.runs[:4]]
+    assert found == [(True, 0, 0), (True, 1, 1), (False, 1, 0), (False, 2, 1)]
+    assert [run["arrived"] for run in rows(tmp_path / "runs.csv")[1:3]] == ["true", "false"]
+    sums = [(row["arrived"], row["incidents"]) for row in rows(tmp_path / "compare.csv")]
+    assert sums == [("2", "0"), ("2", "2"), ("0", "2"), ("0", "4")]
+    assert re.search(r"arrived +incidents .*\n.* 2 of 2 +0 ", str(study))
+    assert "did not arrive in 4 of the runs" in str(study)
+    assert "contact in 4 of the runs" in str(study)
+
+
+def test_without_a_goal_arrival_is_unknown(finished):
+    assert {run["arrived"] for run in rows(finished / "out" / "runs.csv")} == {""}
+    assert {row["arrived"] for row in rows(finished / "out" / "compare.csv")} == {""}
+
+
+def test_the_folder_draws_as_the_study_did_with_its_baseline(copy, tmp_path):
+    assert command("--resume", "--out", copy, "--baseline", f"graph={GRAPHS[1]}") == 0
+    assert main(["plot", str(copy), "--out", str(tmp_path / "again.png")]) == 0
+    assert (tmp_path / "again.png").read_bytes() == (copy / "compare.png").read_bytes()
 
 
 def test_a_script_needs_no_main_guard(tmp_path):

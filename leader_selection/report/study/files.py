@@ -1,4 +1,4 @@
-"""The files that a study ends with."""
+"""The files that a study ends with, beside runs.csv."""
 
 import re
 from collections.abc import Iterator
@@ -6,32 +6,51 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from leader_selection.errors import InputError
 from leader_selection.report.comparison import KEYS, comparison
 from leader_selection.report.study import rows
+from leader_selection.report.study.latex import latex_table
 from leader_selection.report.study.means import means, remarks
 from leader_selection.report.study.results import Results
 from leader_selection.report.study.scales import RATIO
 from leader_selection.report.study.sweep import sweep
 from leader_selection.report.style import save
+from leader_selection.scenario.reading.located_value import listed
+from leader_selection.writing import write_text
 
 _MOST_ROWS = 48
 """Of compare.png."""
 
 
-def write_results(results: Results, folder: Path) -> None:
-    """Put runs.csv in order and, if any runs can be compared, write the means and the figures."""
-    rows.write(results, folder)
+def write_means(results: Results, folder: Path) -> None:
+    """Write the tables of means and the figures, if any runs can be compared."""
     if not results.counted().any():
         return
     table = list(means(results))
     rows.write_table(folder / "compare.csv", list(table[0]), table)
-    save(side_by_side(results), folder / "compare.png")
-    for key in results.vary:
-        name = re.sub(r"[^\w.-]", "_", key)[:200]
-        save(sweep(results, key), folder / f"vary-{name}.png")
+    write_text(folder / "table.tex", latex_table(results))
+    for key in (None, *results.vary):
+        save(study_figure(results, key), folder / figure_name(key))
 
 
-def side_by_side(results: Results) -> Figure:
+def figure_name(key: str | None) -> str:
+    """Return the name that `study_figure` has in a study's folder."""
+    if key is None:
+        return "compare.png"
+    return "vary-" + re.sub(r"[^\w.-]", "_", key)[:200] + ".png"
+
+
+def study_figure(results: Results, key: str | None, width: float | None = None) -> Figure:
+    """Return the figure against a varied key, or else all side by side. `width` is in inches."""
+    if key is None:
+        return side_by_side(results, width)
+    if key not in results.vary:
+        varied = listed(results.vary) or "no key"
+        raise InputError(f"the study does not vary {key!r}; it varies {varied}")
+    return sweep(results, key, width)
+
+
+def side_by_side(results: Results, width: float | None = None) -> Figure:
     """Return the figure with a row for each strategy in each of the first cases."""
     columns = {key: results.figure(key) for key in KEYS if key != RATIO}
     columns[RATIO] = results.ratios("error_integral")
@@ -52,4 +71,4 @@ def side_by_side(results: Results) -> Figure:
         notes.insert(
             0, f"Rows: {', '.join(results.vary)}, strategy{cut * (shown != results.cases)}."
         )
-    return comparison(named, results.title(), results.baseline_name(), notes)
+    return comparison(named, results.title(), results.baseline_name(), notes, width)

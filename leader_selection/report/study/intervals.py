@@ -9,22 +9,15 @@ from scipy.special import stdtrit
 
 from leader_selection.theory.metric import Array
 
+_PLAIN = (1e-4, 1e6)
+"""Numbers between these are written without an exponent."""
+
 
 class Interval(NamedTuple):
-    """A mean, and half the width of its 95% confidence interval. Either is None if unknown."""
+    """A mean, and half the width of Student's 95% interval. Either is None if unknown."""
 
     mean: float | None
     margin: float | None
-
-    def __str__(self) -> str:
-        if self.mean is None:
-            return "none"
-        if self.mean >= 1e9:
-            return f"{self.mean:.3g}" + ("" if self.margin is None else f" ± {self.margin:.2g}")
-        digits = min(max(2 - math.floor(math.log10(self.mean)), 0), 9) if self.mean else 0
-        return f"{self.mean:.{digits}f}" + (
-            "" if self.margin is None else f" ± {self.margin:.{digits}f}"
-        )
 
 
 class Span(NamedTuple):
@@ -34,11 +27,25 @@ class Span(NamedTuple):
     low: float | None = None
     high: float | None = None
 
+    def ends(self) -> tuple[float, ...]:
+        """Return the low and the high end, or nothing if they are unknown or the same."""
+        if self.low is None or self.high is None or math.isclose(self.low, self.high):
+            return ()
+        return self.low, self.high
+
     def __str__(self) -> str:
         if self.centre is None:
             return "none"
-        ends = "" if self.low is None else f" ({self.low:#.3g} to {self.high:#.3g})"
-        return f"{self.centre:#.3g}{ends}"
+        ends = " to ".join(map(digits, self.ends()))
+        return digits(self.centre) + f" ({ends})" * bool(ends)
+
+
+def digits(value: float) -> str:
+    """Return a number to three significant digits, or to its units if it has more."""
+    if not _PLAIN[0] <= abs(value) < _PLAIN[1]:
+        return f"{value:.2e}" if value else "0"
+    exponent = int(f"{value:.2e}".partition("e")[2])
+    return f"{value:.{max(2 - exponent, 0)}f}"
 
 
 def interval(values: Sequence[float] | Array) -> Interval:
@@ -52,12 +59,20 @@ def interval(values: Sequence[float] | Array) -> Interval:
     return Interval(float(np.mean(known)), float(margin))
 
 
-def mean_span(values: Array) -> Span:
-    """Return `interval` by its ends."""
+def mean_span(values: Sequence[float] | Array) -> Span:
+    """Return the mean m of values that cannot be negative, with a score interval.
+
+    Student's interval holds each μ with (m − μ)² ≤ h², as if the spread were the same whatever the
+    true mean. But such values cannot spread if their mean is zero. So, as in Wilson's interval for
+    a proportion, the variance is taken at μ, here in proportion to it: (m − μ)² ≤ h² μ / m. The
+    ends are m / f and m f, with f = exp(2 asinh(h / 2m)). For h ≪ m they are Student's.
+    """
     mean, margin = interval(values)
     if mean is None or margin is None:
         return Span(mean)
-    return Span(mean, mean - margin, mean + margin)
+    half = margin / (2.0 * mean) if mean else 0.0
+    root = half + math.hypot(1.0, half)
+    return Span(mean, mean / (root * root), mean * root * root)
 
 
 def ratio_span(ratios: Array) -> Span:
@@ -65,5 +80,8 @@ def ratio_span(ratios: Array) -> Span:
 
     Unlike their plain mean, it gives the reciprocal when the two sides change places.
     """
-    logs = mean_span(np.log(ratios))
-    return Span(*(None if x is None else math.exp(max(-200.0, min(x, 200.0))) for x in logs))
+    mean, margin = interval(np.log(ratios))
+    if mean is None:
+        return Span(None)
+    logs = [mean] if margin is None else [mean, mean - margin, mean + margin]
+    return Span(*(math.exp(max(-200.0, min(x, 200.0))) for x in logs))

@@ -13,13 +13,17 @@ from leader_selection.errors import InputError
 from leader_selection.scenario.reading.located_value import listed, shown
 from leader_selection.theory.metric import Array
 
+OUTCOMES = ("arrived", "incidents", "contacts")
+"""Whether the group arrived, its incidents, and the contacts among them. 0.2.0 had none."""
 FIGURES = (
     *("error_integral", "settling_time", "handovers", "unsettled", "reference_changes"),
     *("mean_formation_error", "final_formation_error", "max_formation_error"),
     *("min_distance", "min_clearance", "held"),
+    *OUTCOMES,
 )
 """Keys of a run's summary. `held` counts the robots."""
-COUNTS = ("handovers", "unsettled", "reference_changes", "held")
+_COUNTS = ("handovers", "unsettled", "reference_changes", "held", "incidents", "contacts")
+_TYPES = {**dict.fromkeys(_COUNTS, int), "arrived": bool}
 
 Outcome = tuple[float | None, ...] | str
 """A run's `FIGURES`, or why it failed."""
@@ -47,7 +51,7 @@ class Results:
         seeds: range,
         weights: Sequence[float],
     ) -> None:
-        """`vary` has the labels of each key's values, and `weights` each case's k_n."""
+        """`vary` has the labels of each key's values, and `weights` each case's k_n, if known."""
         self.name, self.vary, self.strategies, self.seeds = name, vary, strategies, seeds
         self.weights = weights
         self.cases = list(product(*vary.values()))
@@ -89,7 +93,7 @@ class Results:
     def row(self, index: Index) -> dict[str, Any]:
         """Return a run as runs.csv has it."""
         figures = {
-            key: None if math.isnan(value) else int(value) if key in COUNTS else value
+            key: None if math.isnan(value) else _TYPES.get(key, float)(value)
             for key, value in zip(FIGURES, self._values[index].tolist(), strict=True)
         }
         return {

@@ -1,6 +1,5 @@
 """What the figures of a study share: panels, the scale of ratios, and the text around them."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import Literal
 
@@ -8,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from leader_selection.report.style import plain
+from leader_selection.report.style import LINE, font_size, plain, wrapped
 
 RATIO = "error_ratio"
 PANELS = {
@@ -17,6 +16,7 @@ PANELS = {
     "settling_time": "settling time (s)",
     "handovers": "hand-overs",
 }
+_CAPTION_SIZES = ("figure.titlesize", "legend.fontsize")
 
 
 def padded(low: float, high: float) -> tuple[float, float]:
@@ -41,13 +41,15 @@ def ratio_scale(axes: Axes, side: Literal["x", "y"], low: float, high: float) ->
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
 
 
-def heading(figure: Figure, title: str) -> None:
-    """Put a title on top, in lines that fit."""
-    figure.suptitle(plain(textwrap.fill(title, int(11 * figure.get_figwidth()))))
+def caption(figure: Figure, title: str, notes: Sequence[str]) -> None:
+    """Put a title on top and sentences at the foot, so that a figure keeps its caveats.
 
-
-def footnote(figure: Figure, notes: Sequence[str]) -> None:
-    """Put sentences at the foot, so that a figure that is passed on keeps its caveats."""
-    if notes:
-        lines = (textwrap.fill(note, int(16 * figure.get_figwidth())) for note in notes)
-        figure.supxlabel(plain("\n".join(lines)), x=0.01, ha="left", size=8, color="0.3")
+    The figure grows by the room that they take.
+    """
+    width, large, small = figure.get_figwidth(), *map(font_size, _CAPTION_SIZES)
+    top = wrapped(title, width, large)
+    foot = [line for note in notes for line in wrapped(note, width, small)]
+    figure.suptitle(plain("\n".join(top)))
+    if foot:
+        figure.supxlabel(plain("\n".join(foot)), x=0.01, ha="left", size=small, color="0.3")
+    figure.set_figheight(figure.get_figheight() + LINE * (large * len(top) + small * len(foot)))

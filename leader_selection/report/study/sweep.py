@@ -1,5 +1,6 @@
 """A study's figures against one varied key: a line per strategy, a row per other combination."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from itertools import product
@@ -16,27 +17,37 @@ from numpy.typing import NDArray
 from leader_selection.report.study.intervals import mean_span, ratio_span
 from leader_selection.report.study.means import remarks
 from leader_selection.report.study.results import Results
-from leader_selection.report.study.scales import (
-    PANELS,
-    RATIO,
-    footnote,
-    heading,
-    padded,
-    ratio_scale,
+from leader_selection.report.study.scales import PANELS, RATIO, caption, padded, ratio_scale
+from leader_selection.report.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    LINE,
+    ORANGE,
+    PINK,
+    font_size,
+    new_figure,
+    plain,
+    styled,
+    text_width,
+    wrapped,
 )
-from leader_selection.report.style import BLUE, GREEN, GREY, ORANGE, PINK, new_figure, plain, styled
+from leader_selection.report.widths import NARROW
 from leader_selection.theory.metric import Array
 
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, "#e69f00", "#56b4e9", "black", GREY)
 _MARKERS = "osD^vPXh*"
 _MOST_ROWS = 8
 """With more combinations of the other keys, each seed's runs are averaged over them."""
-_MOST_TICKS = 16
+_TICK = 2.2
+"""The least distance between two ticks, in widths of a letter."""
 
 
-@styled()
-def sweep(results: Results, key: str) -> Figure:
-    """Return the ratio, the errors and the settling time against the values of `key`."""
+def sweep(results: Results, key: str, width: float | None = None) -> Figure:
+    """Return the ratio, the errors and the settling time against the values of `key`.
+
+    With a `width` in inches, it is laid out for print.
+    """
     others = [name for name in results.vary if name != key]
     rows = [
         ", ".join(f"{k}={results.short(k, v)}" for k, v in zip(others, case, strict=True))
@@ -53,25 +64,59 @@ def sweep(results: Results, key: str) -> Figure:
         data[RATIO] = np.exp(data[RATIO])
     notes = [note.replace("with >", "with an open mark") for note in remarks(results)]
 
-    figure = new_figure(2.0 + 2.7 * len(data), 1.2 + 2.1 * len(rows) + 0.16 * len(notes))
-    heading(figure, results.title())
-    grid = figure.subplots(len(rows), len(data), sharex=True, squeeze=False)
     labels = [results.short(key, label) for label in results.vary[key]]
     numbers = _numbers(labels)
-    for row, panels in enumerate(grid):
-        panels[0].set_title(plain(textwrap.fill(rows[row], 100)), size=9).set_in_layout(False)
-        panels[-1].set_title(" \n" * (len(rows[row]) // 100) + " " * bool(rows[row]), size=9)
-        for axes, (name, values) in zip(panels, data.items(), strict=True):
-            _panel(axes, name, numbers, values[row], unsettled[row] & (name == "settling_time"))
-    for axes in grid[-1]:
-        _abscissa(axes, key, labels, numbers)
-    handles = [Line2D([], [], **_style(rank)) for rank in range(len(results.strategies))]
-    names = [plain(textwrap.fill(name, 24)) for name in results.strategies]
-    legend = grid[0, -1].legend(handles, [" "] * len(names), loc=2, bbox_to_anchor=(1.02, 1))
-    for text, name in zip(legend.get_texts(), names, strict=True):
-        text.set_text(name)  # Given at once, a name that starts with _ would be left out.
-    footnote(figure, notes)
+    with styled(printed=width is not None):
+        figure, grid = _frame(rows, len(data), results.strategies, width)
+        for row, panels in enumerate(grid):
+            for axes, (name, values) in zip(panels, data.items(), strict=True):
+                bounds = unsettled[row] & (name == "settling_time")
+                _panel(axes, name, numbers, values[row], bounds)
+        lowest = [axes for axes in grid[-1] if axes.get_subplotspec().is_last_row()]
+        slant = max([_abscissa(axes, key, labels, numbers) for axes in lowest])
+        figure.set_figheight(figure.get_figheight() + slant)
+        caption(figure, results.title(), notes)
     return figure
+
+
+def _frame(
+    rows: Sequence[str], count: int, strategies: Sequence[str], width: float | None
+) -> tuple[Figure, list[list[Any]]]:
+    """Return a figure with a legend, and `count` panels under the title of each row."""
+    size = font_size()
+    columns = 2 if width is not None and width < NARROW else count
+    lines = math.ceil(count / columns)
+    names = [textwrap.fill(name, 24) for name in strategies]
+    titles = [wrapped(row, (width or 2.7 * count) - 0.6, size) for row in rows]
+    if width is None:
+        figure = new_figure(2.0 + 2.7 * count, 1.0 + 2.1 * len(rows))
+        above = 0
+    else:
+        longest = max(len(line) for name in names for line in name.splitlines())
+        across = max(int((width - 0.6) / text_width(longest + 5, size)), 1)
+        above = math.ceil(len(names) / across) * (1 + max(name.count("\n") for name in names))
+        text = LINE * size * (1.3 * above + sum(map(len, titles)))
+        figure = new_figure(width, 0.55 + text + 1.2 * lines * len(rows), printed=True)
+    cells = figure.subplots(lines * len(rows), columns, sharex=True, squeeze=False)
+    grid = cells.reshape(len(rows), -1).tolist()
+    for row, (panels, title) in enumerate(zip(grid, titles, strict=True)):
+        while len(panels) > count:
+            panels.pop().remove()
+        # The title may be wider than its panel, so a blank one beside it keeps the room.
+        panels[0].set_title(plain("\n".join(title)), size=size).set_in_layout(False)
+        blank = len(title) + math.ceil(1.3 * above) * (row == 0)
+        panels[columns - 1].set_title("\n".join(" " * blank), size=size)
+    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.02, 1)}
+    if above:
+        lift = ScaledTranslation(0, LINE * size * len(titles[0]) + 0.05, figure.dpi_scale_trans)
+        place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncol": across, "borderaxespad": 0}
+        place["bbox_transform"] = grid[0][0].transAxes + lift
+    handles = [Line2D([], [], **_style(rank)) for rank in range(len(names))]
+    legend = grid[0][0 if above else -1].legend(handles, [" "] * len(names), **place)
+    legend.set_in_layout(not above)
+    for entry, name in zip(legend.get_texts(), names, strict=True):
+        entry.set_text(plain(name))  # Given at once, a name that starts with _ would be left out.
+    return figure, grid
 
 
 def _against(results: Results, key: str, values: Array) -> Array:
@@ -127,8 +172,11 @@ def _panel(
         axes.set_ylim(*padded(min(seen), max(seen)))
 
 
-def _abscissa(axes: Axes, key: str, labels: Sequence[str], numbers: Array | None) -> None:
-    """Numbers stand at their values, on a logarithmic scale if that spreads them more evenly."""
+def _abscissa(axes: Axes, key: str, labels: Sequence[str], numbers: Array | None) -> float:
+    """Numbers stand at their values, on a logarithmic scale if that spreads them more evenly.
+
+    Return how many more inches of height the labels need, if they have to slant.
+    """
     axes.set_xlabel(plain(key))
     places = np.arange(len(labels), dtype=float) if numbers is None else numbers
     logarithmic = places.min() > 0.0 and _crowding(np.log(places)) < _crowding(places) - 1e-9
@@ -137,14 +185,16 @@ def _abscissa(axes: Axes, key: str, labels: Sequence[str], numbers: Array | None
     ends = np.array([scaled.min() - pad, scaled.max() + pad])
     axes.set_xscale("log" if logarithmic else "linear")
     axes.set_xlim(*(np.exp(ends) if logarithmic else ends))
+    letters = axes.bbox.width / axes.figure.dpi / text_width(1, font_size())
     shown = [int(np.argmin(places))]
     for i in np.argsort(places).tolist():
-        if scaled[i] - scaled[shown[-1]] >= np.ptp(ends) / _MOST_TICKS:
+        if scaled[i] - scaled[shown[-1]] >= np.ptp(ends) * _TICK / letters:
             shown.append(i)
-    slanted = len(shown) * (1 + max(map(len, labels))) > 32
+    slanted = len(shown) * (1 + max(map(len, labels))) > letters
     slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
     axes.set_xticks(places[shown], [plain(labels[i]) for i in shown], **(slant if slanted else {}))
     axes.xaxis.set_minor_locator(NullLocator())
+    return 0.6 * text_width(max(map(len, labels)), font_size()) * slanted  # sin 35°
 
 
 def _crowding(places: Array) -> float:

@@ -12,6 +12,7 @@ from leader_selection.resources import config_directory
 from leader_selection.ros.namespace import within
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import mean
+from leader_selection.writing import write_text
 
 _ROOM = 8.0
 """A room is shown whole if its half diagonal is at most this many times the formation's reach."""
@@ -64,7 +65,7 @@ def write_view(scenario: Scenario, folder: Path, root: str = "") -> Path:
         if display["Name"] == "Map":  # Without a map it would show a warning.
             display["Enabled"] = scenario.world.map is not None
     file = folder / "swarm.rviz"
-    file.write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
+    write_text(file, yaml.safe_dump(config, sort_keys=False))
     return file
 
 
