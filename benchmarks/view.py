@@ -31,7 +31,7 @@ from leader_selection.ros.transport.middleware import node_environment
 from leader_selection.scenario.dump import dump_scenario
 
 sys.path.append(str(Path(__file__).parents[1] / "test"))
-from browsing import chromium, expect, press, tab
+from browsing import chromium, expect, order, tab
 
 COMMAND = [sys.executable, "-m", "leader_selection"]
 HUNDRED = {"agents": 100, "rate": 20, "propagation": "relay", "reference": {"timeout": 10}}
@@ -129,7 +129,7 @@ def stop_delay(page, mailboxes):
     for mailbox in mailboxes:
         sent = [(info["source_timestamp"], s) for s, info in iter(mailbox.take_one, None)]
         zeros.append(min(stamp for stamp, state in sent if not state.velocity.any()))
-    press(page, "Release")
+    order(page, "Release", "released")
     return 1e-9 * max(zeros) - pressed
 
 

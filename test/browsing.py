@@ -38,9 +38,10 @@ def chromium():
 
 
 @contextlib.contextmanager
-def tab(browser, address, width=1000, height=640):
+def tab(browser, address, width=1000, height=640, *, touch=False):
     """Open the page. Afterwards it must have raised nothing, and have asked no other server."""
-    with browser.new_context(viewport={"width": width, "height": height}) as context:
+    viewport = {"width": width, "height": height}
+    with browser.new_context(viewport=viewport, has_touch=touch) as context:
         context.set_default_timeout(PATIENCE)
         page, faults, asked = context.new_page(), [], []
         page.on("pageerror", lambda error: faults.append(str(error)))
@@ -52,6 +53,28 @@ def tab(browser, address, width=1000, height=640):
     assert not faults
     remote = {url.split("/")[2] for url in asked if not url.startswith(("data:", "blob:"))}
     assert remote == {address.split("/")[2]}
+
+
+def until(page, condition):
+    for _ in range(PATIENCE // 50):
+        if condition():
+            return
+        page.wait_for_timeout(50)
+    raise AssertionError("it never came")
+
+
+def insist(page, act, outcome):
+    """Do as an operator does whom the page tells to try again, as it may on a busy machine."""
+    notice = page.locator("#notice")
+    for _ in range(PATIENCE // 3000):
+        act()
+        with contextlib.suppress(AssertionError):
+            return expect(notice).to_contain_text(outcome, timeout=3000)
+    raise AssertionError(f"the page says {notice.inner_text()!r}, and never {outcome!r}")
+
+
+def order(page, name, outcome):
+    insist(page, lambda: press(page, name), outcome)
 
 
 def press(page, name):

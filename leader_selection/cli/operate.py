@@ -1,6 +1,7 @@
 """The operator's commands to a live swarm."""
 
 import argparse
+import time
 
 from leader_selection.cli.options import Commands
 from leader_selection.ros.namespace import read_root
@@ -38,6 +39,7 @@ def add_namespace(parser: argparse.ArgumentParser) -> None:
 def _order(arguments: argparse.Namespace) -> None:
     from leader_selection.ros.availability import require_ros
 
+    given = time.monotonic()  # Before ROS is loaded, which takes a while.
     order, root = arguments.order, read_root(arguments.namespace)
     require_ros()
     from leader_selection.ros.operator import client
@@ -45,7 +47,7 @@ def _order(arguments: argparse.Namespace) -> None:
     if order in ("takeoff", "land"):
         print(client.fly(order, root))
     else:
-        print(client.stop(root) if order == "stop" else client.order(order, root))
+        print(client.stop(root) if order == "stop" else client.order(order, root, given))
 
 
 def _formation(arguments: argparse.Namespace) -> None:

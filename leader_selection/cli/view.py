@@ -32,6 +32,7 @@ def add_commands(commands: Commands) -> None:
     )
     add_address(parser)
     add_namespace(parser)
+    parser.add_argument("--with-swarm", action="store_true", help=argparse.SUPPRESS)
     parser.set_defaults(run=_view)
 
 
@@ -72,7 +73,7 @@ def page_process(arguments: argparse.Namespace, environment: Mapping[str, str]) 
     from leader_selection.ros.processes.supervisor import end_with_parent
 
     words = [sys.executable, "-m", "leader_selection", "view", f"--host={arguments.host}"]
-    words += [f"--namespace={arguments.namespace}"]
+    words += [f"--namespace={arguments.namespace}", "--with-swarm"]
     words += [] if arguments.port is None else [f"--port={arguments.port}"]
     with subprocess.Popen(
         words,
@@ -105,7 +106,8 @@ def _view(arguments: argparse.Namespace) -> None:
     if root and arguments.folder:
         raise InputError("--namespace names a live swarm; give it or a run's folder, not both")
     try:
-        importlib.import_module("viser")
+        for module in ("viser", "psutil"):
+            importlib.import_module(module)
     except ImportError as error:
         raise RunError(
             f"the page needs the extra `view` ({error}); in the source folder, run: "
@@ -129,5 +131,5 @@ def _view(arguments: argparse.Namespace) -> None:
 
             source = Live(stack.enter_context(link(root)))
         page = Page(source, arguments.host, arguments.port)
-        print(f"The page is at {page.address}", flush=True)
-        page.run(interrupted)
+        print(f"The page is at {' or '.join(page.addresses)}", flush=True)
+        page.run(interrupted, with_swarm=arguments.with_swarm)

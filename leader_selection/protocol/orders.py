@@ -1,6 +1,66 @@
-"""Start, pause and the emergency stop, as registers that spread from member to member."""
+"""The operator's orders: on their way to the master, and as registers that spread from there."""
+
+from enum import Enum
+from typing import NamedTuple
 
 from leader_selection.protocol.messages import Orders
+
+LIFETIME = 3.0
+"""Seconds for which an order may be on its way. Later, nobody expects robots to move by it."""
+SERIALS_PER_SECOND = 10
+"""How fast the least number of a new stop grows with the run time."""
+
+
+class Verb(str, Enum):
+    """What an `Order` asks for. A stop is not among them: it is never too late for one."""
+
+    START = "start"
+    PAUSE = "pause"
+    RELEASE = "release"
+    GOAL = "goal"
+    CANCEL = "cancel"
+    FORMATION = "formation"
+
+
+class Order(NamedTuple):
+    """The request of `srv/Order.srv`. Without a verb, it only asks for an `Answer`."""
+
+    verb: str = ""
+    given: float = 0.0
+    """It was given no earlier than this, in s on the clock of whoever judges it."""
+    expires: float = 0.0
+    x: float = 0.0
+    y: float = 0.0
+    shape: str = ""
+    spacing: float = 0.0
+
+
+class Answer(NamedTuple):
+    """The response of `srv/Order.srv`."""
+
+    success: bool
+    message: str
+    clock: float
+    """The master's, as it answered."""
+    stopped: bool
+
+
+class Stale(Enum):
+    """Why an order is no longer followed."""
+
+    EXPIRED = "it was too long on its way"
+    OVERTAKEN = "a stop came after it, or only just before"
+
+    def text(self, verb: str) -> str:
+        """Return the sentence for an operator."""
+        return f"the order ({verb}) is dropped, as {self.value}; give it again if you still want it"
+
+
+def staleness(order: Order, now: float, stopped_at: float) -> Stale | None:
+    """Judge `order` by when the last stop came. One from the future is of another clock."""
+    if order.given <= stopped_at:
+        return Stale.OVERTAKEN
+    return None if order.given <= now <= order.expires else Stale.EXPIRED
 
 
 class OrderBook:
@@ -33,7 +93,7 @@ class OrderBook:
 
     def stop(self, time: float) -> None:
         """Latch the stop. Its number grows with `time`, so no earlier release can undo it."""
-        serial = max(self.orders.stopped + 1, int(time * 10))
+        serial = max(self.orders.stopped + 1, int(time * SERIALS_PER_SECOND))
         self.orders = self.orders._replace(stopped=serial)
 
     def release(self) -> None:

@@ -40,7 +40,7 @@ class Guard:
             first, _, name = name.partition("/")
             offered = first or parse_qs(query).get("token", [""])[0].strip()
             if not secrets.compare_digest(offered.encode(errors="replace"), self.token.encode()):
-                return Verdict(HTTPStatus.UNAUTHORIZED, "")
+                return Verdict(HTTPStatus.UNAUTHORIZED, "That token is wrong." if offered else "")
             home = f"/{self.token}/"
         if asks:  # viser would take another server, or a file to play, from the query.
             return Verdict(HTTPStatus.SEE_OTHER, home)

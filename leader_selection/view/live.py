@@ -1,143 +1,114 @@
-"""A live swarm: the monitor's snapshots on their way in, and the operator's commands out."""
+"""A live swarm: the monitor's snapshots on their way in, and the operator's commands out.
+
+Each state of the panel has a ticket, which is the time here, and a tab sends its newest with every
+command. The command was given no earlier than that, however long it then was on its way. So both
+this server and the master can refuse one that is old, or that a stop may have come after.
+"""
 
 import math
-from collections import deque
-from collections.abc import Iterable
-from typing import Any, NamedTuple, Protocol
+import re
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
 
-import numpy as np
-
+from leader_selection.protocol.orders import LIFETIME, Order, Verb, staleness
+from leader_selection.protocol.phase import Phase
 from leader_selection.scenario.sections.shapes import SHAPES
 from leader_selection.theory.metric import Array
-from leader_selection.view.snapshot import FINISHED, Setting, Snapshot, read_setting, read_snapshot
-from leader_selection.view.source import (
-    TRAIL_STEP,
-    Command,
-    Notice,
-    curve,
-    number,
-    trail_length,
-)
+from leader_selection.view.halt import Halt
+from leader_selection.view.history import History
+from leader_selection.view.line import Line, Link, Reply
+from leader_selection.view.snapshot import Setting, Snapshot, read_setting, read_snapshot
+from leader_selection.view.source import Banner, Command, Tone, incident_rows, number
 
 _SILENCE = 1.5
 """Seconds without a snapshot, after which the page says so."""
-_PLOTTED_SECONDS = 60.0
+_NOTICE_LIFE = 10.0
+"""Seconds for which the outcome of a command shows: long enough to read it twice."""
+_DECIMAL = re.compile(r"\s*([0-9]{1,9}([.,][0-9]*)?|[.,][0-9]+)\s*")
 
 
-class Outcome(NamedTuple):
-    """What came of a command."""
-
-    text: str
-    good: bool
-    of_stop: bool = False
-
-
-class Link(Protocol):
-    """The way to the swarm. No call waits; what comes of each is among later `outcomes`."""
-
-    where: str
-    """The namespace and the domain, in words."""
-
-    def elsewhere(self) -> str:
-        """Return how to reach the swarms in other namespaces, if none is in this one."""
-
-    def reaches_master(self) -> bool:
-        """Return whether an order can be sent now. The monitor may be heard before that."""
-
-    def listen(self, watched: bool) -> tuple[str | None, str | None]:
-        """Return the newest setting and snapshot, if any came. Unwatched, ask for no snapshots."""
-
-    def outcomes(self, now: float) -> Iterable[Outcome]:
-        """Return what is new since the last call."""
-
-    def order(self, name: str) -> None:
-        """Ask the master to `start`, `pause` or `release`."""
-
-    def change_formation(self, shape: str, spacing: float) -> None:
-        """Ask the master for that formation."""
-
-    def go_to(self, x: float, y: float, frame: str) -> bool:
-        """Send the group's centre there. Return whether a master listens."""
-
-    def stop(self) -> None:
-        """Give the emergency stop to every node. Any thread may call it."""
+class _Refused(Exception):  # noqa: N818 (it is an answer to the operator, and no failure)
+    """A command is not passed on. The argument says why."""
 
 
 class Live:
     """A `Source` that outlasts the swarms that it shows."""
 
-    steers = True
-
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: Link, clock: Callable[[], float] = time.monotonic) -> None:
+        """`clock` is that of `advance` and of `link`."""
         self.setting: Setting | None = None
         self.snapshot: Snapshot | None = None
         self.goal: tuple[float, float] | None = None
-        self.notice = Notice()
-        self._link = link
+        self._link, self._clock = link, clock
+        self._line, self._halt, self._history = Line(link), Halt(link), History()
         self._announced: tuple[str, Setting] | None = None
         self._fault = ""
         self._now, self._heard_at = 0.0, -math.inf
         self._takes_goals = True
-        self._trail = deque[tuple[float, Array]]()
-        self._errors = deque[tuple[float, float]](maxlen=2000)
+        self._notice, self._noticed_at = Banner(), -math.inf
+        self._ordering = threading.Lock()
+        self._stopped_at = -math.inf
+
+    @property
+    def banners(self) -> dict[str, Banner]:
+        """What came of the last stop, and of the last other command."""
+        recent = self._now - self._noticed_at < _NOTICE_LIFE
+        return {"halt": self._halt.banner, "notice": self._notice if recent else Banner()}
 
     def advance(self, now: float, watched: bool) -> None:
         """Take in what has come."""
-        self._now = now
-        for outcome in self._link.outcomes(now):
-            self._say(*outcome)
-        setting, snapshot = self._link.listen(watched)
-        try:
-            if setting is not None:
-                announced = read_setting(setting)
-                if not self._announced or announced[0] != self._announced[0]:
-                    self._announced = announced
-            if snapshot is not None and self._announced is not None:
-                run, newest = self._announced
-                if (taken := read_snapshot(snapshot, run, len(newest.names))) is not None:
-                    self._take(newest, taken)
-        except ValueError as error:
-            self._fault = f" The last message could not be read ({error}); is it of this release?"
+        self._now, was_heard = now, self._line.heard
+        replies, unanswered = self._line.advance(now)
+        if self._line.heard and not was_heard:
+            self._say("")  # What was refused for want of a master is over.
+        for order in unanswered:
+            self._say(f"The master did not answer the order ({order.verb}), which has now expired.")
+        for reply in replies:
+            self._hear(reply)
+        self._listen(watched)
+        with self._ordering:
+            self._halt.advance(now, replies)
 
     def obey(self, command: Command) -> None:
-        """Pass on an order, a formation or a goal."""
-        verb, value = command.get("do"), command.get("value")
-        if verb in ("start", "pause", "release"):
-            self._link.order(verb)
-        elif verb == "formation":
-            spacing = number(command.get("spacing"))
-            if value not in SHAPES or spacing is None or spacing <= 0.0:
-                self._say("Choose a shape, and give a positive spacing in metres.", good=False)
-            else:
-                self._link.change_formation(value, spacing)
-        elif verb == "goals":
-            self._takes_goals = bool(value)
-        elif verb == "goal" and self._takes_goals:
-            self._go_to(value)
+        """Pass on an order, a formation or a goal, unless it is stale."""
+        verb = command.get("do")
+        if verb == "goals":
+            self._takes_goals = bool(command.get("value"))
+        elif verb in tuple(Verb) and (verb != Verb.GOAL or self._takes_goals):
+            try:
+                self._send(self._order(Verb(verb), command))
+                self._say("Sent; waiting for the master…", Tone.PLAIN)
+            except _Refused as refusal:
+                self._say(f"Not sent: {refusal}.")
 
     def stop(self) -> None:
         """Give the emergency stop."""
-        self._link.stop()
+        with self._ordering:
+            self._stopped_at = self._clock()
+            self._link.stop()
 
     def trails(self) -> Array:
         """Return the recent positions."""
-        newest = [self.snapshot.positions] if self.snapshot else []
-        return np.array([*(positions for _, positions in self._trail), *newest])
+        return self._history.trails()
 
     def panel(self) -> dict[str, Any]:
         """Return how the swarm is, as far as that is known, and the last minute's error."""
         snapshot, flat = self.snapshot, self.setting is not None and self.setting.dimension == 2
-        times, errors = np.array(self._errors).reshape(-1, 2).T
-        end = max(snapshot.time if snapshot else 0.0, 10.0)
-        start = max(0.0, end - _PLOTTED_SECONDS)
-        known = snapshot and (self._fresh or snapshot.phase == FINISHED)
         return {
             "mode": "live",
+            "ticket": self._now,
             "title": self._link.where,
-            "phase": snapshot.phase if snapshot and known else "no data",
+            "phase": self._phase()._asdict(),
+            "old": not (self._fresh or self._finished),
+            "moving": bool(snapshot and self._fresh and snapshot.phase is Phase.RUNNING),
+            "finished": self._finished,
             "alarm": self._alarm(),
             "problem": self._problem(),
-            "plot": {"points": curve(times, errors), "span": [start, end]},
+            "arrival": self._arrival()._asdict(),
+            "incidents": incident_rows(snapshot.incidents, math.inf) if snapshot else [],
+            "plot": self._history.plot(),
             "shapes": [shape for shape in SHAPES if not (flat and shape == "cube")],
             "goals": self._takes_goals,
         }
@@ -146,16 +117,44 @@ class Live:
     def _fresh(self) -> bool:
         return self._now - self._heard_at < _SILENCE
 
+    @property
+    def _finished(self) -> bool:
+        return self.snapshot is not None and self.snapshot.phase is Phase.FINISHED
+
+    def _phase(self) -> Banner:
+        """Only a swarm that runs, with nothing amiss, is green."""
+        snapshot = self.snapshot
+        if snapshot is None or not (self._fresh or self._finished):
+            return Banner("no data", Tone.BAD)
+        phase = snapshot.phase
+        if phase is Phase.STOPPED:
+            return Banner(phase.value, Tone.BAD)
+        if phase in (Phase.RUNNING, Phase.PAUSED) and not snapshot.heard.any():
+            return Banner("no robot heard", Tone.BAD)
+        if phase is not Phase.RUNNING:
+            return Banner(phase.value, Tone.PLAIN)
+        amiss = self._problem() or not set(snapshot.conditions) <= {"well", "warned"}
+        return Banner(phase.value, Tone.WARNING if amiss else Tone.GOOD)
+
+    def _arrival(self) -> Banner:
+        if self.snapshot is None or self.snapshot.arrived is None:
+            return Banner()
+        if self.snapshot.arrived:
+            return Banner("The group has arrived.", Tone.GOOD)
+        if self._finished:
+            return Banner("The group did not arrive.", Tone.BAD)
+        return Banner("The group has not arrived yet.", Tone.PLAIN)
+
     def _problem(self) -> str:
-        if self.snapshot is None or self.snapshot.phase == FINISHED or not self._fresh:
+        if self.snapshot is None or self._finished or not self._fresh:
             return ""
-        return self.snapshot.problem if self._link.reaches_master() else "the master is not heard"
+        return self.snapshot.problem if self._line.heard else "the master is not heard"
 
     def _alarm(self) -> str:
         if self.snapshot is None:
             waiting = f"Waiting for a swarm's monitor in {self._link.where}"
             return f"{'; '.join(filter(None, (waiting, self._link.elsewhere())))}.{self._fault}"
-        if self.snapshot.phase == FINISHED:
+        if self._finished:
             return "The run has ended. The next one will show here."
         if self._fresh:
             return ""
@@ -164,38 +163,71 @@ class Live:
             f"may still move. Stop needs no data.{self._fault}"
         )
 
+    def _listen(self, watched: bool) -> None:
+        setting, snapshot = self._link.listen(watched)
+        try:
+            if setting is not None:
+                announced = read_setting(setting)
+                if not self._announced or announced[0] != self._announced[0]:
+                    self._announced = announced
+                    self._halt.expect(announced[1])
+            if snapshot is not None and self._announced is not None:
+                run, newest = self._announced
+                if (taken := read_snapshot(snapshot, run, len(newest.names))) is not None:
+                    self._take(newest, taken)
+        except ValueError as error:
+            self._fault = f" The last message could not be read ({error}); is it of this release?"
+
     def _take(self, setting: Setting, snapshot: Snapshot) -> None:
-        time, trail = snapshot.time, self._trail
-        if setting is not self.setting or (self.snapshot and time < self.snapshot.time):
-            trail.clear()
-            self._errors.clear()
-            self.goal = None
-            if self.setting is not None:
+        last = self.snapshot
+        new_run = setting is not self.setting or last is None or snapshot.time < last.time
+        if new_run:
+            self._history, self.goal = History(), None
+            if last is not None:
                 self._say("")  # What the last swarm answered says nothing of this one.
         self.setting, self.snapshot = setting, snapshot
         self._heard_at, self._fault = self._now, ""
-        if not trail or time - trail[-1][0] >= TRAIL_STEP:
-            trail.append((time, snapshot.positions))
-        while len(trail) > trail_length(len(setting.names)):
-            trail.popleft()
-        if time > 0.0:
-            self._errors.append((time, snapshot.error))
-            while self._errors[0][0] < time - _PLOTTED_SECONDS:
-                self._errors.popleft()
+        self._history.add(snapshot)
+        self._halt.see(self._now, setting, snapshot, new_run=new_run)
 
-    def _go_to(self, place: object) -> None:
-        x, y = map(number, place) if isinstance(place, tuple) else (None, None)
-        setting, snapshot = self.setting, self.snapshot
-        if x is None or y is None:
-            self._say("No goal was set: that is not on the floor.", good=False)
-        elif not (setting and snapshot and self._fresh) or snapshot.phase == FINISHED:
-            self._say("No goal was set: the picture is old.", good=False)
-        elif not self._link.go_to(x, y, setting.frame):
-            self._say("No goal was set: the master is not heard.", good=False)
-        else:
-            self.goal = (x, y)
-            later = "" if snapshot.phase == "running" else " The group goes there once it runs."
-            self._say(f"Goal sent: x {x:.2f} m, y {y:.2f} m.{later}")
+    def _order(self, verb: Verb, command: Command) -> Order:
+        if (given := number(command.get("ticket"))) is None:
+            raise _Refused("the command does not say when it was given; load the page again")
+        order, value = Order(verb.value, given, given + LIFETIME), command.get("value")
+        if verb is Verb.FORMATION:
+            spacing = _decimal(command.get("spacing"))
+            if value not in SHAPES or not spacing:
+                raise _Refused("choose a shape, and give a positive spacing in metres, such as 0.7")
+            return order._replace(shape=value, spacing=spacing)
+        if verb is Verb.GOAL:
+            x, y = map(number, value) if isinstance(value, tuple) else (None, None)
+            if x is None or y is None:
+                raise _Refused("that goal is not on the floor")
+            if self._finished or not self._fresh:
+                raise _Refused("the picture is too old to set a goal by")
+            return order._replace(x=x, y=y)
+        return order
 
-    def _say(self, text: str, good: bool = True, of_stop: bool = False) -> None:
-        self.notice = Notice(self.notice.number + 1, text, good, of_stop)
+    def _send(self, order: Order) -> None:
+        with self._ordering:
+            if stale := staleness(order, self._clock(), self._stopped_at):
+                raise _Refused(stale.text(order.verb))
+            if not self._line.send(order):
+                raise _Refused("the master is not heard")
+
+    def _hear(self, reply: Reply) -> None:
+        order, answer = reply.order, reply.answer
+        if answer.success and order.verb in (Verb.GOAL, Verb.CANCEL):
+            self.goal = (order.x, order.y) if order.verb == Verb.GOAL else None
+        if order.verb and reply.asked_at > self._stopped_at:  # Else the stop is the news.
+            self._say(f"The master: {answer.message}", Tone.GOOD if answer.success else Tone.BAD)
+
+    def _say(self, text: str, tone: Tone = Tone.BAD) -> None:
+        self._notice, self._noticed_at = Banner(text, tone), self._now
+
+
+def _decimal(text: object) -> float | None:
+    """Read a number as it was typed, with a decimal point or a decimal comma."""
+    if isinstance(text, str) and _DECIMAL.fullmatch(text):
+        return float(text.replace(",", "."))
+    return None

@@ -3,22 +3,24 @@
 import contextlib
 import math
 import queue
-import threading
+import secrets
 import time
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-import viser
-
+from leader_selection.protocol.phase import Phase
 from leader_selection.view.camera import screens
 from leader_selection.view.scene import Scene
 from leader_selection.view.server import Server
 from leader_selection.view.snapshot import Setting, Snapshot
-from leader_selection.view.source import Command, Source
+from leader_selection.view.source import Command, Source, number
 
 _PERIOD = 0.05
 _PANEL_PERIOD = 0.2
 """Seconds between two states of the panel, which takes a longer silence for a lost connection."""
+_STOPS_KEPT = 32
+"""So many of the last stops are acknowledged: more than all tabs give between two states."""
 
 
 class Page:
@@ -26,69 +28,62 @@ class Page:
 
     def __init__(self, source: Source, host: str, port: int | None) -> None:
         self._source = source
-        self._commands = queue.Queue[tuple[int, Command]](maxsize=256)
-        """Each with the number of stops that came before it."""
-        self._stops = 0
-        self._commanding = threading.Lock()
+        self._commands = queue.Queue[Command](maxsize=256)
+        self._name = secrets.token_hex(4)
+        """By this, a tab that connects again knows whether the server is still the same."""
+        self._stops = deque[float | None](maxlen=_STOPS_KEPT)
+        """The number that its tab gave to each stop."""
         self._scene: Scene | None = None
         self._drawn: tuple[object, ...] = ()
         self._snapshot: Snapshot | None = None
         self._told_at = -math.inf
-        self._notice = source.notice
+        self._banners = source.banners
         self._server = Server(host, port, self._receive)
-        self.address = self._server.address
+        self.addresses = self._server.addresses
         server = self._server.viser
         server.gui.configure_theme(show_logo=False, show_share_button=False)
         server.scene.configure_environment_map(None)
         server.scene.configure_default_lights(enabled=False, cast_shadow=False)
         server.scene.add_light_ambient("/ambient", intensity=1.9)
         server.scene.add_light_directional("/sun", intensity=1.6, position=(-1.0, -2.0, 4.0))
-        if source.steers:
-            server.scene.on_click()(self._click)
 
-    def run(self, interrupted: Callable[[], bool]) -> None:
-        """Serve until `interrupted`, then close."""
+    def run(self, interrupted: Callable[[], bool], *, with_swarm: bool = False) -> None:
+        """Serve until `interrupted`, then close. `with_swarm` says that the swarm ends then too."""
+        last = None
         try:
             while not interrupted():
                 self._step(self._wait())
+            last = {"ended": "swarm" if with_swarm else "server"}
         finally:
-            self._server.close()
+            self._server.close(last)
 
     def _receive(self, command: Command) -> None:
         """Take a command on one of the server's threads. A stop waits for nothing."""
         if command.get("do") == "stop":
-            with self._commanding:
-                self._stops += 1
-                self._source.stop()
+            self._source.stop()
+            self._stops.append(number(command.get("value")))
         else:
             with contextlib.suppress(queue.Full):
-                self._commands.put_nowait((self._stops, command))
+                self._commands.put_nowait(command)
 
-    def _click(self, event: viser.SceneClickEvent) -> None:
-        if scene := self._scene:
-            place = scene.floor_at(event.ray_origin, event.ray_direction)
-            self._receive({"do": "goal", "value": place})
-
-    def _wait(self) -> list[tuple[int, Command]]:
-        commands = []
+    def _wait(self) -> Command | None:
         with contextlib.suppress(queue.Empty):
-            commands.append(self._commands.get(timeout=_PERIOD))
-        return commands
+            return self._commands.get(timeout=_PERIOD)
+        return None
 
-    def _step(self, commands: list[tuple[int, Command]]) -> None:
-        now, source = time.monotonic(), self._source
+    def _step(self, command: Command | None) -> None:
+        stops = list(self._stops.copy())  # First, so that the state has news of each of them.
+        now, source, commanded = time.monotonic(), self._source, command is not None
         source.advance(now, self._server.watched)
-        for stops, command in commands:
-            with self._commanding:
-                if stops == self._stops:  # An earlier release must not come after a stop.
-                    self._obey(command)
-        if not self._server.watched or (commands and not self._commands.empty()):
+        if command is not None:
+            self._obey(command)
+        if not self._server.watched or (commanded and not self._commands.empty()):
             return
         if source.setting is not None and source.snapshot is not None:
-            self._draw(source.setting, source.snapshot, again=bool(commands))
-        if commands or source.notice != self._notice or now - self._told_at >= _PANEL_PERIOD:
-            self._told_at, self._notice = now, source.notice
-            self._server.tell(self._state())
+            self._draw(source.setting, source.snapshot, again=commanded)
+        if commanded or source.banners != self._banners or now - self._told_at >= _PANEL_PERIOD:
+            self._told_at, self._banners = now, source.banners
+            self._server.tell({**self._state(), "server": self._name, "stops": stops})
 
     def _obey(self, command: Command) -> None:
         scene, verb, value = self._scene, command.get("do"), command.get("value")
@@ -98,6 +93,11 @@ class Page:
             scene.names = bool(value)
         elif scene and verb == "reset":
             scene.camera.reset()
+        elif verb == "goal":
+            ray = [number(x) for x in value] if isinstance(value, list) else []
+            sound = len(ray) == 6 and None not in ray
+            place = scene.floor_at(ray[:3], ray[3:]) if scene and sound else None
+            self._source.obey({**command, "value": place})
         else:
             self._source.obey(command)
 
@@ -112,15 +112,14 @@ class Page:
 
     def _state(self) -> dict[str, Any]:
         source, scene, snapshot = self._source, self._scene, self._snapshot
-        state = {**source.panel(), "notice": source.notice._asdict()}
+        state = source.panel() | {name: banner._asdict() for name, banner in source.banners.items()}
         if scene is None or snapshot is None:
             return state
         names, leader = scene.setting.names, snapshot.leader
-        heard = sum(condition != "silent" for condition in snapshot.conditions)
         figures = {
             "time": f"{snapshot.time:.1f} s",
             "leader": "none" if leader is None else names[leader],
-            "heard": f"{heard} of {len(names)}",
+            "heard": f"{snapshot.heard.sum()} of {len(names)}",
             "speed": f"{math.hypot(*snapshot.reference):.2f} m/s",
             "error": f"{snapshot.error:.3f}",
             "spread": f"{snapshot.formation_error:.3f} m",
@@ -137,14 +136,14 @@ def _robots(names: tuple[str, ...], snapshot: Snapshot) -> list[tuple[str, str, 
         leads, remark = i == snapshot.leader and condition != "silent", snapshot.remarks[i]
         if condition == "unstopped":
             role = "has not heard the stop"
-        elif snapshot.phase == "waiting":
+        elif snapshot.phase is Phase.WAITING:
             role = "not ready" if condition == "held" else "ready"
         elif condition == "held":
             role = "held"
-        elif snapshot.phase == "running":
+        elif snapshot.phase is Phase.RUNNING:
             role = "leads" if leads else "follows"
         else:
-            role = "stopped" if snapshot.phase == "emergency stop" else snapshot.phase
+            role = "stopped" if snapshot.phase is Phase.STOPPED else snapshot.phase.value
         words = "not heard" if condition == "silent" else ": ".join(filter(None, (role, remark)))
         rows.append((name, "leader" if leads and condition == "well" else condition, words))
     return sorted(rows, key=lambda row: row[1] in ("well", "leader"))

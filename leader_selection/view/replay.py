@@ -7,28 +7,41 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from leader_selection.errors import InputError
+from leader_selection.protocol.phase import Phase
 from leader_selection.report.run import read_run
 from leader_selection.theory.metric import Array
-from leader_selection.view.snapshot import Condition, Setting, Snapshot, setting_of
+from leader_selection.view.snapshot import (
+    Condition,
+    Setting,
+    Snapshot,
+    read_incidents,
+    setting_of,
+)
 from leader_selection.view.source import (
+    GAP,
     TRAIL_STEP,
+    Banner,
     Command,
-    Notice,
+    Tone,
     curve,
+    incident_rows,
     number,
     trail_length,
 )
 
 _INSTANTS = 20_000
 _FASTEST = 64.0
+_MOST_INCIDENTS = 200
+"""More would not fit on the time line. The first are kept, as they explain the rest."""
+_GAP_STEPS = 2.5
+"""So many of a file's usual steps without a row are a gap, if they are also longer than `GAP`."""
 
 
 class Replay:
     """A `Source`. It plays from when a browser first shows it, and rests while none does."""
-
-    steers = False
 
     def __init__(self, folder: Path) -> None:
         self._run = run = read_run(folder, _INSTANTS)
@@ -36,14 +49,19 @@ class Replay:
             raise InputError(f"{folder} holds no positions; the run ended before it began")
         self._title = folder.resolve().name
         self._first, self._last = run.position_times[[0, -1]].tolist()
-        self._curve = curve(run.trace["time"], run.trace["error"])
+        self._curve = self._error_curve()
+        self._gaps = _gaps(run.position_times)
+        try:
+            self._incidents = read_incidents(run.summary.get("incidents", ()))[:_MOST_INCIDENTS]
+        except ValueError as error:
+            raise InputError(f"{folder / 'summary.json'}: bad `incidents` ({error})") from None
         self._time, self._speed, self._playing = self._first, 1.0, True
         self._now: float | None = None
         self._instant = 0
         self.setting: Setting | None = setting_of(run.scenario)
         self.snapshot: Snapshot | None = self._snapshot(0)
         self.goal: tuple[float, float] | None = None
-        self.notice = Notice()
+        self.banners: dict[str, Banner] = {}
 
     def advance(self, now: float, watched: bool) -> None:
         """Play on."""
@@ -75,19 +93,40 @@ class Replay:
         times, length = run.position_times, trail_length(run.scenario.size)
         since = int(np.searchsorted(times, times[now] - length * TRAIL_STEP))
         step = max(1, round((now - since) / length))
-        return run.positions[[*range(since + -since % step, now, step), now]]
+        instants = np.array([*range(since + -since % step, now, step), now])
+        places = np.where(run.alive[instants, :, None], run.positions[instants], np.nan)
+        breaks = np.flatnonzero(np.diff(np.searchsorted(self._gaps, instants, "right")))
+        return np.insert(places, breaks + 1, np.nan, axis=0)
 
     def panel(self) -> dict[str, Any]:
         """Return the state of the player, and the whole run's error."""
+        phase = Banner("playing", Tone.GOOD) if self._playing else Banner("paused")
         return {
             "mode": "replay",
             "title": self._title,
-            "phase": "playing" if self._playing else "paused",
+            "phase": phase._asdict(),
+            "arrival": self._arrival()._asdict(),
+            "incidents": incident_rows(self._incidents, self._time),
             "alarm": "",
             "problem": self.snapshot.problem if self.snapshot else "",
             "plot": {"points": self._curve, "span": [self._first, self._last], "at": self._time},
             "speed": self._speed,
         }
+
+    def _arrival(self) -> Banner:
+        if (arrived := self._run.summary.get("arrived")) is None:
+            return Banner()
+        if arrived:
+            return Banner("At the end, the group had arrived.", Tone.GOOD)
+        return Banner("The group did not arrive.", Tone.BAD)
+
+    def _error_curve(self) -> list[list[float] | None]:
+        run = self._run
+        times = run.trace["time"]
+        instants = np.maximum(np.searchsorted(run.position_times, times + 1e-9, "right") - 1, 0)
+        errors = np.where(run.alive[instants].any(axis=1), run.trace["error"], np.nan)
+        gaps = _gaps(times)
+        return curve(np.insert(times, gaps, np.nan), np.insert(errors, gaps, np.nan))
 
     def _seek(self, time: float) -> None:
         self._time = min(max(time, self._first), self._last)
@@ -113,7 +152,7 @@ class Replay:
         planned = bisect.bisect_right(run.ways, time, key=lambda way: way[0])
         return Snapshot(
             time=time,
-            phase="running",
+            phase=Phase.RUNNING,
             leader=leader if conditions[leader] == "well" else None,
             positions=run.positions[instant],
             headings=None if run.headings is None else run.headings[instant],
@@ -141,6 +180,13 @@ class Replay:
             return None
         error = math.sqrt(anchors.var(axis=0).sum())
         return slots if math.isclose(error, recorded, rel_tol=0.02, abs_tol=0.002) else None
+
+
+def _gaps(times: Array) -> NDArray[np.intp]:
+    """Return the index of each of `times` that comes after a gap."""
+    steps = np.diff(times)
+    longest = max(GAP, _GAP_STEPS * float(np.median(steps))) if len(steps) else GAP
+    return np.flatnonzero(steps > longest) + 1
 
 
 def _last_before(times: Array, time: float) -> int:

@@ -26,6 +26,7 @@ from websockets.exceptions import ConnectionClosed
 from websockets.http11 import Request, Response
 
 from leader_selection.errors import InputError, RunError
+from leader_selection.view.addresses import page_addresses
 from leader_selection.view.guard import Guard
 
 _PORTS = range(8080, 8100)
@@ -38,6 +39,8 @@ _POLICY = (
 )
 """The browser itself then refuses any other server, and to show the page inside another."""
 _LONGEST_MESSAGE = 65_536
+_FAREWELL = 0.5
+"""Seconds for which the last state may take to be sent. A stalled tab must not delay the end."""
 
 
 class _Unshared(viser.ViserServer):
@@ -60,9 +63,7 @@ class Server:
         address, port = listener.getsockname()[:2]
         self._guard = Guard(address)
         self.viser = self._start(listener)
-        name = socket.gethostname() if address in ("0.0.0.0", "::") else host
-        query = f"/?token={self._guard.token}" if self._guard.token else ""
-        self.address = f"http://{f'[{name}]' if ':' in name else name}:{port}{query}"
+        self.addresses = page_addresses(address, port, self._guard.token)
 
     @property
     def watched(self) -> bool:
@@ -74,8 +75,11 @@ class Server:
         self._state = json.dumps(state, separators=(",", ":"), allow_nan=False)
         self.viser.get_event_loop().call_soon_threadsafe(self._wake)
 
-    def close(self) -> None:
-        """Stop listening."""
+    def close(self, last: dict[str, Any] | None = None) -> None:
+        """Send every panel the `last` state, and stop listening."""
+        if last is not None:
+            sending = self._send_all(json.dumps(last, allow_nan=False))
+            asyncio.run_coroutine_threadsafe(sending, self.viser.get_event_loop()).result()
         with contextlib.redirect_stdout(io.StringIO()):
             self.viser.stop()
 
@@ -113,7 +117,8 @@ class Server:
         hosts = headers.get_all("Host")
         status, text = self._guard.judge(request.path, hosts, headers.get_all("Origin"))
         if status == HTTPStatus.UNAUTHORIZED:
-            return _response(status, (_STATIC / "token.html").read_bytes(), "html")
+            form = (_STATIC / "token.html").read_text(encoding="utf-8")
+            return _response(status, form.replace("<!-- fault -->", text).encode(), "html")
         if status == HTTPStatus.SEE_OTHER:
             return _response(status, b"", Location=text)
         if status != HTTPStatus.OK:
@@ -125,6 +130,12 @@ class Server:
         if "gzip" in "".join(headers.get_all("Accept-Encoding")):
             return _response(status, self._packed, "html", Content_Encoding="gzip")
         return _response(status, self._html, "html")
+
+    async def _send_all(self, state: str) -> None:
+        self._state = state
+        sends = asyncio.gather(*(c.send(state) for c in self._panels), return_exceptions=True)
+        with contextlib.suppress(asyncio.TimeoutError):
+            await asyncio.wait_for(sends, _FAREWELL)
 
     def _wake(self) -> None:
         for news in self._panels.values():
@@ -173,13 +184,24 @@ def _listen(host: str, port: int | None) -> socket.socket:
 def _page() -> bytes:
     """Return viser's page, which is one file, with our panel in it."""
     theirs = Path(viser.__file__).parent / "client" / "build" / "index.html"
+    start, end, rest = theirs.read_text(encoding="utf-8").rpartition("</body>")
+    return (start + _panel() + end + rest).encode()
+
+
+def _panel() -> str:
     style, panel, *scripts = (
         (_STATIC / name).read_text(encoding="utf-8")
-        for name in ("panel.css", "panel.html", "pace.js", "plot.js", "panel.js")
+        for name in (
+            "panel.css",
+            "panel.html",
+            "pace.js",
+            "plot.js",
+            "outcome.js",
+            "floor.js",
+            "panel.js",
+        )
     )
-    ours = f"<style>{style}</style>{panel}" + "".join(f"<script>{s}</script>" for s in scripts)
-    start, end, rest = theirs.read_text(encoding="utf-8").rpartition("</body>")
-    return (start + ours + end + rest).encode()
+    return f"<style>{style}</style>{panel}" + "".join(f"<script>{s}</script>" for s in scripts)
 
 
 def _response(status: HTTPStatus, body: bytes, kind: str = "plain", **more: str) -> Response:

@@ -36,8 +36,12 @@ def puck() -> Mesh:
 
 
 def joined(points: Array) -> Array:
-    """Return the segments of polylines, whose points run along the last axis but one."""
-    return np.stack([points[..., :-1, :], points[..., 1:, :]], axis=-2).reshape(-1, 2, 3)
+    """Return the segments of polylines, whose points run along the last axis but one.
+
+    A point that is not finite breaks its line.
+    """
+    segments = np.stack([points[..., :-1, :], points[..., 1:, :]], axis=-2).reshape(-1, 2, 3)
+    return segments[np.isfinite(segments).all(axis=(1, 2))]
 
 
 def rings(centres: Array, radii: Array | float, sides: int = 16) -> Array:

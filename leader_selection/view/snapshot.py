@@ -12,7 +12,9 @@ from dataclasses import asdict
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
+from leader_selection.protocol.phase import Phase
 from leader_selection.scenario.model import GraphSchedule, Scenario
 from leader_selection.theory.metric import Array
 from leader_selection.world.grid import MOST_CELLS, Grid
@@ -21,9 +23,6 @@ from leader_selection.world.model import Box, Circle, World
 Condition = Literal["well", "warned", "held", "silent", "unstopped"]
 """The last is that of an agent which does not know of the emergency stop."""
 CONDITIONS: tuple[Condition, ...] = get_args(Condition)
-
-FINISHED = "finished"
-"""The phase of a run's last snapshot."""
 
 _FARTHEST = 1e12
 _T = TypeVar("_T")
@@ -42,11 +41,21 @@ class Setting(NamedTuple):
     bounds: tuple[tuple[float, float], ...]
 
 
+class Incident(NamedTuple):
+    """An entry of a summary's `incidents`."""
+
+    code: str
+    robots: tuple[str, ...]
+    time: float
+    until: float | None
+    text: str
+
+
 class Snapshot(NamedTuple):
     """The swarm at one instant, in m, s and the fixed frame."""
 
     time: float
-    phase: str
+    phase: Phase
     leader: int | None
     positions: Array
     headings: Array | None
@@ -61,6 +70,15 @@ class Snapshot(NamedTuple):
     formation_error: float
     problem: str = ""
     """What is amiss with the whole."""
+    arrived: bool | None = None
+    incidents: tuple[Incident, ...] = ()
+    stopped: tuple[int, ...] = ()
+    """The agents whose own status says that they hold the emergency stop."""
+
+    @property
+    def heard(self) -> NDArray[np.bool_]:
+        """For each robot, whether its position is of this instant."""
+        return np.array([condition != "silent" for condition in self.conditions])
 
     @property
     def group(self) -> list[int]:
@@ -101,7 +119,16 @@ def write_setting(run: str, setting: Setting) -> str:
 
 def write_snapshot(run: str, snapshot: Snapshot) -> str:
     """Return the JSON of `snapshot`, with its vectors to a tenth of a millimetre."""
-    return _json({**snapshot._asdict(), "run": run})
+    incidents = [incident._asdict() for incident in snapshot.incidents]
+    return _json({**snapshot._asdict(), "run": run, "incidents": incidents})
+
+
+def read_incidents(entries: Any) -> tuple[Incident, ...]:
+    """Return the `incidents` of a summary or a snapshot."""
+    try:
+        return tuple(map(_incident, entries))
+    except (KeyError, TypeError, OverflowError) as error:
+        raise ValueError(f"{type(error).__name__}: {error}") from error
 
 
 def read_setting(text: str) -> tuple[str, Setting]:
@@ -199,11 +226,17 @@ def _obstacle(keys: Any) -> Box | Circle:
     return Circle(_pair(keys["centre"]), _number(keys["radius"]), bool(keys["known"]), *walk)
 
 
+def _incident(keys: Any) -> Incident:
+    until = None if keys["until"] is None else _number(keys["until"])
+    robots = tuple(map(str, keys["robots"]))
+    return Incident(str(keys["code"]), robots, _number(keys["time"]), until, str(keys["text"]))
+
+
 def _snapshot(keys: Any, size: int) -> Snapshot:
     error, formation_error = float(keys["error"]), float(keys["formation_error"])
     return Snapshot(
         _number(keys["time"]),
-        str(keys["phase"]),
+        Phase(keys["phase"]),
         None if keys["leader"] is None else _index(keys["leader"], size),
         _numbers(keys["positions"], size, 3),
         _numbers(keys["headings"], size),
@@ -215,4 +248,7 @@ def _snapshot(keys: Any, size: int) -> Snapshot:
         error if math.isfinite(error) else math.nan,
         formation_error if math.isfinite(formation_error) else math.nan,
         str(keys["problem"]),
+        None if keys["arrived"] is None else bool(keys["arrived"]),
+        read_incidents(keys["incidents"]),
+        tuple(_index(agent, size) for agent in keys["stopped"]),
     )

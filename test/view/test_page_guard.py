@@ -5,7 +5,9 @@ import json
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import psutil
@@ -18,6 +20,7 @@ from websockets.sync.client import connect
 from leader_selection.cli import main
 from leader_selection.errors import RunError
 from leader_selection.view import server
+from leader_selection.view.addresses import page_addresses
 from leader_selection.view.guard import Guard
 from leader_selection.view.live import Live
 from leader_selection.view.page import Page
@@ -83,6 +86,7 @@ def test_on_another_address_the_token_guards_the_page_and_both_websockets(serve,
         status, _, body = get(port, path)
         assert status == 401
         assert b"asks for its token" in body
+        assert (b"That token is wrong" in body) == (path != "/")
     for path in ("/", "/panel", "/wrong/panel"):
         assert stops(port, path) == 401
     assert stops(port, f"/panel?token={token}") == 401
@@ -98,11 +102,31 @@ def test_on_another_address_the_token_guards_the_page_and_both_websockets(serve,
 
 def test_an_order_that_came_before_a_stop_is_not_given_after_it():
     swarm = MockSwarm()
-    page = Page(Live(swarm), "127.0.0.1", 0)
-    for verb in ("release", "start", "stop", "pause"):
-        page._receive({"do": verb})
-    page.run(lambda: "pause" in swarm.commands)
+    page, given = Page(Live(swarm), "127.0.0.1", 0), time.monotonic()
+    for verb in ("follow", "release", "start", "stop"):
+        page._receive({"do": verb, "ticket": given})
+    page._receive({"do": "release"})  # Nothing says when it was given.
+    page._receive({"do": "pause", "ticket": time.monotonic()})
+    page.run(page._commands.empty)
     assert swarm.commands == ["stop", "pause"]
+
+
+def test_the_printed_addresses_are_numbers_that_another_computer_can_use(monkeypatch):
+    def entry(address):
+        family = socket.AF_INET6 if ":" in address else socket.AF_INET
+        return SimpleNamespace(family=family, address=address)
+
+    cards = {"lo": ["127.0.0.1", "::1"], "eth0": ["192.0.2.7", "fe80::1%eth0", "2001:db8::7"]}
+    cards |= {"wlan0": ["198.51.100.7"], "docker0": ["203.0.113.1"]}
+    states = {name: SimpleNamespace(isup=name != "docker0") for name in cards}
+    monkeypatch.setattr(psutil, "net_if_stats", lambda: states)
+    monkeypatch.setattr(
+        psutil, "net_if_addrs", lambda: {n: map(entry, a) for n, a in cards.items()}
+    )
+    both = ["http://192.0.2.7:80/?token=t", "http://198.51.100.7:80/?token=t"]
+    assert page_addresses("0.0.0.0", 80, "t") == both
+    assert page_addresses("::", 80, "t") == ["http://[2001:db8::7]:80/?token=t"]
+    assert page_addresses("127.0.0.1", 80, "") == ["http://127.0.0.1:80"]
 
 
 def test_which_addresses_and_names_count_as_local():

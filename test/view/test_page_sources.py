@@ -13,11 +13,12 @@ from leader_selection.errors import InputError
 from leader_selection.view.floor import _picture
 from leader_selection.view.live import Live
 from leader_selection.view.replay import Replay
+from leader_selection.view.shapes import joined
 from leader_selection.view.snapshot import read_setting, setting_of, write_setting
 from leader_selection.view.source import curve
 from leader_selection.world.grid import Grid
 
-RUNS = sorted((Path(__file__).parents[1] / "runs").iterdir())
+RUNS = sorted(file.parent for file in Path(__file__).parents[1].glob("runs/*/trace.csv"))
 
 
 def at(replay, time):
@@ -37,8 +38,9 @@ def test_a_stored_run_plays_to_its_end_and_only_while_it_is_watched(folder):
     replay.advance(100.0 + 2 * (end - start), watched=True)
     assert replay.panel()["plot"]["at"] == pytest.approx((start + end) / 2)
     replay.advance(1e6, watched=True)
-    assert (replay.snapshot.time, replay.panel()["phase"]) == (end, "paused")
-    assert (replay.trails()[-1] == replay.snapshot.positions).all()
+    assert (replay.snapshot.time, replay.panel()["phase"]["text"]) == (end, "paused")
+    heard = replay.snapshot.heard
+    assert (replay.trails()[-1, heard] == replay.snapshot.positions[heard]).all()
     replay.obey({"do": "play"})
     assert replay.snapshot.time == start
 
@@ -83,6 +85,7 @@ def test_no_damaged_message_is_drawn_or_ends_the_page():
         (1, "positions"),
         (1, "leader"),
         (1, "conditions"),
+        (1, "phase"),
         (0, "graph"),
         (0, "world"),
     ]:
@@ -95,28 +98,33 @@ def test_no_damaged_message_is_drawn_or_ends_the_page():
 
 
 def test_a_goal_needs_a_fresh_picture_and_a_master_and_a_new_run_starts_afresh():
-    swarm = MockSwarm()
-    live, goal = Live(swarm), {"do": "goal", "value": (1.0, 2.0)}
-    swarm.begin()
-    live.advance(0.0, watched=True)
+    now = 0.0
+    swarm = MockSwarm(lambda: now).begin()
+    live = Live(swarm, lambda: now)
+
+    def click(time):
+        nonlocal now
+        for now in (time - 0.5, time):
+            live.advance(now, watched=True)
+        live.obey({"do": "goal", "value": (1.0, 2.0), "ticket": now})
+        return live.banners["notice"].text
+
     swarm.master = False
-    live.obey(goal)
-    assert "the master is not heard" in live.notice.text
+    assert "the master is not heard" in click(1.0)
     assert live.panel()["problem"] == "the master is not heard"  # Though the monitor hears it.
     swarm.master = True
     swarm.fall_silent()
-    live.advance(5.0, watched=True)
-    assert live.panel()["alarm"].startswith("No data for 5 s")
-    live.obey(goal)
-    assert "the picture is old" in live.notice.text
+    assert "the picture is too old" in click(5.0)
+    assert live.panel()["alarm"].startswith("No data for 4 s")
     swarm.show(time=6.0)
-    live.advance(6.0, watched=True)
     live.obey({"do": "goals", "value": False})
-    live.obey(goal)
+    click(6.0)
     assert swarm.commands == []
     live.obey({"do": "goals", "value": True})
-    live.obey(goal)
-    assert swarm.commands == [(1.0, 2.0, "world")]
+    click(6.5)
+    assert (swarm.commands, live.goal) == ([(1.0, 2.0)], None)
+    live.advance(6.6, watched=True)
+    assert live.goal == (1.0, 2.0)  # Only now that the master has taken it.
 
     old = swarm.texts[0]
     swarm.begin("second", agents=5)
@@ -128,12 +136,35 @@ def test_a_goal_needs_a_fresh_picture_and_a_master_and_a_new_run_starts_afresh()
     assert (live.goal, live.trails().shape[1], len(live.panel()["plot"]["points"])) == (None, 5, 1)
 
 
+@pytest.mark.filterwarnings("ignore:.*is cut short")
+def test_playback_draws_no_line_across_missing_rows_or_a_robot_s_silence(tmp_path):
+    keys = {
+        "agents": 3,
+        "dimension": 2,
+        "rate": 10,
+        "duration": 8,
+        "faults": [{"at": 1, "crash": 2}],
+    }
+    simulate(build_scenario(**keys, reference={"velocities": [[1, 0]]}), out=tmp_path)
+    for file in (tmp_path / "trace.csv", tmp_path / "positions.csv"):
+        head, *rows = file.read_text().splitlines(keepends=True)
+        file.write_text(head + "".join(r for r in rows if not 3 < float(r.split(",")[0]) < 6))
+    replay = Replay(tmp_path)
+    points = replay.panel()["plot"]["points"]
+    gap = points.index(None)
+    assert (points.count(None), points[gap - 1][0], points[gap + 1][0]) == (1, 3.0, 6.0)
+    at(replay, 8.0)
+    trails = replay.trails().swapaxes(0, 1)
+    assert 0.0 < np.linalg.norm(np.diff(joined(trails), axis=1), axis=2).max() < 1.5
+    assert np.isnan(trails[2, -1]).all()
+
+
 def test_thinning_loses_no_peak_and_no_wall():
     errors = np.ones(100_000)
     errors[[777, 778]] = 9.0, np.nan
     points = curve(np.arange(100_000.0), errors)
     assert [777, 9] in points
-    assert len(points) <= 300
+    assert len(points) <= 301
     cells = np.zeros((3, 5000), np.int8)
     cells[1, 4001] = 100
     picture, side = _picture(Grid(5000, 3, 0.05, (0, 0, 0), cells.tobytes()))

@@ -5,6 +5,7 @@ import secrets
 import numpy as np
 from std_msgs.msg import String
 
+from leader_selection.protocol.phase import Phase, phase_of
 from leader_selection.report.errors import measure
 from leader_selection.report.sample import Sample
 from leader_selection.ros.display.diagnostics import Health
@@ -15,10 +16,14 @@ from leader_selection.scenario.model import Scenario
 from leader_selection.view.snapshot import (
     Condition,
     Snapshot,
+    read_incidents,
     setting_of,
     write_setting,
     write_snapshot,
 )
+
+_INCIDENTS = 30
+"""The page gets this many of those that go on, and as many of those that are over: the newest."""
 
 
 class Snapshots:
@@ -38,11 +43,15 @@ class Snapshots:
         """Whether a page is open."""
         return bool(self._publisher.get_subscription_count())
 
-    def show(self, sample: Sample, now: float, phase: str, problem: str) -> None:
+    def show(self, sample: Sample, now: float, phase: Phase, problem: str) -> None:
         """Publish the swarm as `sample` has it. `now` is the monitor's uptime."""
         errors = measure(sample, self._k_n)
         reports = [self._report(i, alive, now, phase) for i, alive in enumerate(sample.alive)]
         leads = sample.shown_leader is not None and sample.alive[sample.leader]
+        statuses = (self._health.status(i, now) for i, alive in enumerate(sample.alive) if alive)
+        incidents = self._health.incidents
+        lasting = [incident for incident in incidents if incident["until"] is None][-_INCIDENTS:]
+        over = [incident for incident in incidents if incident["until"] is not None][-_INCIDENTS:]
         snapshot = Snapshot(
             time=sample.time,
             phase=phase,
@@ -57,15 +66,18 @@ class Snapshots:
             error=errors.total,
             formation_error=errors.formation_error,
             problem=problem,
+            arrived=self._health.arrived,
+            incidents=read_incidents(over + lasting),
+            stopped=tuple(s.sender for s in statuses if s and phase_of(s.orders) is Phase.STOPPED),
         )
         self._publisher.publish(String(data=write_snapshot(self._run, snapshot)))
 
-    def _report(self, index: int, alive: bool, now: float, phase: str) -> tuple[Condition, str]:
+    def _report(self, index: int, alive: bool, now: float, phase: Phase) -> tuple[Condition, str]:
         if not alive:
             return "silent", ""
         if (status := self._health.status(index, now)) is None:
             return "warned", "its status is not heard"
-        if phase == "emergency stop" and status.orders.stopped <= status.orders.released:
+        if phase is Phase.STOPPED and phase_of(status.orders) is not Phase.STOPPED:
             return "unstopped", ""
         if status.problem:
             return "held", status.problem

@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+from collections.abc import Callable
 from typing import Any
 
 import rclpy
@@ -11,6 +12,7 @@ from std_srvs.srv import Trigger
 from leader_selection.errors import InputError, RunError
 from leader_selection.msg import Status
 from leader_selection.protocol.causes import Cause, heard, sentences
+from leader_selection.protocol.orders import LIFETIME, Answer, Order, Verb
 from leader_selection.ros.namespace import command_for
 from leader_selection.ros.operator import flight
 from leader_selection.ros.security.enclaves import with_enclave
@@ -20,6 +22,7 @@ from leader_selection.ros.transport.loop import STALLED, best_effort, open_ros
 from leader_selection.ros.transport.middleware import discovery_advice, node_environment
 from leader_selection.ros.transport.topics import STATUS
 from leader_selection.srv import ChangeFormation
+from leader_selection.srv import Order as OrderService
 
 _DEADLINE = 15.0
 _RETRY = 2.0
@@ -34,9 +37,17 @@ _SILENCE = 60.0
 
 
 @explaining_refusals(os.environ)
-def order(name: str, root: str = "") -> str:
-    """Call the master's service `name`, and return its answer."""
-    response = _call(_node(root), root, name, Trigger, Trigger.Request())
+def order(name: str, root: str = "", given: float | None = None) -> str:
+    """Give the master the order `name`, and return its answer.
+
+    One that lets robots move is dropped if a stop came after `given`, which is a time on the
+    monotonic clock, and by default now. Finding the master can take seconds, and so can retries.
+    """
+    given, node = time.monotonic() if given is None else given, _node(root)
+    if name in (Verb.START, Verb.RELEASE):
+        response = _call_dated(node, root, name, given)
+    else:
+        response = _call(node, root, name, Trigger, Trigger.Request())
     if not response.success:
         raise RunError(response.message)
     return str(response.message)
@@ -141,11 +152,31 @@ def _node(root: str) -> Any:
     return node
 
 
+def read_answer(response: Any) -> Answer:
+    """Return the response of the service `order` as a record."""
+    return Answer(*(getattr(response, name) for name in Answer._fields))
+
+
 def _call(node: Any, root: str, service: str, kind: Any, request: Any) -> Any:
-    client = node.create_client(kind, f"{root}/swarm/{service}")
+    return _repeat(node, root, node.create_client(kind, f"{root}/swarm/{service}"), lambda: request)
+
+
+def _call_dated(node: Any, root: str, verb: str, given: float) -> Any:
+    """Each attempt expires by itself, and all say when the order was first given."""
+    client = node.create_client(OrderService, f"{root}/swarm/order")
+    ahead = _repeat(node, root, client, OrderService.Request).clock - time.monotonic()
+
+    def attempt() -> Any:
+        dated = Order(verb, given + ahead, time.monotonic() + LIFETIME + ahead)
+        return OrderService.Request(**dated._asdict())
+
+    return _repeat(node, root, client, attempt)
+
+
+def _repeat(node: Any, root: str, client: Any, request: Callable[[], Any]) -> Any:
     end = time.monotonic() + _DEADLINE
     while (left := end - time.monotonic()) > 0.0 and client.wait_for_service(left):
-        call = client.call_async(request)
+        call = client.call_async(request())
         rclpy.spin_until_future_complete(node, call, timeout_sec=_RETRY)
         if call.done():
             return call.result()

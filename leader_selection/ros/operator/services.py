@@ -1,5 +1,6 @@
 """The operator's side of the master: its services, and the topics that steer."""
 
+import time
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, Twist
@@ -7,16 +8,18 @@ from nav_msgs.msg import Path
 from std_msgs.msg import String
 
 from leader_selection.errors import InputError, RunError
+from leader_selection.master.desk import Desk
 from leader_selection.master.master import Master
 from leader_selection.protocol.causes import Code, sentences
+from leader_selection.protocol.orders import Order
 from leader_selection.protocol.screening import vectors_fault
 from leader_selection.ros.operator import flight
 from leader_selection.ros.robots.built_in import WORLD
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
-from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.srv import ChangeFormation
+from leader_selection.srv import Order as OrderService
 from leader_selection.theory.vectors import Vector
 
 
@@ -27,13 +30,14 @@ class Console:
         self._node = node
         self._master = master
         self._scenario = scenario
+        self._desk = desk = Desk(master, scenario)
         self._teleop = Mailbox(node, Twist, "cmd_vel", best_effort())
         self._goal = Mailbox(node, PoseStamped, "goal", best_effort())
         self._waypoints = Mailbox(node, Path, "waypoints", best_effort())
-        node.offer("start", self._start)
-        node.offer("pause", self._pause)
-        node.offer("emergency_stop", self._stop)
-        node.offer("release", self._release)
+        node.offer("start", desk.start)
+        node.offer("pause", desk.pause)
+        node.offer("emergency_stop", lambda: desk.stop(time.monotonic()))
+        node.offer("release", lambda: desk.release(time.monotonic()))
         node.offer("takeoff", self._take_off)
         node.offer("land", self._land)
         drones = any(
@@ -43,10 +47,12 @@ class Console:
         topic = node.root + flight.TOPIC
         self._flight = node.create_publisher(String, topic, 1) if drones else None
         node.create_service(ChangeFormation, "change_formation", self._change_formation)
+        node.create_service(OrderService, "order", self._order)
 
     def poll(self) -> None:
         """Pass on the steering that has come since the last tick."""
         master = self._master
+        self._desk.watch(time.monotonic())
         for twist in self._teleop.take():
             linear = self._vector(twist.linear)
             if self._accept("a velocity", [linear, (twist.angular.z, 0.0, 0.0)]):
@@ -75,23 +81,11 @@ class Console:
             self._master.guidance.visit(())
         return fault is None
 
-    def _start(self) -> str:
-        if self._master.book.stopped:
-            raise RunError("the emergency stop is latched; release it first")
-        self._master.start()
-        return "\nwarning: ".join(["started", *map(str, self._master.warnings())])
-
-    def _pause(self) -> str:
-        self._master.pause()
-        return "paused"
-
-    def _stop(self) -> str:
-        self._master.book.stop(self._master.clock.time)
-        return "stopped, until it is released"
-
-    def _release(self) -> str:
-        self._master.book.release()
-        return "released; the run goes on" if self._master.book.going else "released"
+    def _order(self, request: Any, _: Any) -> Any:
+        order = Order(*(getattr(request, name) for name in Order._fields))
+        with self._node.between_ticks:
+            answer = self._desk.take(order, time.monotonic())
+        return OrderService.Response(**answer._asdict())
 
     def _take_off(self) -> str:
         master, orders = self._master, self._flight_orders()
@@ -119,16 +113,11 @@ class Console:
         return self._flight
 
     def _change_formation(self, request: Any, response: Any) -> Any:
-        scenario = self._scenario
         offsets = tuple((point.x, point.y, point.z) for point in request.offsets)
         try:
-            if request.shape:
-                offsets = formation_offsets(
-                    request.shape, scenario.size, request.spacing, scenario.dimension
-                )
             with self._node.between_ticks:
-                self._master.change_formation(offsets)
-            response.success, response.message = True, "the formation is changing"
+                reply = self._desk.change_formation(request.shape, request.spacing, offsets)
+            response.success, response.message = True, reply
         except InputError as error:
             response.message = str(error)
         return response

@@ -3,25 +3,25 @@
 import math
 import threading
 import time
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
 from std_srvs.srv import Trigger
 
 from leader_selection.ros.operator.client import stop_services
-from leader_selection.view.live import Outcome
+from leader_selection.view.line import StopReport
 
 _SEARCH = 1.0
 """Seconds between two looks at the ROS graph."""
 _PATIENCE = 1.5
-"""Seconds after which a call is repeated, and the operator is told who has not answered."""
+"""Seconds after which a call is repeated."""
 _PERSISTENCE = 15.0
 """Seconds for which a stop goes on calling, unless every agent has answered."""
 _AT_ONCE = 12
 _HEAD_START = 0.3
 """Of more agents than `_AT_ONCE`, most are called this many seconds later. The master tells them
 sooner than a process that they share could answer them all, and the answers would hold it up."""
-_NAMED = 5
 
 
 @dataclass
@@ -30,11 +30,12 @@ class _Stop:
     calls: dict[str, tuple[float, Any]] = field(default_factory=dict)
     """When each node was last called, and the call."""
     answered: set[str] = field(default_factory=set)
-    told: Outcome | None = None
+    found: set[str] = field(default_factory=set)
+    calling: bool = True
 
 
 class StopButton:
-    """Calls the master and every agent of the swarm under `root`. Any one of them is enough."""
+    """Calls the master and every agent of the swarm under `root`, and notes who answers."""
 
     def __init__(self, node: Any, root: str) -> None:
         self._node = node
@@ -58,23 +59,24 @@ class StopButton:
         with self._lock:
             self._forget()
 
-    def poll(self, now: float) -> list[Outcome]:
-        """Meet new nodes, go on with a stop, and return what is new about it."""
+    def poll(self, now: float, expected: Collection[str]) -> StopReport | None:
+        """Meet new nodes, go on with the last stop, and return how far it has come."""
         if now - self._searched_at >= _SEARCH:
             self._searched_at = now
             self._search()
         with self._lock:
             if (stop := self._stop) is None:
-                return []
-            stop.answered |= {name for name, (_, call) in stop.calls.items() if call.done()}
-            age = now - stop.began
-            silent = sorted((self._present | stop.calls.keys()) - stop.answered - {"swarm"})
-            if age < (_PERSISTENCE if silent or not stop.answered else _PATIENCE):
-                self._call(stop, now)
-            else:
-                self._forget()
-            last, stop.told = stop.told, _outcome(age, silent, answered=bool(stop.answered))
-            return [stop.told] if stop.told and stop.told != last else []
+                return None
+            if stop.calling:
+                stop.answered |= {name for name, (_, call) in stop.calls.items() if call.done()}
+                stop.found |= self._present | stop.calls.keys()
+                silent = {*stop.found, *expected} - stop.answered - {"swarm"}
+                if now - stop.began < (_PERSISTENCE if silent or not stop.answered else _PATIENCE):
+                    self._call(stop, now)
+                else:
+                    self._forget()
+            answered, found = (frozenset(s - {"swarm"}) for s in (stop.answered, stop.found))
+            return StopReport(stop.began, answered, found, "swarm" in stop.answered)
 
     def _search(self) -> None:
         present = {service.split("/")[-2] for service in stop_services(self._node, self._root)}
@@ -101,20 +103,7 @@ class StopButton:
                 stop.calls[name] = now, client.call_async(Trigger.Request())
 
     def _forget(self) -> None:
-        for name, (_, call) in self._stop.calls.items() if self._stop else ():
-            self._clients[name].remove_pending_request(call)
-        self._stop = None
-
-
-def _outcome(age: float, silent: list[str], *, answered: bool) -> Outcome | None:
-    if answered and (age < _PATIENCE or not silent):
-        return Outcome("Stopped. To go on, press Release.", good=True, of_stop=True)
-    if age < _PATIENCE:
-        return None
-    if answered:
-        names = ", ".join(silent[:_NAMED])
-        more = f" and {len(silent) - _NAMED} more" * (len(silent) > _NAMED)
-        text = f"The stop is given, but {names}{more} did not answer. Check that all stand."
-    else:
-        text = "NOT STOPPED: no node of the swarm answers. Use the hardware stop."
-    return Outcome(text, good=False, of_stop=True)
+        if self._stop is not None and self._stop.calling:
+            self._stop.calling = False
+            for name, (_, call) in self._stop.calls.items():
+                self._clients[name].remove_pending_request(call)

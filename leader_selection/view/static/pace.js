@@ -72,7 +72,7 @@
     if (due) return;
     due = true;
     const now = performance.now();
-    const running = document.getElementById("phase").dataset.is === "running";
+    const running = document.body.classList.contains("moving");
     const gap = now - turnedAt < 1000 ? TURNING : running ? RUNNING : WATCHING;
     setTimeout(() => request(frame), drawnAt + gap - now);
   }

@@ -3,13 +3,22 @@
 (() => {
   const SILENCE = 2000; // ms without a word from the server, after which it counts as lost
   const STOP_DEADLINE = 2000; // longer than the server waits for the swarm's answer
-  const NOTICE_LIFE = 8000; // of good news; bad news stays
   const ELSEWHERE = "Use the hardware stop, or run: leader-selection stop";
+  const TICKETS_KEPT = 50; // about ten seconds' worth
+  const NOTHING = { text: "", tone: "plain" };
+  const ENDINGS = {
+    swarm: "The swarm was ended, and its page with it.",
+    server: "The page's server was ended. That stops no robot, and Stop no longer works from here.",
+    replay: "The page's server was ended.",
+  };
 
   const element = (id) => document.getElementById(id);
   const shown = {};
-  let socket, state, heardAt = performance.now(), noticeNumber, noticeTimer, stopTimer;
-  let dragging = false;
+  const tickets = []; // the server's recent tickets, each with the time at which it came
+  let socket, state, heardAt = performance.now();
+  let owed = null; // a Stop of this tab that the server has not yet acknowledged
+  let ending = ""; // how the server said that it ended, if it did
+  let [dragging, reconnected, tokenIsOld] = [false, false, false];
 
   function write(target, text) {
     if (target.textContent !== text) target.textContent = text;
@@ -21,39 +30,61 @@
     return text !== last;
   }
 
-  function say(text, good) {
-    clearTimeout(noticeTimer);
-    write(element("notice"), text);
-    element("notice").classList.toggle("bad", !good);
-    if (good) noticeTimer = setTimeout(() => write(element("notice"), ""), NOTICE_LIFE);
+  function paint(id, { text, tone } = NOTHING) {
+    write(element(id), text);
+    if (element(id).dataset.tone !== tone) element(id).dataset.tone = tone;
   }
 
   const isOpen = () => socket.readyState === WebSocket.OPEN;
-  const isLost = () => !isOpen() || performance.now() - heardAt > SILENCE;
+  const isLost = () => !state || reconnected || !isOpen() || performance.now() - heardAt > SILENCE;
 
-  // An order that waited in a stalled connection would move robots when nobody expects it.
-  function send(verb, value, more) {
-    if (isLost()) say("Not sent: there is no connection to the page's server.", false);
-    else socket.send(JSON.stringify({ do: verb, value, ...more }));
+  // The ticket is the last that had come when the hand moved: a busy tab takes its events late.
+  // By it the server drops a command that was long on its way, or that a Stop came after.
+  function send(event, verb, value, more) {
+    if (isLost()) return paint("notice", { text: "Not sent: there is no connection to the page's server.", tone: "bad" });
+    const { ticket } = tickets.findLast(({ at }) => at <= (event?.timeStamp ?? Infinity)) ?? { ticket: -1 };
+    socket.send(JSON.stringify({ do: verb, value, ticket, ...more }));
   }
+
+  const sendStop = () => isOpen() && socket.send(JSON.stringify({ do: "stop", value: owed.number }));
 
   function stop() {
-    clearTimeout(stopTimer);
-    if (!isOpen()) return say(`NOT STOPPED: there is no connection to the page's server. ${ELSEWHERE}`, false);
-    socket.send(JSON.stringify({ do: "stop" }));
-    say("Stopping…", true);
-    stopTimer = setTimeout(
-      () => say(`STOP NOT CONFIRMED: the page's server does not answer. ${ELSEWHERE}`, false),
-      STOP_DEADLINE,
-    );
+    owed = { number: Math.floor(Math.random() * 1e9), at: performance.now() };
+    sendStop();
+    showHalt();
   }
 
-  function showPhase(phase, alarm) {
-    write(element("phase"), phase);
-    element("phase").dataset.is = phase;
+  function showHalt() {
+    if (!owed) {
+      const known = !ending && !(isLost() && state?.halt?.tone !== "bad");
+      return paint("halt", known ? state?.halt : NOTHING);
+    }
+    if (!isOpen()) return paint("halt", { text: `NOT STOPPED: there is no connection to the page's server. ${ELSEWHERE}`, tone: "bad" });
+    if (performance.now() - owed.at < STOP_DEADLINE) return paint("halt", { text: "Stopping…", tone: "plain" });
+    paint("halt", { text: `STOP NOT CONFIRMED: the page's server does not answer. ${ELSEWHERE}`, tone: "bad" });
+  }
+
+  function showPhase({ phase, alarm, problem = "", old = true, moving = false }) {
+    paint("phase", phase);
     write(element("alarm"), alarm);
-    document.body.classList.toggle("old", phase === "no data" || phase === "no connection");
-    if (isNew("phase", phase)) document.title = `${phase} · leader_selection`;
+    write(element("problem"), problem);
+    document.body.classList.toggle("old", old);
+    document.body.classList.toggle("moving", moving);
+    if (isNew("phase", phase.text)) document.title = `${phase.text} · leader_selection`;
+  }
+
+  function showLoss() {
+    if (isNew("lost", true)) paint("notice");
+    const [text, tone, alarm] = describeLoss();
+    showPhase({ phase: { text, tone }, alarm, old: !state?.finished });
+  }
+
+  function describeLoss() {
+    if (tokenIsOld) return ["wrong token", "bad", "The page's server has started again, with a new token. Open the address that it printed."];
+    if (state?.finished) return ["finished", "plain", ending ? "The run has ended, and so has the page's server." : "The run has ended. The page's server does not answer."];
+    if (ending) return ["ended", "plain", ENDINGS[state?.mode === "replay" ? "replay" : ending]];
+    const danger = state?.mode === "replay" ? "" : " This picture is old, and Stop may not work from here.";
+    return ["no connection", "bad", `The page's server does not answer.${danger}`];
   }
 
   function showRobots(robots) {
@@ -68,20 +99,17 @@
     });
   }
 
-  function showNotice({ number, text, good, of_stop }) {
-    // A page that has just opened passes over old news, unless that is bad.
-    if (number !== noticeNumber && (noticeNumber !== undefined || !good)) {
-      if (of_stop) clearTimeout(stopTimer);
-      say(text, good);
-    }
-    noticeNumber = number;
-  }
-
   function show() {
+    isNew("lost", false);
     document.body.dataset.mode = state.mode;
-    showPhase(state.phase, state.alarm);
-    showNotice(state.notice);
-    const texts = { title: state.title, problem: state.problem, ...state.figures };
+    showPhase({ old: false, ...state });
+    showHalt();
+    paint("notice", state.notice);
+    paint("arrival", state.arrival);
+    const { mode, arrival, incidents } = state;
+    const outcome = { mode, arrival, incidents, span: mode === "replay" ? state.plot.span : [0, 0] };
+    if (isNew("outcome", outcome)) drawOutcome(outcome, (time) => send(null, "seek", time));
+    const texts = { title: state.title, ...state.figures };
     for (const [id, text] of Object.entries(texts)) write(element(id), text);
     for (const [id, on] of Object.entries({ goals: state.goals, ...state.view })) {
       if (isNew(id, on)) element(id).checked = on;
@@ -97,43 +125,64 @@
     }
   }
 
+  function hear(news) {
+    heardAt = performance.now();
+    if (news.ended) {
+      ending = news.ended;
+      return showLoss();
+    }
+    if (news.stops.includes(owed?.number)) owed = null;
+    if (reconnected) {
+      // A Stop that was lost with the connection is given now, but not to another server's swarm.
+      if (owed && news.server === state.server) return isNew("owed", owed.number) && sendStop();
+      // The scene must start afresh too, and viser tries only while it has the focus.
+      socket.onmessage = null;
+      return location.reload();
+    }
+    state = news;
+    if (tickets.push({ ticket: news.ticket, at: heardAt }) > TICKETS_KEPT) tickets.shift();
+    show();
+  }
+
   function connect() {
-    const path = location.pathname.replace(/\/$/, "");
-    socket = new WebSocket(`${location.protocol.replace("http", "ws")}//${location.host}${path}/panel`);
-    // After a loss, the scene must start afresh too, and viser tries only while it has the focus.
-    socket.onopen = () => state && location.reload();
-    socket.onmessage = (message) => {
-      [state, heardAt] = [JSON.parse(message.data), performance.now()];
-      show();
+    const address = `${location.host}${location.pathname.replace(/\/$/, "")}/panel`;
+    socket = new WebSocket(`${location.protocol.replace("http", "ws")}//${address}`);
+    socket.onopen = () => {
+      reconnected = Boolean(state);
+      delete shown.owed;
     };
-    socket.onclose = () => setTimeout(connect, 1000);
+    socket.onmessage = (message) => hear(JSON.parse(message.data));
+    socket.onclose = () => {
+      setTimeout(connect, 1000);
+      // A websocket does not tell why it was refused.
+      fetch(`${location.protocol}//${address}`).then(({ status }) => status === 401, () => false).then((refused) => (tokenIsOld = refused));
+    };
   }
 
   setInterval(() => {
-    if (!isLost() || (!state && performance.now() - heardAt < SILENCE)) return;
-    if (state?.phase === "finished") return showPhase("finished", "The run has ended, and so has the page's server.");
-    const danger = state?.mode === "replay" ? "" : " This picture is old, and Stop may not work from here.";
-    showPhase("no connection", `The page's server does not answer.${danger}`);
+    showHalt();
+    if (ending || (isLost() && (state || performance.now() - heardAt > SILENCE))) showLoss();
   }, 250);
 
+  onFloorClick((ray, event) => state?.goals && send(event, "goal", ray));
   // Stop acts as it is pressed, so a finger that slides off still stops. A key gives only a click.
   element("stop").addEventListener("pointerdown", stop);
   element("stop").addEventListener("click", (event) => event.detail === 0 && stop());
   for (const button of document.querySelectorAll("button[data-do]")) {
-    button.addEventListener("click", () => {
+    button.addEventListener("click", (event) => {
       button.blur(); // Or a later touch of the space bar would release or start again.
-      send(button.dataset.do);
+      send(event, button.dataset.do);
     });
   }
   for (const id of ["goals", "follow", "names"]) {
-    element(id).addEventListener("change", () => send(id, element(id).checked));
+    element(id).addEventListener("change", (event) => send(event, id, element(id).checked));
   }
   element("formation").addEventListener("submit", (event) => {
     event.preventDefault();
-    send("formation", element("shape").value, { spacing: element("spacing").valueAsNumber });
+    send(event, "formation", element("shape").value, { spacing: element("spacing").value });
   });
-  element("pace").addEventListener("change", () => send("speed", Number(element("pace").value)));
-  element("seek").addEventListener("input", () => send("seek", element("seek").valueAsNumber));
+  element("pace").addEventListener("change", (event) => send(event, "speed", Number(element("pace").value)));
+  element("seek").addEventListener("input", (event) => send(event, "seek", element("seek").valueAsNumber));
   element("seek").addEventListener("pointerdown", () => (dragging = true));
   for (const kind of ["pointerup", "pointercancel"]) addEventListener(kind, () => (dragging = false));
   // viser turns the camera by the arrow keys, wherever they are pressed.

@@ -2,10 +2,14 @@
 "use strict";
 function drawPlot({ points, span: [start, end], at }) {
   const [LEFT, RIGHT, TOP, BOTTOM] = [36, 296, 6, 94];
-  const greatest = Math.max(0.01, ...points.map(([, error]) => error));
-  const least = Math.min(greatest, ...points.map(([, error]) => error));
+  const LINES = 5; // at most, between the top one and the bottom
+  const DECADES = 20; // at most: rounding leaves nothing to see further down
+  const errors = points.filter((point) => point?.[1] > 0).map(([, error]) => error);
+  const greatest = Math.max(0.01, ...errors);
   const high = Math.ceil(Math.log10(greatest));
-  const low = Math.max(high - 4, Math.min(high - 2, Math.floor(Math.log10(least))));
+  const decades = Math.min(DECADES, Math.max(2, high - Math.floor(Math.log10(Math.min(greatest, ...errors)))));
+  const step = Math.ceil(decades / LINES);
+  const low = high - step * Math.ceil(decades / step);
   const x = (time) => (LEFT + ((RIGHT - LEFT) * (time - start)) / (end - start || 1)).toFixed(1);
   const y = (power) => (TOP + ((BOTTOM - TOP) * (high - Math.max(power, low))) / (high - low)).toFixed(1);
 
@@ -21,7 +25,7 @@ function drawPlot({ points, span: [start, end], at }) {
     shape("text", { x: (LEFT + RIGHT) / 2, y: 108, "text-anchor": "middle" }, "error"),
     shape("text", { x: RIGHT, y: 108, "text-anchor": "end" }, `${end.toFixed(0)} s`),
   ];
-  for (let power = low; power <= high; power++) {
+  for (let power = low; power <= high; power += step) {
     const label = Math.abs(power) > 3 ? `1e${power}` : Number(`1e${power}`);
     axes.push(
       shape("line", { x1: LEFT, x2: RIGHT, y1: y(power), y2: y(power) }),
@@ -29,8 +33,13 @@ function drawPlot({ points, span: [start, end], at }) {
     );
   }
   document.getElementById("axes").replaceChildren(...axes);
-  const line = points.map(([time, error]) => `${x(time)},${y(Math.log10(error))}`);
-  document.getElementById("curve").setAttribute("points", line.join(" "));
+  // A null is a gap in the data. Each stretch begins with a dot, so that a lone point shows.
+  const line = points.map((point, i) => {
+    if (!point) return "";
+    const place = `${x(point[0])},${y(Math.log10(point[1]))}`;
+    return points[i - 1] ? `L${place}` : `M${place}h0`;
+  });
+  document.getElementById("curve").setAttribute("d", line.join(""));
   for (const name of ["x1", "x2"]) {
     document.getElementById("cursor").setAttribute(name, at === undefined ? -10 : x(at));
   }

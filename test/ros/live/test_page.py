@@ -7,7 +7,7 @@ import socket
 import subprocess
 
 import pytest
-from browsing import chromium, expect, find, orange, press, tab
+from browsing import chromium, expect, find, insist, orange, order, press, tab
 from websockets.sync.client import connect
 
 from live.lab import PATIENCE, command
@@ -22,10 +22,9 @@ def browser():
 def test_a_page_that_came_first_commands_one_swarm_after_another(lab, browser):
     view = lab.spawn("view", command("view", "--port", 0), stdout=subprocess.PIPE, text=True)
     with view.stdout, tab(browser, view.stdout.readline().split()[-1]) as page:
-        phase, notice, alarm = map(page.locator, ("#phase", "#notice", "#alarm"))
+        phase, notice, alarm, halt = map(page.locator, ("#phase", "#notice", "#alarm", "#halt"))
         expect(alarm).to_contain_text("Waiting for a swarm's monitor in ROS domain")
-        press(page, "Start")
-        expect(notice).to_have_text("Not sent: the master is not heard.")
+        order(page, "Start", "Not sent: the master is not heard.")
 
         still = {"velocities": [[0, 0]], "speed": 1.0}
         lab.prepare(count=1, agents=3, rate=20, reference=still, selection={"strategy": "constant"})
@@ -34,29 +33,31 @@ def test_a_page_that_came_first_commands_one_swarm_after_another(lab, browser):
             ["agent_0leads", "agent_1follows", "agent_2follows"]
         )
         expect(page.locator("#problem")).to_be_empty()  # The page has met the master too.
-        press(page, "Pause")
-        expect(notice).to_have_text("The master: paused")
+        order(page, "Pause", "The master: paused")
         lab.all_agents(lambda state: state.orders.starts == 2, "all pause")
         expect(phase).to_have_text("paused")
         find(page, orange, "the leader")
-        page.mouse.click(450, 250)
-        expect(notice).to_contain_text("The group goes there once it runs")
-        goal = [float(notice.inner_text().split()[i]) for i in (3, 6)]
+        insist(page, lambda: page.mouse.click(450, 250), "the group goes there once it runs")
+        goal = [float(text) for text in re.findall(r"[xy] (\S+) m", notice.inner_text())]
         assert math.dist(centre(lab), goal) > 0.3
-        press(page, "Start")
+        order(page, "Start", "started")
         lab.until(lambda: math.dist(centre(lab), goal) < 0.1, "the group is at the goal")
+        expect(page.locator("#arrival")).to_have_text("The group has arrived.")
+        order(page, "Cancel goal", "the goal is cancelled")
+        expect(page.locator("#arrival")).to_be_hidden()
 
         press(page, "Stop")
         lab.all_agents(stands, "all stop")
         expect(phase).to_have_text("emergency stop")
-        expect(notice).to_contain_text("Stopped.")
-        press(page, "Start")
-        expect(notice).to_contain_text("release it first")
-        press(page, "Release")
+        expect(halt).to_contain_text("Stopped: 3 of 3")
+        expect(page.locator("#incidents .open")).to_contain_text(["emergency stop"])
+        order(page, "Start", "release it first")
+        order(page, "Release", "released")
+        expect(halt).to_be_hidden()
         expect(phase).to_have_text("running")
         page.get_by_label("Shape").select_option("line")
         page.get_by_label("Spacing").fill("0.7")
-        press(page, "Change formation")
+        order(page, "Change formation", "0.7 m apart")
         lab.until(
             lambda: math.isclose(math.dist(lab.states[0].slot, lab.states[2].slot), 1.4), "a line"
         )
@@ -64,6 +65,7 @@ def test_a_page_that_came_first_commands_one_swarm_after_another(lab, browser):
         # Stop needs neither the master nor the monitor, whose end is not the run's.
         lab.children["/swarm/master"].kill()
         expect(page.locator("#problem")).to_have_text("the master is not heard")
+        insist(page, lambda: page.mouse.click(450, 250), "Not sent: the master is not heard.")
         lab.children["/swarm/monitor"].terminate()
         expect(alarm).to_contain_text("the robots may still move")
         press(page, "Stop")
@@ -71,11 +73,14 @@ def test_a_page_that_came_first_commands_one_swarm_after_another(lab, browser):
         for label in lab.processes:
             lab.children[label].terminate()
             lab.ended(label)
+        press(page, "Stop")
+        expect(halt).to_contain_text("NOT STOPPED")
 
         words = command("swarm", "planar", "--processes", 1, "--duration", 6)
         lab.spawn("second", [*words, "--out", lab.folder / "second"])
         expect(page.locator("#robots li")).not_to_have_count(3)
         expect(phase).to_have_text("finished")
+        expect(halt).to_be_hidden()
         assert lab.ended("second") == 0
     view.terminate()
     assert lab.ended("view") == 0
@@ -99,8 +104,9 @@ def test_a_swarm_serves_its_own_page_and_does_not_start_without_it(lab):
         lab.until(lambda: state().get("figures", {}).get("time", "0")[0] != "0", "it shows")
         assert state()["title"].startswith("/lab on ROS domain")
         panel.send(json.dumps({"do": "stop"}))
-        lab.until(lambda: state()["phase"] == "emergency stop", "it stops")
-    swarm.terminate()
+        lab.until(lambda: state()["phase"]["text"] == "emergency stop", "it stops")
+        swarm.terminate()
+        lab.until(lambda: state().get("ended") == "swarm", "it tells of the end")
     assert lab.ended("swarm") == 0
     assert json.loads(swarm.communicate()[0])["duration"] > 1
     with pytest.raises(ConnectionRefusedError):

@@ -1,4 +1,4 @@
-"""The page's node, against services that answer when and as a test says."""
+"""The page's node and the release command, against services that answer when and as a test says."""
 
 import contextlib
 import threading
@@ -6,7 +6,11 @@ import time
 
 import pytest
 
+from leader_selection import build_scenario
+from leader_selection.master.master import Master
+from leader_selection.protocol.config import configure
 from leader_selection.ros.nodes.view import ViewNode
+from leader_selection.ros.operator.services import Console
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.ros.transport.server import Server
 
@@ -15,7 +19,7 @@ class Desk:
     """A `ViewNode` under /lab, and stand-ins for the swarm that note their calls."""
 
     def __init__(self, lab, stack):
-        self.lab, self.calls, self.told, self.ahead = lab, [], [], 0.0
+        self.lab, self.calls, self.report = lab, [], None
         self.answer = threading.Event()
         self._stack = stack
         self.view = stack.enter_context(ViewNode("/lab"))
@@ -37,10 +41,6 @@ class Desk:
 
         self.lab.until(ready, "the clients meet the services")
 
-    def says(self, text):
-        self.lab.until(lambda: self.told and text in self.told[-1].text, text)
-        return self.told[-1]
-
     def _serve(self, path, late):
         if late:
             self.answer.wait()
@@ -48,7 +48,7 @@ class Desk:
         return "done"
 
     def _poll(self):
-        self.told += self.view.outcomes(time.monotonic() + self.ahead)
+        self.report = self.view.stop_report(time.monotonic(), ())
 
 
 @pytest.fixture
@@ -61,8 +61,10 @@ def test_stop_reaches_every_agent_of_its_namespace_alone_and_names_who_is_silent
     desk.offer("", "other", "lab")
     desk.offer("/lab/north", "other")
     desk.view.stop()
-    desk.ahead = 2.0
-    assert not desk.says("NOT STOPPED").good
+    desk.lab.until(
+        lambda: desk.report and desk.view.elsewhere().count("give") == 2, "both are seen"
+    )
+    assert not desk.report.found | desk.report.answered
     assert "give --namespace lab/north or give no --namespace" in desk.view.elsewhere()
 
     names = [f"r{i}" for i in range(13)]  # More than are called at once.
@@ -70,22 +72,30 @@ def test_stop_reaches_every_agent_of_its_namespace_alone_and_names_who_is_silent
     desk.offer("/lab", "slow", late=["emergency_stop"])
     desk.meet(14)
     desk.view.stop()
-    assert not desk.says("but slow did not answer").good
+    desk.lab.until(lambda: desk.report.answered == set(names), "the quick ones answer")
+    assert (desk.report.found, desk.report.master_answered) == ({*names, "slow"}, False)
     desk.answer.set()
-    assert desk.says("Stopped.").good
+    desk.lab.until(lambda: "slow" in desk.report.answered, "the slow one answers")
     assert set(desk.calls) == {f"/lab/{name}/emergency_stop" for name in (*names, "slow")}
 
 
-def test_a_release_that_the_master_serves_after_a_stop_is_undone(desk):
-    desk.offer("/lab", "swarm", name="master")
-    desk.offer("/lab", "swarm", name="late", services=["release"], late=["release"])
-    desk.meet(2)
-    desk.view.order("release")
-    desk.ahead = 4.0
-    assert not desk.says("may still follow it").good
-    desk.ahead = 0.0
-    desk.view.stop()
-    desk.says("Stopped.")
-    desk.answer.set()
-    last = ["/lab/swarm/release", "/lab/swarm/emergency_stop"]
-    desk.lab.until(lambda: desk.calls[-2:] == last, "the stop comes again")
+def test_the_release_command_s_retry_does_not_undo_a_stop_that_came_after_it(lab, monkeypatch):
+    scenario, serve, releases = build_scenario(agents=2), Console._order, []
+    master = Master(scenario, configure(scenario)[0].swarm, autostart=False)
+
+    def lose_the_first_answer(console, request, response):
+        response = serve(console, request, response)
+        if request.verb:
+            releases.append(response.success)
+            if len(releases) == 1:
+                master.book.stop(0.0)
+                time.sleep(2.5)  # Longer than the command waits for it.
+        return response
+
+    monkeypatch.setattr(Console, "_order", lose_the_first_answer)
+    node = TickingNode("master", "swarm")
+    Console(node, master, scenario)
+    with Server([node]):
+        status, text = lab.run("release")
+    assert (releases[0], any(releases[1:]), master.book.stopped) == (True, False, True)
+    assert (status, "a stop came after it" in text) == (1, True)
