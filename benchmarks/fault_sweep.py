@@ -3,9 +3,10 @@
 python benchmarks/fault_sweep.py [--seeds N | --seed K] [--log FILE] [--jobs N] [--broken]
 
 Half the cases send on change. Each then heals everything, and must converge. Every fourth seed also
-runs a case of `robot_faults`. `--log` keeps a line per seed, and skips the seeds that it holds
-already, so a long sweep can be stopped and taken up again. `--broken` swaps in a hand-over that
-times out and resumes, to show that the sweep can fail.
+runs a case of `robot_faults`, and another fourth one of `errands`. Each run's summary must agree
+with a `Witness`. `--log` keeps a line per seed, and skips the seeds that it holds already, so a
+long sweep can be stopped and taken up again. `--broken` swaps in a hand-over that times out and
+resumes, to show that the sweep can fail.
 """
 
 import argparse
@@ -22,9 +23,11 @@ from pathlib import Path
 from random import Random
 from unittest import mock
 
+import errands
 import robot_faults
 from invariants import Referee, ViolationError
 from tqdm import tqdm
+from witness import Witness
 
 from leader_selection import build_scenario
 from leader_selection.agent.leadership.transitions import Leadership, next_claim
@@ -124,9 +127,9 @@ def change_parameters(world, change, counts):
 def run_case(seed, broken=False):
     """Return what went wrong, or None, and counts of what was checked."""
     failure, counts = run_protocol(seed, broken)
-    if failure is None and seed % 4 == 0:
-        failure, more = robot_faults.run_case(seed // 4)
-        counts += more
+    if failure is None and seed % 2 == 0:
+        failure, more = (errands if seed % 4 else robot_faults).run_case(seed // 4)
+        counts.update(more)
     command = f"python benchmarks/fault_sweep.py --seed {seed}" + " --broken" * broken
     return failure and f"{failure}\n  repeat with: {command}", counts
 
@@ -136,6 +139,7 @@ def run_protocol(seed, broken):
     with impatient_hand_over() if broken else contextlib.nullcontext():
         world = World(scenario)
         referee, started, changes = Referee(world), False, draw_changes(seed)
+        witness = Witness(scenario)
         referee.counts["runs that send on change"] += scenario.network.send == "on-change"
         try:
             while world.time < DEADLINE:
@@ -143,6 +147,7 @@ def run_protocol(seed, broken):
                     change_parameters(world, changes.pop()[1], referee.counts)
                 sample = world.step()
                 referee.check(sample)
+                witness.see(sample)
                 if world.time < HEALED:
                     continue
                 world.links.settings = Network()
@@ -152,7 +157,7 @@ def run_protocol(seed, broken):
                     referee.counts["runs healed by the operator's start"] += 1
                     world.master.start()
                 if converged(world, sample):
-                    return None, referee.counts
+                    return None, referee.counts + witness.compare(good=not scenario.faults)
             raise ViolationError(f"no convergence, {DEADLINE - HEALED:g} s after healing")
         except ViolationError as violation:
             return f"at {world.time:.2f} s: {violation}", referee.counts

@@ -6,6 +6,7 @@ from collections import Counter
 from random import Random
 
 from invariants import ViolationError, require
+from witness import Witness
 
 from leader_selection import build_scenario
 from leader_selection.report.errors import measure
@@ -90,9 +91,10 @@ def check(world, sample, struck):
 def run_case(seed):
     """Return what went wrong, or None, and counts of what was checked."""
     world, counts, struck, healed = World(draw_case(seed)), Counter(), None, False
+    witness = Witness(world.scenario)
     try:
         while world.time < DEADLINE:
-            sample = world.step()
+            witness.see(sample := world.step())
             struck = world.plan.active[0][1] if world.plan.active else struck
             counts["ticks with bodies"] += 1
             check(world, sample, struck)
@@ -105,7 +107,7 @@ def run_case(seed):
                 world.master.start()
             calm = all(agent.state.usable for agent in world.agents)
             if calm and measure(sample, 1.0).formation_error < 0.03:
-                return None, counts
+                return None, counts + witness.compare(good=False)
         raise ViolationError("the formation is not restored")
     except ViolationError as violation:
         return f"at {world.time:.2f} s, with bodies: {violation}", counts

@@ -3,6 +3,7 @@
 python benchmarks/rooms.py [floors] [pillars] [turn] [assign] [cost] [--maps MAP.yaml …]
 
 A group has arrived with its centre within 0.1 m of the goal, and a formation error under 0.05 m.
+Each run goes on until the group rests, and its summary must agree with a `Witness`.
 """
 
 import argparse
@@ -11,11 +12,13 @@ import math
 import statistics
 import tempfile
 import time
+from collections import Counter
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 from floors import random_floor
+from witness import Witness
 
 from leader_selection.agent.agent import Agent
 from leader_selection.scenario.floors import true_floor
@@ -41,6 +44,8 @@ class Outcome(NamedTuple):
     clearance: float
     """The least distance from a robot to an obstacle, less its radius."""
     problems: set[str]
+    summary: Counter
+    """What the witness counted."""
 
     @property
     def good(self):
@@ -58,21 +63,45 @@ def shape_error(places, offsets, *, turned=False):
     return math.hypot(*misses(places, offsets, turned=turned)) / math.sqrt(len(places))
 
 
+class Pauses:
+    """The longest time in which the centre got to no place over 0.3 m from all that it had been."""
+
+    def __init__(self):
+        self.longest = self._moved_at = 0.0
+        self._marks = []
+
+    def see(self, time, centre):
+        if all(math.dist(centre, mark) > 0.3 for mark in reversed(self._marks)):
+            self._marks.append(centre)
+            self._moved_at = time
+        self.longest = max(self.longest, time - self._moved_at)
+
+
 def run(scenario, watch=lambda world, sample: None):
     world, floor, radius = World(scenario), true_floor(scenario), scenario.robots[0].radius
     goal, closest, clearance, problems = scenario.reference.waypoints[-1], math.inf, math.inf, set()
-    while world.time < scenario.duration:
+    witness, arrival, pauses = Witness(scenario), math.inf, Pauses()
+    while world.time < min(scenario.duration, arrival + 30):
         sample = world.step()
-        places = sample.positions
+        places, offsets = sample.positions, world.agents[0].knowledge.offsets
         watch(world, sample)
+        witness.see(sample, offsets)
         closest = min(closest, *itertools.starmap(math.dist, itertools.combinations(places, 2)))
         clearance = min(clearance, *(floor.clearance(x, y) for x, y, _ in places))
-        problems.update(sample.held.values(), filter(None, [world.master.problem]))
-        if math.dist(mean(places), goal) < 0.1:
-            offsets = world.agents[0].knowledge.offsets
-            if shape_error(places, offsets, turned=scenario.turn) < 0.05:
-                return Outcome(world.time, closest - 2 * radius, clearance - radius, problems)
-    return Outcome(math.inf, closest - 2 * radius, clearance - radius, problems)
+        problems.update(
+            cause.code.value for cause in (*sample.held.values(), sample.problem) if cause
+        )
+        if arrival == math.inf:
+            pauses.see(world.time, mean(places))
+            if (
+                math.dist(mean(places), goal) < 0.1
+                and shape_error(places, offsets, turned=scenario.turn) < 0.05
+            ):
+                arrival = world.time
+        elif witness.rests and world.time > witness.there_since + 3:
+            break
+    counts = witness.compare(good=pauses.longest < 15.0)
+    return Outcome(arrival, closest - 2 * radius, clearance - radius, problems, counts)
 
 
 def journey(offsets, start, goal, seed, /, **keys):
@@ -149,14 +178,15 @@ def report(name, scenarios):
         outcomes.append(outcome := run(scenario))
         ratios.append(outcome.arrival / alone(scenario))
         if not outcome.good or outcome.problems or ratios[-1] > 3:
-            print(f"  seed {seed}: {outcome}, {ratios[-1]:.2f} times one robot", flush=True)
+            print(f"  seed {seed}: {outcome[:-1]}, {ratios[-1]:.2f} times one robot", flush=True)
     print(
         f"{name}: {sum(math.isfinite(o.arrival) for o in outcomes)} of {len(outcomes)} arrive, in "
         f"{statistics.median(ratios):.2f} times one robot (at most {max(ratios):.2f}); least "
         f"gap {min(o.closest for o in outcomes):.3f} m between robots, and "
         f"{min(o.clearance for o in outcomes):.3f} m to an obstacle",
-        flush=True,
     )
+    for what, count in sum((o.summary for o in outcomes), Counter()).items():
+        print(f"  {what:<44}{count:>6}", flush=True)
 
 
 def corner(robots, reference, propagation="relay"):

@@ -68,6 +68,8 @@ class Master:
         self.central = find_strategy(swarm.selection.strategy).central
         """Whether the strategy in force needs the agents' states in the inbox."""
         self.finished = False
+        self.leaving = False
+        """Set it for the last tick: the group stands, and a later master may take it further."""
         self.awaited: set[str] = set()
         """Who else, besides the agents, must be there before the start."""
         self._scenario = scenario
@@ -138,7 +140,7 @@ class Master:
                 return [], self._broadcast()
             clock.adopt(0.0)
         self.finished |= duration is not None and clock.time + EPSILON >= duration
-        going = self.book.going
+        going = self.book.going and not self.leaving
         velocity = self.guidance.velocity(clock.time, clock.step, self.centre, going=going)
         if self.watch.due:
             self.watch.review(self.centre, self.slots, self._offsets, going=going)

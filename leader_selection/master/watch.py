@@ -18,6 +18,9 @@ from leader_selection.theory.vectors import Vector, add
 _PERIOD = 0.1
 """Seconds between two looks. The statuses that they rest on come only twice a second."""
 
+_LONGEST_STEP = 1.0
+"""Seconds. A longer gap between two looks is the wait for the start."""
+
 _GLIDE = 2.0
 """Seconds before the goal from which the group slows down by itself, and no cap binds."""
 
@@ -43,7 +46,7 @@ class Watch:
         self._roster = roster
         self._swarm = swarm
         self._clock = clock
-        self._reviewed_at = -math.inf
+        self._reviewed_at = clock.uptime
         self._begin()
 
     @property
@@ -69,7 +72,8 @@ class Watch:
         `offsets` are those of the operator's last change of formation, if there was one.
         """
         guidance, now, places = self._guidance, self._clock.uptime, list[Vector]()
-        step, self._reviewed_at = min(now - self._reviewed_at, self._swarm.timeout), now
+        step, self._reviewed_at = now - self._reviewed_at, now
+        step *= step < _LONGEST_STEP + self._swarm.tick
         if not self.current:
             self._begin()
         if guidance.left:

@@ -18,6 +18,9 @@ from leader_selection.theory.vectors import Vector, add, mean, subtract
 _LEFT_AGAIN = 2.0
 """A group that has arrived may sway by this many times the tolerances before it has left again."""
 
+_STRAGGLING = 1.5
+"""A straggler is this many times as far from its place as the typical robot."""
+
 _NAMED = 3
 
 
@@ -66,15 +69,15 @@ class Goal:
         misses = self._misses(sample, self._aim)
         tolerance, robots = self._scenario.reference.tolerance, self._scenario.robots
         whole, typical = math.hypot(*mean(list(misses.values()))), _median(list(misses.values()))
-        apart = {i: subtract(way, typical) for i, way in misses.items()}
-        strays = placement(apart, robots, tolerance).strays
-        strays = [(d, i) for _, i in strays if (d := math.hypot(*misses[i])) > 2 * tolerance]
+        # Of a group that is far off as a whole, no robot is a straggler.
+        far = _STRAGGLING * math.hypot(*typical)
+        strays = [(d, i) for d, i in placement(misses, robots, tolerance).strays if d > far]
         absent = [i for i, alive in enumerate(sample.alive) if not alive or i in sample.held]
         causes = [Cause(Code.GOAL_AWAY, (whole,))]
         causes += [Cause(Code.WAYPOINTS_LEFT, (self._aim.waypoints - 1,))] * (
             self._aim.waypoints > 1
         )
-        causes += [Cause(Code.STRAGGLER, (names[i], d)) for d, i in sorted(strays)[::-1][:_NAMED]]
+        causes += [Cause(Code.STRAGGLER, (names[i], d)) for d, i in strays[:_NAMED]]
         causes += [Cause(Code.ABSENT, (", ".join(names[i] for i in absent),))] * bool(absent)
         causes += [Cause(Code.GIVEN_UP)] * self._dropped
         if len(causes) == 1 and self._is_there(sample, self._aim):

@@ -1,7 +1,7 @@
 """The truth about the swarm at one tick, as a model or the monitor hands it to a recorder."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from leader_selection.protocol.causes import Cause
-from leader_selection.protocol.messages import Claim, Progress
+from leader_selection.protocol.messages import Progress, State
 from leader_selection.protocol.phase import Phase
 from leader_selection.theory.vectors import Vector
 
@@ -56,7 +56,7 @@ class Sample(NamedTuple):
     phase: Phase = Phase.RUNNING
     master_alive: bool = True
     cut_off: tuple[int, ...] = ()
-    """While several lead: the agents that follow another leader than most."""
+    """The agents that follow another leader than most."""
     warned: Mapping[int, Cause] = MappingProxyType({})
     """What live agents find amiss, though they go on."""
     truth: Vectors = ()
@@ -73,8 +73,10 @@ class Sample(NamedTuple):
         return None if self.leader in self.held else self.leader
 
 
-def cut_off(claims: Mapping[int, Claim]) -> tuple[int, ...]:
+def cut_off(states: Iterable[State | None]) -> tuple[int, ...]:
     """Return the agents whose claim stems from another election than that of most."""
-    lines = {i: (claim.epoch, claim.founder) for i, claim in claims.items()}
+    lines = {s.sender: (s.claim.epoch, s.claim.founder) for s in states if s and s.claim.epoch}
+    if len(set(lines.values())) < 2:
+        return ()
     ((main, _),) = Counter(lines.values()).most_common(1)
     return tuple(i for i, line in lines.items() if line != main)

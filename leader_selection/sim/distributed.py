@@ -191,7 +191,6 @@ class World:
     def _sample(self) -> Sample:
         states = [a.state if up else None for a, up in zip(self.agents, self.awake, strict=True)]
         self._newest = max((state.claim for state in states if state), default=self._newest)
-        leaders = sum(state.leading for state in states if state)
         master, heard = self.master, not self.plan.strikes(MASTER, "crash", "freeze")
         if master.watch.report.swarm:  # One that has just restarted has nothing to say yet.
             self._progress = master.watch.report
@@ -199,7 +198,7 @@ class World:
         return Sample(
             time=self.time,
             leader=self._newest.leader,
-            leaders=leaders,
+            leaders=sum(state.leading for state in states if state),
             reference=self._reference.velocity,
             reference_number=self._reference.number,
             alive=self.awake,
@@ -218,7 +217,7 @@ class World:
             progress=self._progress,
             phase=Phase.STOPPED if Phase.STOPPED in phases else phase_of(master.book.orders),
             master_alive=heard,
-            cut_off=cut_off({s.sender: s.claim for s in states if s}) if leaders > 1 else (),
+            cut_off=cut_off(states),
         )
 
 

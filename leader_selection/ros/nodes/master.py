@@ -167,5 +167,5 @@ def _serve(
             log.info(f"waiting: {obstacles}")
     with node.between_ticks:
         node.goals.end("the master was ended")
-        master.guidance.visit(())  # Stop the group now, and not only when the reference lapses.
+        master.leaving = True  # Stop the group now, and not only when the reference lapses.
         node.step(node.now())

@@ -129,7 +129,7 @@ class Observer:
         self._claim = max((s.claim for s in live if s and s.claim.epoch), default=self._claim)
         velocities = [s.velocity if s else ZERO for s in live]
         statuses = {i: status for i, status in self._statuses.items() if live[i]}
-        leaders, control = sum(s.leading for s in live if s), self._control
+        control = self._control
         if control and time - control.time >= STATUS_TIMEOUT and not control.finished:
             control = None
         orders = {s.orders for s in (*live, control) if s}
@@ -137,7 +137,7 @@ class Observer:
         return Sample(
             time=time,
             leader=self._claim.leader,
-            leaders=leaders,
+            leaders=sum(s.leading for s in live if s),
             reference=self._reference.velocity,
             reference_number=self._reference.number,
             alive=[s is not None for s in live],
@@ -161,7 +161,7 @@ class Observer:
             progress=self._progress,
             phase=next((p for p in (Phase.STOPPED, Phase.PAUSED) if p in phases), Phase.RUNNING),
             master_alive=control is not None,
-            cut_off=cut_off({s.sender: s.claim for s in live if s}) if leaders > 1 else (),
+            cut_off=cut_off(live),
             warned={i: oddity for i, status in statuses.items() if (oddity := status.oddity)},
         )
 
