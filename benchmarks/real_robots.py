@@ -207,6 +207,46 @@ def drifting(seed: int) -> Scenario:
     )
 
 
+def noisy(seed: int, faults: tuple[dict[str, Any], ...] = ()) -> Scenario:
+    """Three robots round a corner, with much declared noise. On odd seeds they fly.
+
+    Those drift too, unless there are `faults`: nobody can follow a held drone whose pose lies.
+    """
+    random, flying = Random(seed), seed % 2
+    noise = random.choice([0.05, 0.1, 0.25, 0.5] if flying else [0.02, 0.03, 0.05])
+    spacing, speed, size = max(24 * noise, 1.5), 0.6 if flying else 0.17, 2 + flying
+    course = random.uniform(0.0, math.tau)
+    legs = [[math.cos(a) * speed, math.sin(a) * speed, 0][:size] for a in (course, course + 1.5)]
+    wind = 0.05 * (flying and not faults)
+    drifts = [[random.uniform(-wind, wind) for _ in range(size)] for _ in range(3)]
+    return build_scenario(
+        agents=3,
+        seed=seed,
+        rate=20,
+        duration=40,
+        formation={"shape": "line", "spacing": spacing},
+        start={"positions": [[spacing * k, 0.5, 10][:size] for k in (-1, 0, 1)]},
+        reference={"velocities": legs, "period": 15},
+        propagation="relay",
+        safety={"avoid_collisions": True},
+        faults=list(faults),
+        robots={
+            "preset": "mavros" if flying else "turtlebot3",
+            "pose_noise": noise,
+            "each": {i: {"actual": {"drift": drift}} for i, drift in enumerate(drifts)},
+        },
+    )
+
+
+def noisy_lying(seed: int) -> Scenario:
+    random, kinds = Random(-seed), (*LIES, "stuck", "fall" if seed % 2 else "stuck")
+    kind = kinds[seed // 2 % len(kinds)]
+    fault = {"at": random.uniform(3.0, 8.0), kind: random.randrange(3)}
+    if kind == "turned_pose":
+        fault["offset"] = random.choice([math.pi / 2, -math.pi / 2, math.pi])
+    return noisy(seed, (fault,))
+
+
 def named(outcome: Outcome) -> bool:
     return len(outcome.problems) == 1 and outcome.closest >= 0.0
 
@@ -225,6 +265,8 @@ CASES: dict[str, tuple[Callable[[int], Scenario], int, Callable[[Outcome], bool]
     "lying": (lying, 100, lambda o: named(o) and o.strayed <= 0.5),
     "falling": (falling, 40, lambda o: len(o.problems) == 1 and o.sag <= 0.15),
     "healthy": (healthy, 200, lambda o: not (o.problems or o.warnings)),
+    "noisy": (noisy, 60, lambda o: not (o.problems or o.warnings)),
+    "noisy-lying": (noisy_lying, 70, named),
     "drifting": (drifting, 20, in_place),
 }
 """Each case's scenario, its number of seeds, and its target."""

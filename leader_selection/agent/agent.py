@@ -16,6 +16,7 @@ from leader_selection.agent.motion import Command, Pose
 from leader_selection.agent.pilot.pilot import Pilot, Steering
 from leader_selection.agent.reporter import Reporter
 from leader_selection.agent.sending import Sending
+from leader_selection.agent.sensing.deviation import SCATTER
 from leader_selection.agent.sensing.senses import Senses
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
@@ -190,7 +191,7 @@ class Agent:
         """Return whether this drone may never have taken off. It must rise before it may pull."""
         if not self._takes_off or self.senses.check.proven:
             return False
-        floor = self._anchor[2] + _BELOW
+        floor = self._anchor[2] + _BELOW + SCATTER * self.config.robot.pose_noise
         return self.config.swarm.safety.check_motion and any(
             s.anchor[2] > floor for s in neighbours
         )

@@ -25,6 +25,8 @@ from leader_selection.theory.vectors import ZERO, mean
         *(("falling", seed) for seed in range(4)),
         *(("healthy", seed) for seed in range(4)),
         ("drifting", 0),
+        *(("noisy", seed) for seed in range(2)),
+        *(("noisy-lying", seed) for seed in (4, 5, 10, 13)),
     ],
 )
 def test_a_slice_of_the_benchmark(name, seed):
@@ -40,6 +42,12 @@ def test_without_the_check_a_frozen_pose_runs_away():
     assert "the pose is frozen" in checked.problems[1][1]
     safety = {"avoid_collisions": True, "check_motion": False}
     assert real_robots.run(case("frozen-pose-runaway", faults=faults, safety=safety)).strayed > 2
+
+
+def test_drones_whose_declared_noise_is_large_fly_to_their_goal():
+    outcome = real_robots.run(case("noisy-pose-holds-all"))
+    assert (outcome.problems, outcome.doubts) == ({}, 0)
+    assert math.dist(outcome.centre, (0, 10, 0)) < 0.25
 
 
 def test_without_a_lag_the_command_is_exactly_the_papers():

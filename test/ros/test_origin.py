@@ -1,6 +1,7 @@
 """Odometry that counts from the start, and odometry that only seems to."""
 
 import math
+from random import Random
 
 import pytest
 
@@ -92,3 +93,26 @@ def test_a_drone_keeps_its_height_its_heading_and_the_drift_of_its_hover():
     assert read(origin, 0.4, 0, 2.0, z=3.0) == (2.4, 1, 2.0)
     assert origin.place(Pose(0.0, (0.0, 0.0, 3.0))).position == (2, 1, 3)
     assert "origin: world" in read(agent("mavros"), 2.2, 0.9, 0, z=3.0)
+
+
+def noisy(seed):
+    """Return the origin of a robot with 0.3 m of declared noise, and a source of such noise."""
+    robots = {"preset": "turtlebot3", "pose_noise": 0.3}
+    scenario = build_scenario(agents=2, robots=robots, start={"positions": [[5, 5], [0, 0]]})
+    random = Random(seed)
+    return Origin(scenario, 0), lambda: random.gauss(0.0, 0.3)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_noisy_odometry_is_judged_by_its_mean(seed):
+    (true, noise), (shifted, _) = noisy(seed), noisy(seed)
+    for _ in range(200):
+        read(true, noise(), noise(), 0)
+        read(shifted, 1 + noise(), noise(), 0)
+    assert (true.refusal, "not at zero" in shifted.refusal) == ("", True)
+
+
+def test_noise_that_passes_through_zero_is_no_reset():
+    origin, _ = noisy(0)
+    for x in (0.0, 0.4, 0.001):
+        assert read(origin, x, 0, 0, begun=True) == (5 + x, 5, 0)

@@ -7,16 +7,18 @@ from leader_selection.protocol.causes import Cause, Code
 from leader_selection.theory.vectors import Vector, dot
 
 
-def likely_cause(told: Vector, moved: Vector, *, wheeled: bool, frozen: bool, flown: bool) -> Cause:
+def likely_cause(
+    told: Vector, moved: Vector, blur: float, *, wheeled: bool, frozen: bool, flown: bool
+) -> Cause:
     """Compare the way that a robot was `told` to go with the way that its pose `moved`.
 
-    `frozen` says that the pose stayed exactly the same; `flown` is false for a drone that has not
-    moved since the start.
+    Noise may have added `blur` metres to the latter. `frozen` says that the pose stayed exactly the
+    same; `flown` is false for a drone that has not moved since the start.
     """
     turn, turned = told[2] / LEVER, moved[2] / LEVER
     if wheeled:
         told, moved = (told[0], told[1], 0.0), (moved[0], moved[1], 0.0)
-    elif moved[2] < min(told[2] - 0.15, -0.1) and -moved[2] > 2 * told[2]:
+    elif moved[2] + blur < min(told[2] - 0.15, -0.1) and -moved[2] > 2 * told[2]:
         return Cause(Code.FALLEN)
     wanted, gone = math.hypot(*told), math.hypot(*moved)
     if wheeled and not frozen and turn * turned < -0.1 and abs(turned) < 2 * abs(turn):

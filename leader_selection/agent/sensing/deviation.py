@@ -3,10 +3,19 @@
 import math
 from typing import NamedTuple
 
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
 
 GREATEST_DRIFT = 0.15
 """In m/s. A robot that drifts faster is not healthy."""
+
+SCATTER = 5.0
+"""Standard deviations of declared noise by which two poses differ on an axis, once in 5,000."""
+
+QUIET = 0.01
+"""The noise, in m, up to which each pose is judged as it comes. Noisier ones are smoothed first."""
+
+_LEAST_WEIGHT = 0.15
+"""Of a new pose in that smoothing. It leaves 0.28 of the noise, and is late by six poses."""
 
 _SLACK = 0.03
 """The speed, in m/s, at which unexplained motion is forgiven."""
@@ -30,6 +39,27 @@ class Reading(NamedTuple):
     commanded: Vector
 
 
+class _Smoother:
+    """Turns the steps of a noisy series into those of its running average."""
+
+    def __init__(self, noise: float) -> None:
+        # A weight w leaves w / (2 − w) of the variance.
+        enough = 2 / (1 + (noise / QUIET) ** 2)
+        self._weight = min(max(enough, _LEAST_WEIGHT), 1.0)
+        self.clear()
+
+    def clear(self) -> None:
+        self._count, self._ahead = 1, ZERO
+
+    def smooth(self, step: Vector) -> Vector:
+        """Return the average's step. That is zero while the first values find where it begins."""
+        self._count += 1
+        ahead, beginning = add(self._ahead, step), self._count * self._weight < 1.0
+        taken = scale(ahead, 1.0 / self._count if beginning else self._weight)
+        self._ahead = subtract(ahead, taken)
+        return ZERO if beginning else taken
+
+
 class Deviation:
     """Compares each step of the pose with the step that the commands call for."""
 
@@ -43,7 +73,10 @@ class Deviation:
         self.jumps = ZERO
         """The sum of the sudden steps, such as a localiser's corrections. They are innocent."""
         self.jumped_at = -math.inf
+        self.patience = max(noise / QUIET, 1.0)
+        """How many times longer the declared noise makes it take for a drift to show."""
         self._least_noise = noise
+        self._smoother = _Smoother(noise)
         self._estimate = self._last = ZERO
         self._quick = self._slow = ZERO  # The commanded velocity, averaged over two times.
         self._sum = self._older = self._newer = ZERO
@@ -64,6 +97,10 @@ class Deviation:
         """Note that the pose lies `offset` from where the robot is thought to stand."""
         self._older = self._newer = subtract(self._sum, offset)
         self._way = 0.0
+
+    def resume(self) -> None:
+        """Note that the next step does not begin where the last one ended."""
+        self._smoother.clear()
 
     def acquit(self, drift: Vector) -> None:
         """Forgive all that is unexplained, and go on with this `drift`."""
@@ -95,6 +132,7 @@ class Deviation:
         self.noise = max(self.noise + change * min(span, 0.5), self._least_noise)
         if not judge:
             self.unexplained, self._last = ZERO, rest
+            self._smoother.clear()
             return
         self._remember(rest, way)
         if jolt > sudden and learn and new.time - self.jumped_at > 1.0:
@@ -103,13 +141,15 @@ class Deviation:
                 self.jumps, self.jumped_at = add(self.jumps, jump), new.time
                 rest = subtract(rest, jump)
         self._last = rest
+        rest = self._smoother.smooth(rest)
         total = add(self.unexplained, rest)
         size = math.hypot(*total) - _SLACK * span - _SHARE * way - loose
         self.unexplained = clip(total, size) if size > 0.0 else ZERO
         self._quick = add(self._quick, add(told, self._quick, -span), 1.0 / (span + 0.15))
         self._slow = add(self._slow, add(told, self._slow, -span), 1.0 / (span + 0.6 + slowness))
         if learn and not loose:
-            self._learn(rest, max(size - 2 * self.noise, 0.0), max(1.5, 3 * slowness))
+            time = max(1.5 * self.patience, 3 * slowness)
+            self._learn(rest, max(size - 2 * self.noise, 0.0), time)
 
     def _learn(self, rest: Vector, size: float, time: float) -> None:
         """Follow the drift, but hardly while much is unexplained: that would absorb a fault.

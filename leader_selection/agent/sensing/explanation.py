@@ -10,7 +10,7 @@ from itertools import pairwise
 from operator import mul
 from typing import NamedTuple
 
-from leader_selection.agent.sensing.deviation import GREATEST_DRIFT, Reading
+from leader_selection.agent.sensing.deviation import GREATEST_DRIFT, QUIET, Reading
 from leader_selection.scenario.model import Response
 from leader_selection.theory.vectors import Vector, add, subtract
 
@@ -19,6 +19,10 @@ _DELAYS = (0.0, 0.1, 0.2, 0.3, 0.45)
 _LAGS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1.0, 1.3)
 _KNOWN_GAIN, _NEW_GAIN = 0.3, 0.1
 """How far g may be from one. A loose gain would stand in for part of a lag that is sought."""
+_WORSE = 1.1
+"""The most that an explanation may miss the poses by, over what a straight line does."""
+_CHANCE = 4.0
+"""Standard deviations by which noise may favour the wrong one of two fits."""
 
 Series = list[list[float]]
 """One list for each axis, with a value every `_STEP`."""
@@ -57,7 +61,12 @@ def explain(
     other = min(others, key=lambda fit: fit.miss)
     if other.miss < min(0.7 * best.miss, 0.5 * deaf):
         best = other
-    return best if best.miss <= min(0.025 + 2.2 * noise, 1.1 * deaf + 1e-4) else None
+    # It may fit a tenth worse than ignoring the commands. Noise is in both misses, and gets no such
+    # share: it would hide a robot that is stuck. It only adds what it can by chance.
+    worse = (_WORSE**2 - 1) * max(deaf**2 - 3 * noise**2, 0.0) + (_CHANCE * noise) ** 2 / count
+    # Much noise adds to the miss in squares, and must not widen what else is let through.
+    near = math.hypot(0.025 + 2.2 * min(noise, QUIET), 2.0 * max(noise - QUIET, 0.0))
+    return best if best.miss <= min(near, math.sqrt(deaf**2 + worse) + 1e-4) else None
 
 
 def _resample(times: list[float], values: list[Vector]) -> Series:

@@ -15,6 +15,9 @@ _EARLY = 0.1
 _SETTLED = 0.03
 """Metres by which a true pose may close on the origin faster than the commands take it."""
 
+_SCATTER = 10.0
+"""Standard deviations of noise by which two poses may differ: in space, once in 1e10 pairs."""
+
 _NOWHERE: Vector = (math.inf, 0.0, 0.0)
 
 
@@ -76,7 +79,8 @@ class Locator:
             if position == ZERO and not pose.heading and jump > _SETTLED:
                 return Cause(Code.ZERO_POSE)
             # A wrong pose may wander back into range. A right one returns by a second jump.
-            if jump > robot.max_jump or math.dist(position, self._jumped) < robot.max_jump / 2:
+            most = robot.max_jump + _SCATTER * robot.pose_noise
+            if jump > most or math.dist(position, self._jumped) < most / 2:
                 self._jumped = position
                 return Cause(Code.JUMPING_POSE)
         self._good = self.fresh = Pose(stamp, position, pose.heading)

@@ -13,7 +13,7 @@ import math
 from collections import deque
 
 from leader_selection.agent.sensing.causes import likely_cause
-from leader_selection.agent.sensing.deviation import Deviation, Reading
+from leader_selection.agent.sensing.deviation import SCATTER, Deviation, Reading
 from leader_selection.agent.sensing.explanation import Explanation, explain
 from leader_selection.agent.sensing.response import ResponseModel
 from leader_selection.agent.sensing.stillness import Stillness
@@ -27,8 +27,14 @@ _PERIOD = 0.045
 _LIMIT = 0.15
 """Metres of unexplained motion at which a robot is doubted."""
 
+_EVIDENCE = 2.0
+"""Seconds before a doubt from which the poses must be explained; longer if they are noisy."""
+
 _WAIT = 1.5
 """Seconds, beyond its known response, for which a doubted robot may stand and catch up."""
+
+_RETRY = 0.3
+"""Seconds of standing between two tries to explain the poses. Noise puts off the first."""
 
 _FROZEN = 0.8
 """Seconds after which a pose that stays exactly the same is not merely late."""
@@ -92,6 +98,7 @@ class MotionCheck:
             return
         self._last = new = Reading(time, place, model.travelled.at(time), model.commanded.at(time))
         if last is None or time - last.time > self._robot.pose_timeout:
+            deviation.resume()
             self._readings.clear()
             return
         still = place[:2] == last.place[:2] and (model.wheeled or place[2] == last.place[2])
@@ -132,7 +139,7 @@ class MotionCheck:
             deviation.unexplained = ZERO
             return
         if size > limit and size > limit + math.hypot(*self._model.pending()) / 4:
-            self.doubted, self._next_try = True, 0.3
+            self.doubted, self._next_try = True, min(_RETRY * deviation.patience**2, _WAIT)
             self._doubted_at = self._stands_since = new.time
         elif size > _HINT + 4 * deviation.noise and new.time >= self._next_search:
             self._search(new.time)
@@ -165,12 +172,13 @@ class MotionCheck:
         frozen = self.stillness.seconds > _FROZEN and self.stillness.way > _LIMIT / 2
         calm = self._calm or readings[0]
         told, moved = subtract(new.commanded, calm.travelled), subtract(new.place, calm.place)
-        dropped = not model.wheeled and moved[2] < -2 * _LIMIT and told[2] > -_LIMIT / 2
+        blur = SCATTER * self._robot.pose_noise
+        dropped = not model.wheeled and moved[2] < -2 * _LIMIT - blur and told[2] > -_LIMIT / 2
         if not (frozen or dropped):
             if stood < self._next_try:
                 return
-            self._next_try = stood + 0.3
-            since = self._doubted_at - 2.0
+            self._next_try = stood + _RETRY
+            since = self._doubted_at - _EVIDENCE * self.deviation.patience
             found = explain(readings, since, known, max(stood, known.total), self.deviation.noise)
             if found is not None and new.time - self._acquitted[0] > 60.0:
                 self._acquitted.append(new.time)
@@ -179,4 +187,6 @@ class MotionCheck:
             if stood < _WAIT + known.total:
                 return
         flown = self.proven or model.wheeled
-        self.convict(likely_cause(told, moved, wheeled=model.wheeled, frozen=frozen, flown=flown))
+        self.convict(
+            likely_cause(told, moved, blur, wheeled=model.wheeled, frozen=frozen, flown=flown)
+        )

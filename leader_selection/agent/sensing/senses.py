@@ -3,6 +3,7 @@
 import math
 
 from leader_selection.agent.motion import Bearing, Command, Pose
+from leader_selection.agent.sensing.deviation import SCATTER
 from leader_selection.agent.sensing.locator import Locator
 from leader_selection.agent.sensing.motion_check import MotionCheck
 from leader_selection.agent.sensing.response import LEVER, ResponseModel
@@ -28,6 +29,7 @@ class Senses:
             Surroundings(config, self.model) if swarm.safety.avoid_obstacles else None
         )
         self._config = config
+        self._blur = SCATTER * robot.pose_noise
         self._heading = 0.0  # Of the last pose, and counted on past a whole turn.
         self._now: float | None = None
         self._pose: Pose | None = None
@@ -113,7 +115,7 @@ class Senses:
         sides = zip(
             position, (config.swarm.safety.bounds or ())[: 3 - self.model.wheeled], strict=False
         )
-        if not all(low <= x <= high for x, (low, high) in sides):
+        if not all(low - self._blur <= x <= high + self._blur for x, (low, high) in sides):
             notes.append(Cause(Code.STARTS_OUTSIDE, (place,)))
         if off := math.hypot(*self._off_start(position)):
             notes.append(Cause(Code.OFF_START, (place, off)))
@@ -125,7 +127,7 @@ class Senses:
             return ZERO
         x, y, z = subtract(position, self._config.start)
         off = (x, y, min(z, 0.0))
-        return off if math.hypot(*off) > _OFF_START else ZERO
+        return off if math.hypot(*off) > _OFF_START + self._blur else ZERO
 
     def _level(self, vector: Vector) -> Vector:
         return (vector[0], vector[1], 0.0) if self.model.wheeled else vector
@@ -160,7 +162,8 @@ class Senses:
         if self._foreign:
             present = present._replace(position=self._reckoned)
         fallen = (
-            self.check.cause == Cause(Code.FALLEN) or self._reckoned[2] > present.position[2] + 0.1
+            self.check.cause == Cause(Code.FALLEN)
+            or self._reckoned[2] > present.position[2] + 0.1 + self._blur
         )
         astray = ZERO if fallen else subtract(self._reckoned, present.position)
         return Bearing(present, present, astray=astray)

@@ -9,17 +9,23 @@ import contextlib
 import json
 import math
 import os
+from collections import deque
 from pathlib import Path
 
 from leader_selection.agent.motion import Pose
 from leader_selection.scenario.model import Scenario
-from leader_selection.theory.vectors import add, rotate
+from leader_selection.theory.vectors import Vector, add, mean, rotate
+from leader_selection.writing import write_text
 
 _NEAR = 0.05
 """What still counts as zero, in m and in rad."""
 _NEAR_IN_FLIGHT = 1.0
 """The same for a drone, on the level axes: it hovers, and its satellite fix wanders."""
 _EXACT = 0.005
+_MOST_AVERAGED = 100
+"""How many noisy poses are judged as one, at most: a few seconds' worth."""
+_SIGMAS = 6.0
+"""Standard deviations of declared noise by which no pose strays on the level axes."""
 
 _RESET = (
     "stand the robot at its start, then restart its driver or reset its odometry (reset_pose on a "
@@ -41,6 +47,10 @@ class Origin:
         self._check = start.check
         self._steers = robot.command.frame == "body"  # Else its axes are the world's.
         self._near = _NEAR_IN_FLIGHT if scenario.dimension == 3 or not self._steers else _NEAR
+        self._noise = robot.pose_noise
+        # Their mean is within what counts as zero, by three standard deviations.
+        count = min(math.ceil((3 * robot.pose_noise / _NEAR) ** 2), _MOST_AVERAGED)
+        self._recent: deque[Vector] = deque(maxlen=max(count, 1))
         home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
         name = f"origin_{os.environ.get('ROS_DOMAIN_ID') or 0}_{scenario.namespaces[index]}.json"
         self._file = home / "leader_selection" / name
@@ -59,21 +69,23 @@ class Origin:
         if sources != self._sources or self._turn is None:
             self._sources, self._turn, self._remembered = sources, None, self._recall(sources)
         was_reset = math.hypot(*pose.position[:2], pose.heading) < _EXACT
+        self._recent.append(pose.position)
         if self._turn is None or was_reset or joined:
             self.refusal = self.warning = ""
-            self._turn = self._choose(pose, joined=joined)
+            self._turn = self._choose(pose._replace(position=mean(self._recent)), joined=joined)
         if begun and self._turn is not None:
             self.settled = True
             self.warning *= joined
             with contextlib.suppress(OSError):  # Then a restarted agent refuses, and says why.
                 self._file.parent.mkdir(parents=True, exist_ok=True)
-                self._file.write_text(json.dumps([sorted(sources), self._turn]), encoding="utf-8")
+                write_text(self._file, json.dumps([sorted(sources), self._turn]))
 
     def place(self, pose: Pose) -> Pose | None:
         """Return `pose` in the world frame, or None if there is a `refusal`."""
         last, self._away = self._away, math.hypot(*pose.position[:2])
         if self.settled and self._check:
-            fell = self._away < _EXACT and (bool(self.refusal) or last > 3 * _NEAR)
+            left = last > 3 * _NEAR + _SIGMAS * self._noise
+            fell = self._away < _EXACT and (bool(self.refusal) or left)
             self.refusal = fell * (
                 "its odometry fell back to zero during the run; stand the robot at its start, "
                 "then restart its driver and its agent"
