@@ -4,6 +4,8 @@ import errno
 import importlib
 import resource
 import shutil
+import subprocess
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -60,6 +62,17 @@ def test_no_space_is_told_with_the_file(tmp_path):
     with pytest.raises(OSError, match="No space") as caught:
         append_text(tmp_path / "log", "row\n")
     assert (caught.value.errno, caught.value.filename) == (errno.ENOSPC, str(tmp_path / "log"))
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_standard_output_is_named_too():
+    words = [sys.executable, "-m", "leader_selection", "check", "--schema"]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(words, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    assert (done.returncode, done.stderr) == (
+        1,
+        "error: standard output: No space left on device\n",
+    )
 
 
 def test_another_files_error_keeps_its_name_and_a_link_stays_one(tmp_path):

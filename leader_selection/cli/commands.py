@@ -4,6 +4,7 @@ Each module adds commands with `add_commands`, and imports what is heavy only wh
 """
 
 import argparse
+import errno
 import os
 import sys
 import warnings
@@ -26,6 +27,8 @@ from leader_selection.cli import (
 from leader_selection.cli.options import Parser
 from leader_selection.errors import InputError, InputWarning, OutcomeError, RunError
 from leader_selection.resources import version
+
+_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class _Version(argparse.Action):
@@ -57,7 +60,7 @@ def run(argv: Sequence[str] | None) -> int:
             arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
         return 1
     except (InputError, RunError) as error:
         print(f"error: {error}", file=sys.stderr)
@@ -71,7 +74,16 @@ def run(argv: Sequence[str] | None) -> int:
     return 0
 
 
+def _drop_output() -> None:
+    """Let what is still to be printed go nowhere, or Python would fail on it again as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def _in_words(error: OSError) -> str:
+    # Whatever else we write names its file. A terminal or a pipe cannot be full.
+    if error.errno in _FULL and not error.filename and sys.stdout.seekable():
+        _drop_output()
+        return f"standard output: {error.strerror}"
     if not error.strerror:
         return str(error)
     return f"{error.filename}: {error.strerror}" if error.filename else error.strerror

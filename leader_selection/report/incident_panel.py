@@ -31,7 +31,7 @@ def incident_rows(run: Run) -> dict[str, list[Spell]]:
     """Return the incidents by the label of their row."""
     last, found = end_time(run), dict[str, list[Spell]]()
     for entry in run.summary.get("incidents", ()):
-        end, names = last if entry["until"] is None else entry["until"], entry["robots"]
+        end, names = last if entry.get("until") is None else entry["until"], entry.get("robots", ())
         who = ", ".join(map(shortened, names)) if len(names) < 3 else f"{len(names)} robots"
         spell = Spell(min(entry["time"], last), min(end, last), who)
         found.setdefault(entry["code"], []).append(spell)

@@ -36,7 +36,7 @@ from leader_selection.theory.metric import Array
 DETAIL = 1500
 """Instants that are read for a figure: about two per pixel."""
 
-_MOST_REMARKS = 4
+_MOST_REMARKS = 5
 """Of incidents, and of other remarks."""
 _MOST_LINES = 4
 """Of one remark or title."""
@@ -119,7 +119,7 @@ def _draw(figure: Figure, run: Run, *, printed: bool) -> None:
         scene.tighten()
     scene.frame_all()
     scene.show(len(run.positions) - 1)
-    scene.add_legend(10 if places.apart else 4 if printed else 5, on_axes=printed)
+    scene.add_legend(10 if places.apart else 4 if printed else 5 if floor is not None else 7)
     rows = [figure.add_subplot(place) for place in places.panels]
     panels.draw_error(rows[0], run, parts=True)
     rows[0].tick_params(which="minor", labelleft=not printed)
@@ -143,11 +143,12 @@ def _draw(figure: Figure, run: Run, *, printed: bool) -> None:
 def _caption(figure: Figure, run: Run, *, printed: bool) -> None:
     """Put the title on top and the remarks at the foot. The figure grows by their room."""
     width, large, small = figure.get_figwidth(), font_size("figure.titlesize"), font_size()
-    outcome = [text.rstrip(":") for text in outcome_lines(run.summary)[:1]]
+    outcome = [f"{text.rstrip(':.')}." for text in outcome_lines(run.summary)[:1]]
     titles = [*outcome, _setup(run), *([] if printed else _figures(run))]
     top = [line for text in titles for line in wrapped(text, width, large, _MOST_LINES)]
     foot = [line for text in _remarks(run) for line in wrapped(text, width, small, _MOST_LINES)]
-    figure.suptitle(plain("\n".join(top)))
+    grave = any(entry["code"] in GRAVEST for entry in run.summary.get("incidents", ()))
+    figure.suptitle(plain("\n".join(top)), color=RED if grave else "black")
     if foot:
         figure.supxlabel(plain("\n".join(["", *foot])), x=0.01, ha="left", size=small, color=RED)
     figure.set_figheight(figure.get_figheight() + LINE * (large * len(top) + small * len(foot)))

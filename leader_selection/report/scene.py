@@ -76,21 +76,17 @@ class Scene:
             for agent in range(size if size <= NAMED_UP_TO else 0)
         ]
 
-    def add_legend(self, columns: int = 5, *, on_axes: bool = False) -> None:
-        """Say what the marks mean, above the axes. Without a floor, by default, at the top left."""
+    def add_legend(self, columns: int = 5) -> None:
+        """Say what the marks mean, above the axes."""
         marks = {"start": self._starts, "path": self._paths, "agent": self._living}
         marks |= {"leader": self._leader, "link": self._links}
         if not self._run.alive.all():
             marks["dead"] = self._dead
         if self._run.held.any():
             marks["held"] = self._held
-        if self._plan is None and not on_axes:
-            place = {"loc": "upper center", "bbox_to_anchor": (0.24, 0.93)}
-            self.axes.figure.legend(marks.values(), marks, ncol=7, columnspacing=1.0, **place)
-        else:
-            marks |= self._plan.marks() if self._plan else {}
-            place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0)}
-            self.axes.legend(marks.values(), marks, ncol=columns, columnspacing=1.0, **place)
+        marks |= self._plan.marks() if self._plan else {}
+        place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0)}
+        self.axes.legend(marks.values(), marks, ncol=columns, columnspacing=1.0, **place)
 
     def tighten(self) -> None:
         """Draw the labels of a box closer to it. The layout keeps no room for them."""

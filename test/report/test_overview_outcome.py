@@ -33,7 +33,8 @@ def test_each_incident_spans_its_time_and_names_its_robots():
     incidents = [incident("held", ["ada"], 2.0, 4.0), incident("contact", [odd], 5.0, None)]
     figure, (title, foot) = drawn(False, incidents)
     axes = figure.axes[-1]
-    assert title.startswith("Not arrived. 2 incidents")
+    assert title.startswith("Not arrived. 2 incidents.")
+    assert figure.texts[0].get_color() != "black"
     assert "held between 2.0 and 4.0 s: a held here" in foot
     assert [label.get_text() for label in axes.get_yticklabels()] == ["contact", "held"]
     spans = [bars.get_paths()[0].get_extents().intervalx.tolist() for bars in axes.collections[::2]]
@@ -49,7 +50,7 @@ def test_among_many_a_late_contact_still_shows_and_no_names_overlap(width):
     axes = figure.axes[-1]
     labels = [label.get_text() for label in axes.get_yticklabels()]
     assert (labels[0], labels[-1], len(labels)) == ("contact", "others ×110", 6)
-    assert "a contact here … and 197 more" in foot
+    assert "a contact here … and 196 more" in foot
     boxes = [text.get_window_extent() for text in axes.texts]
     assert boxes
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
