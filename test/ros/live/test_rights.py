@@ -21,6 +21,7 @@ ON_DEMAND = {
     "/clock",
     "/tf",
     "/tf_static",
+    "/lab/tb/tf_static",
     "/lab/swarm/markers/_buf*",
     "/lab/swarm/obstacles/_buf*",
 }
@@ -139,7 +140,7 @@ def test_the_operator_s_programs_open_only_what_they_may(lab, monkeypatch):
     program = [sys.executable, "-m", "leader_selection.ros.follow_waypoints"]
     lab.spawn("client", [*program, "9,0", "--namespace", ROOT])  # It waits, under the pause.
     with ViewNode(ROOT) as page:
-        lab.hooks.append(lambda: (page.listen(watched=True), page.outcomes(page.now())))
+        lab.hooks.append(lambda: (page.listen(watched=True), page.stop_report(page.now(), ())))
         unneeded = {"/clock", "/lab/swarm/takeoff", "/lab/swarm/land"}  # The page shares the keys.
         awaited = {
             name: {right for right in profiles[name] if right[1] not in unneeded}
