@@ -101,9 +101,7 @@ class PoseSource:
         policies = {offer.qos_profile.reliability for offer in offers}
         if link.reliable and policies == {ReliabilityPolicy.BEST_EFFORT}:
             return f"QoS mismatch: {topic} is best effort; set robots.pose.reliable to false"
-        if self._transforms is None:
-            return self._absent or amcl_advice(link)
-        return self._transforms.problem and self._transforms.problem + other_tf_advice(link)
+        return self._transforms.problem if self._transforms else self._absent or amcl_advice(link)
 
     def _read(self) -> Reading | None:
         messages = self._mailbox.take()

@@ -9,6 +9,7 @@ from rclpy.time import Time
 from leader_selection.ros.availability import import_tf2, message_class
 from leader_selection.ros.robots.mounts import is_rotation
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
+from leader_selection.scenario.advice.drivers import other_tf_advice
 from leader_selection.scenario.model import PoseLink
 
 Reading = tuple[Any, Any, Any]
@@ -27,6 +28,8 @@ class Transforms:
         latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._static = Mailbox(node, message_class("TFMessage"), f"{link.topic}_static", latched)
         self._stamp = None
+        self._link = link
+        self._named = False  # Whether any transform has had the robot's frame.
         bare, space = link.child_frame_id.rpartition("/")[2], node.get_namespace().split("/")[-1]
         self._aliases = {bare, f"{space}/{bare}"} - {link.child_frame_id}
         self._alias = ""  # The robot's frame with or without the namespace, if TF has it so.
@@ -53,8 +56,9 @@ class Transforms:
             found = self._buffer.lookup_transform(*self._frames, Time())
         except self._failure as error:
             self.problem = bad or f"TF says: {error} Set robots.pose.frame_id and child_frame_id"
-            if self._alias:
-                self.problem += f". The driver has the frame {self._alias}"
+            if not (bad or self._named):
+                known = self._alias and f". The driver has the frame {self._alias}"
+                self.problem += known or other_tf_advice(self._link)
             return None
         if found.header.stamp == self._stamp:  # Other frames moved, but not the robot's.
             self.problem = bad or self.problem
@@ -63,6 +67,10 @@ class Transforms:
         return _reading(found)
 
     def _note(self, transform: Any) -> None:
+        self._named |= self._link.child_frame_id in (
+            transform.child_frame_id,
+            transform.header.frame_id,
+        )
         if transform.child_frame_id in self._aliases:
             self._alias = transform.child_frame_id
 

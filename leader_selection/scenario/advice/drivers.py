@@ -16,8 +16,8 @@ _SHARED_TF = (
     "robots.pose.topic and child_frame_id"
 )
 _REMAPPED_TF = (
-    ". If each robot has a tf topic in its namespace, as a TurtleBot4 has, add topic: tf and "
-    "child_frame_id: base_link to robots.pose"
+    ". If each robot has a tf topic in its namespace, as under Nav2's launch files, add topic: tf "
+    "and child_frame_id: base_link to robots.pose"
 )
 
 

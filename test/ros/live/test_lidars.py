@@ -2,14 +2,22 @@
 
 import math
 import os
+import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
+import pytest
+
+from leader_selection import build_scenario
+from leader_selection.ros.robots.scans import ScanSource
+from leader_selection.world.scan import Mount
 from live import drivers
 from live.drivers import FakeRobot
 from live.lidars import HAS_TF, FakeLidar, Joint, Model, publish_static
 
 PI = math.pi
+STAND_INS = str(Path(__file__).parent / "stand_ins")
 LIDARS = {
     # A TurtleBot4 that publishes no transforms, so that its preset must know.
     "plain": Model(
@@ -74,7 +82,7 @@ def launch(lab):
     publish_static(lab.probe, "/moved/tf_static", LIDARS["moved"].joints)
     publish_static(lab.probe, "/tf_static", LIDARS["burger"].joints)
     publish_static(lab.probe, "/written/tf_static", [Joint("base_link", "laser")])
-    path = [os.environ.get("PYTHONPATH"), not HAS_TF and str(Path(__file__).parent / "stand_ins")]
+    path = [os.environ.get("PYTHONPATH"), not HAS_TF and STAND_INS]
     with_tf = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, path))}
     for label, process in lab.processes.items():
         reads_tf = process.node == "agent" and "plain" not in label
@@ -113,3 +121,38 @@ def test_unlike_lidars_pass_their_pillars_and_a_dead_one_is_named(lab):
         # A busy computer may hold up any one report.
         tries = (seconds_until_named(lab, name, lidars[name], failure, words) for _ in range(5))
         assert any(seconds < 1.0 for seconds in tries)
+
+
+@pytest.fixture
+def _tf2_msgs(monkeypatch):
+    if not HAS_TF:
+        monkeypatch.syspath_prepend(STAND_INS)
+    yield
+    if not HAS_TF:
+        del sys.modules["tf2_msgs"], sys.modules["tf2_msgs.msg"]
+
+
+def read_here(lab, model):
+    """Read a standing robot's lidar in the probe, as its agent would with no preset."""
+    robot = build_scenario(agents=2, robots={"scan": {}}).robots[0]
+    source = ScanSource(lab.probe, robot, "tests")
+    FakeLidar(lab, SimpleNamespace(name="tests", position=(0, 0), heading=0.0), model, [])
+    return source, lambda: source.take(time.monotonic(), "")
+
+
+@pytest.mark.usefixtures("_tf2_msgs")
+def test_a_mount_that_is_a_guess_or_tilted_is_warned_of(lab):
+    joints = [Joint("base_link", "laser", (0.1, 0, 0), (0, 0.5, 0))]
+    source, take = read_here(lab, Model(joints, "laser"))
+    assert lab.until(take, "a scan comes").mount == Mount()
+    assert "no transform on /tests/tf_static or /tf_static leads from 'laser'" in source.warning()
+    publish_static(lab.probe, "/tf_static", joints)
+    lab.until(lambda: (scan := take()) and scan.mount.x == 0.1, "a late transform is taken")
+    assert "tilted by 29°" in source.warning()
+
+
+def test_without_tf2_msgs_scans_come_and_the_warning_says_what_is_missing(lab, monkeypatch):
+    monkeypatch.setitem(sys.modules, "tf2_msgs.msg", None)
+    source, take = read_here(lab, LIDARS["plain"])
+    assert lab.until(take, "a scan comes").mount == Mount()
+    assert "tf2_msgs; set robots.scan.pose" in source.warning()
