@@ -43,6 +43,11 @@ its Python bindings or with the ROS package ros_gz_bridge. See docs/guides/gazeb
 found 2>/dev/null || install_gazebo
 
 # Lidars are rendered, by the system's driver. Without a graphics card, Mesa does it in software.
-if have dpkg-query && ! compgen -G '/usr/share/glvnd/egl_vendor.d/*.json' >/dev/null; then
-  apt_install libegl1 libegl-mesa0 libgl1-mesa-dri libglx-mesa0
+if have dpkg-query && ! compgen -G '/usr/share/glvnd/egl_vendor.d/*nvidia*' >/dev/null; then
+  missing=()
+  for package in libegl-mesa0 libglx-mesa0 libgl1-mesa-dri; do
+    [[ $(dpkg-query -Wf '${Status}' "$package" 2>/dev/null) == *"ok installed"* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} == 0)) || apt_install "${missing[@]}"
 fi

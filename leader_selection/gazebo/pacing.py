@@ -12,6 +12,9 @@ _SLACK = 0.5
 _IDLE = 0.2
 """Simulated seconds that are granted at a time while nobody ticks, as before the agents are up."""
 
+_NOTICED = 0.9
+"""Seconds of waiting that call for a word: just before the nodes say that time stands still."""
+
 PATIENCE = 5.0
 """Seconds of real time for which the world waits for one agent. Then it counts as dead."""
 
@@ -39,6 +42,12 @@ class Pacer:
         """Wait for nobody, until their next heartbeats."""
         self._ticked.clear()
         self._waits_since.clear()
+
+    def late(self, wall: float) -> list[int]:
+        """Return the agents for which the world has waited long."""
+        slowest = min(self._ticked.values(), default=0.0)
+        waits = self._waits_since.items()
+        return [a for a, since in waits if wall - since > _NOTICED and self._ticked[a] == slowest]
 
     def limit(self, time: float, wall: float) -> float:
         """Return the simulated time up to which the world may run."""

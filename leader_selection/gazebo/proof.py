@@ -10,8 +10,10 @@ from leader_selection.gazebo.sdf import add, add_system
 PROBE = "/swarm/probe"
 """Gazebo's topic of the probe's odometry."""
 
+_READING = 20.0
+"""Seconds to read the world. Jetty neither ends nor answers if it cannot."""
 _LOADING = 60.0
-"""Seconds for what is slow: reading a large world, and compiling the lidars' shaders."""
+"""Seconds for what is slow: building many walls, and compiling the lidars' shaders."""
 _MEETING = 5.0
 """Seconds for topics to be found, once the clock runs. They are announced every second."""
 _STEPPING = 2.0
@@ -35,13 +37,23 @@ class Proof:
         self._ran_since: float | None = None
 
     def holds(
-        self, wall: float, time: float, *, moved: bool, mute: Sequence[str], blind: Sequence[str]
+        self,
+        wall: float,
+        time: float | None,
+        *,
+        moved: bool,
+        mute: Sequence[str],
+        blind: Sequence[str],
     ) -> bool:
         """Return whether all signs are there. Raises RunError once one is overdue.
 
-        `time` is Gazebo's, and `moved` tells whether the probe has. `mute` are the robots that give
-        no pose or take no command, and `blind` those whose lidars have sent nothing.
+        `time` is Gazebo's, if it has been heard, and `moved` tells whether the probe has. `mute`
+        are the robots that give no pose or take no command, and `blind` those with no scan.
         """
+        if time is None:
+            if wall - self._began > _READING:
+                raise RunError("Gazebo has not loaded the world; see its messages above")
+            return False
         if time > 0.0 and self._ran_since is None:
             self._ran_since = wall
         since = self._ran_since

@@ -83,7 +83,8 @@ def add_visual(
 ) -> None:
     """Append something to see."""
     material = {"ambient": colour, "diffuse": colour}
-    add(link, "visual", {"pose": pose, "geometry": shape, "material": material}, name=name)
+    visual = {"pose": pose, "geometry": shape, "material": material}
+    add(link, "visual", visual, name=f"{name}_visual")  # SDF wants it unlike its collision's.
 
 
 def add_collision(

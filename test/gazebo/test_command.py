@@ -97,9 +97,16 @@ class Run:
             assert time.monotonic() < end, self.text
             time.sleep(0.05)
 
-    def until_running(self):
-        self.until(lambda: "running  t" in self.text or self.process.poll() is not None)
-        assert self.process.poll() is None, self.text
+    def until_time(self, seconds):
+        """Wait for that time of the run to be recorded."""
+
+        def reached():
+            assert self.process.poll() is None, self.text
+            file = self.folder / "truth.csv"
+            rows = file.read_text().split("\n")[1:-1] if file.exists() else []
+            return rows and float(rows[-1].partition(",")[0]) >= seconds
+
+        self.until(reached)
 
     def status(self):
         """Wait for the end, which must leave no process and no traceback."""
@@ -166,15 +173,16 @@ def test_wheeled_robots_with_lidars_go_through_a_door(gazebo):
 
 def test_the_world_waits_for_drones_on_a_busy_computer(gazebo):
     run = gazebo(CROSSING, "--strict", "--namespace=lab")
-    run.until_running()
+    run.until_time(0.3)
     (agent,) = run.left("agent", "cf0")
     with busy(4):
         agent.suspend()  # For four times as long as its neighbours would wait, in mid-flight.
         time.sleep(2.0)
         agent.resume()
-        run.until(lambda: len((run.folder / "truth.csv").read_text().splitlines()) > 4 * 50 * 5)
+        run.until_time(5.0)
     assert run.status() == 0, run.text
     assert (run.summary["arrived"], run.summary["incidents"]) == (True, [])
+    assert "the world waits for the agent of cf0" in run.text
     assert run.summary["control_rate"] > 45
     positions = read_truth(run.folder)[1]
     assert misses(load_scenario(run.folder / "scenario.yaml"), positions).max() < 0.05
@@ -182,27 +190,30 @@ def test_the_world_waits_for_drones_on_a_busy_computer(gazebo):
 
 
 def test_the_world_goes_on_without_a_dead_agent_and_strict_tells(gazebo):
-    run = gazebo(PAIR, "--strict", "--duration=5", "--pace=2")
-    run.until_running()
+    run = gazebo(PAIR, "--strict", "--duration=6")
+    run.until_time(0.3)
     run.left("agent", "b")[0].kill()
     assert run.status() == 3, run.text
     assert run.summary["arrived"] is False
     assert "agent_lost" in {incident["code"] for incident in run.summary["incidents"]}
     times, positions = read_truth(run.folder)
-    assert times[-1] > 4.9
+    assert times[-1] > 5.9
     assert positions[-1, 1] == pytest.approx(positions[-10, 1], abs=1e-3)  # Its watchdog holds it.
 
 
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("</sdf>", "", "Gazebo ended before the run did"),
         ("diff-drive-system", "absent-system", "no pose comes from a, b, or no command"),
-        ("physics-system", "absent-system", "nothing moves in it"),
+        (
+            'Physics" />',
+            'Physics"><engine><filename>no</filename></engine></plugin>',
+            "nothing moves in it",
+        ),
     ],
 )
 def test_a_world_that_fails_to_load_starts_no_node(gazebo, old, new, words):
-    run = gazebo(PAIR, python=("-c", SPOIL, old, new))
+    run = gazebo(PAIR, "--duration=1", python=("-c", SPOIL, old, new))
     assert run.status() == 1
     assert words in run.text
     assert not (run.folder / "trace.csv").exists()
@@ -210,8 +221,7 @@ def test_a_world_that_fails_to_load_starts_no_node(gazebo, old, new, words):
 
 def test_the_run_ends_with_the_server_and_is_still_summed_up(gazebo):
     run = gazebo(PAIR)
-    run.until_running()
-    run.until(lambda: len((run.folder / "truth.csv").read_text().splitlines()) > 10)
+    run.until_time(0.3)
     for process in run.left(str(run.folder / "world.sdf")):
         process.kill()
     assert run.status() == 1

@@ -38,6 +38,7 @@ def test_a_dead_agent_is_waited_for_once_whatever_its_watchdog_sends():
     assert pacer.limit(1.08, wall=0) == pytest.approx(1.075)
     pacer.hear_command(0, 1.08)
     assert pacer.limit(1.16, wall=PATIENCE - 0.1) < 1.16
+    assert (pacer.late(0.5), pacer.late(1.0)) == ([], [0])
     assert pacer.limit(1.16, wall=PATIENCE + 0.1) > 1.3
     pacer.hear_command(0, 1.2)
     assert pacer.limit(2.0, wall=PATIENCE + 1) > 2.0
@@ -48,6 +49,7 @@ def test_a_dead_agent_is_waited_for_once_whatever_its_watchdog_sends():
 @pytest.mark.parametrize(
     ("time", "signs", "overdue", "words"),
     [
+        (None, {}, 21, "has not loaded the world"),
         (0.0, {}, 61, "its clock does not run"),
         (3.0, {"mute": ["tb1"]}, 6, "no pose comes from tb1"),
         (3.0, {"moved": False}, 6, "nothing moves"),

@@ -10,7 +10,7 @@ from typing import Any
 from rosgraph_msgs.msg import Clock
 
 from leader_selection.gazebo.bindings import Bindings
-from leader_selection.gazebo.pacing import Pacer
+from leader_selection.gazebo.pacing import PATIENCE, Pacer
 from leader_selection.gazebo.proof import PROBE, Proof
 from leader_selection.gazebo.world import WORLD, physics_step
 from leader_selection.protocol.messages import Announcement, RunControl
@@ -82,12 +82,15 @@ class BridgeNode(TickingNode):
             self._clock_publisher.publish(message)
             self._sent, self._sent_at = now, wall
         self._grant(self._pacer.limit(now, wall), now, wall)
+        if late := [self.robots[agent].name for agent in self._pacer.late(wall)]:
+            note = f"the world waits for the agent of {', '.join(late)}, for up to {PATIENCE:g} s"
+            self.get_logger().warning(note, throttle_duration_sec=PATIENCE)
 
     def proven(self, wall: float) -> bool:
         """Return whether the world has shown that it works. Raises RunError if it does not."""
         mute = [robot.name for robot in self.robots if robot.mute]
         blind = [robot.name for robot in self.robots if robot.blind]
-        now = self._nanoseconds / _NANO
+        now = self._nanoseconds / _NANO if self._heard else None
         return self._proof.holds(wall, now, moved=self._moved, mute=mute, blind=blind)
 
     def _follow_run(self, now: float) -> None:
