@@ -36,7 +36,7 @@ ROSDEP_KEYS = {module: key for module, (_, key) in LIBRARIES.items()} | {"tf2_ro
 # Comes with the driver of the robots that need it, and is not released for every distribution.
 OPTIONAL = {"crazyflie_interfaces"}
 # Module: the extra that brings it. No node of a swarm imports these, so rosdep is not asked.
-EXTRAS = {"distributed": "cluster", "viser": "view", "websockets": "view"}
+EXTRAS = {"distributed": "cluster", "psutil": "view", "viser": "view", "websockets": "view"}
 NOT_ON_PYPI = {"launch", "launch_ros", "tf2_msgs", "tf2_ros"}
 
 ECHO_EVERY_MESSAGE = """

@@ -2,13 +2,14 @@
 
 import math
 
+from leader_selection.protocol.orders import Verb
 from leader_selection.protocol.phase import Phase
 from leader_selection.scenario.model import namespace
 from leader_selection.view.line import Link, Reply, StopReport
 from leader_selection.view.snapshot import Setting, Snapshot
 from leader_selection.view.source import Banner, Tone
 
-PATIENCE = 1.5
+_PATIENCE = 1.5
 """Seconds after which the operator is told who has not answered."""
 _STATUS_AGE = 3.0
 """Seconds after a stop from which a status that the monitor holds must be newer than the stop."""
@@ -34,7 +35,7 @@ class Halt:
         """Learn who belongs to the swarm, whether or not they are still there."""
         self._names = {namespace(name): name for name in setting.names}
 
-    def advance(self, now: float, replies: list[Reply]) -> None:
+    def advance(self, now: float, replies: list[Reply], *, master_heard: bool) -> None:
         """Bring `banner` up to date."""
         last, report = self._report, self._link.stop_report(now, self._names.keys())
         self._report = report
@@ -42,10 +43,14 @@ class Halt:
             return
         if last is None or report.given_at != last.given_at:
             self._confirmed, self._latched_at, self._over = set(), math.inf, False
-        for reply in replies:
-            if reply.answer.stopped and reply.asked_at > report.given_at:
-                self._latched_at = min(self._latched_at, reply.asked_at)
-            elif reply.asked_at > self._latched_at and not self._over:
+        if not master_heard:  # The next may be another, which has not learned of the stop yet.
+            self._latched_at = math.inf
+        for order, answer, asked_at, _ in replies:
+            if asked_at <= report.given_at or self._over:
+                continue
+            if answer.stopped:
+                self._latched_at = min(self._latched_at, asked_at)
+            elif asked_at > self._latched_at or (order.verb == Verb.RELEASE and answer.success):
                 self._over = True
                 self._link.drop_stop()
         self.banner = Banner() if self._over else self._judge(report, now - report.given_at)
@@ -66,7 +71,7 @@ class Halt:
         count = f"{len(everyone) - len(silent)} of {len(everyone)} robots answered"
         if self._names and not silent:
             return Banner(f"Stopped: {count}. To go on, press Release.", Tone.GOOD)
-        if age < PATIENCE:
+        if age < _PATIENCE:
             return Banner("Stopping…", Tone.PLAIN)
         if len(silent) == len(everyone):
             who = "only the master" if report.master_answered else "no node of the swarm"

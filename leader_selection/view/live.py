@@ -69,7 +69,7 @@ class Live:
             self._hear(reply)
         self._listen(watched)
         with self._ordering:
-            self._halt.advance(now, replies)
+            self._halt.advance(now, replies, master_heard=self._line.heard)
 
     def obey(self, command: Command) -> None:
         """Pass on an order, a formation or a goal, unless it is stale."""

@@ -115,14 +115,14 @@ class Page:
         state = source.panel() | {name: banner._asdict() for name, banner in source.banners.items()}
         if scene is None or snapshot is None:
             return state
-        names, leader = scene.setting.names, snapshot.leader
+        names, leader, measured = scene.setting.names, snapshot.leader, snapshot.heard.any()
         figures = {
             "time": f"{snapshot.time:.1f} s",
             "leader": "none" if leader is None else names[leader],
             "heard": f"{snapshot.heard.sum()} of {len(names)}",
             "speed": f"{math.hypot(*snapshot.reference):.2f} m/s",
-            "error": f"{snapshot.error:.3f}",
-            "spread": f"{snapshot.formation_error:.3f} m",
+            "error": f"{snapshot.error:.3f}" if measured else "-",
+            "spread": f"{snapshot.formation_error:.3f} m" if measured else "-",
             "cell": f"grid {scene.cell:g} m",
         }
         view = {"follow": scene.camera.follows, "names": scene.names}

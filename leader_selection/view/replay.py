@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from leader_selection.errors import InputError
+from leader_selection.protocol.causes import Code
 from leader_selection.protocol.phase import Phase
 from leader_selection.report.run import read_run
 from leader_selection.theory.metric import Array
@@ -149,10 +150,11 @@ class Replay:
         ]
         reasons = _reasons(run.summary.get("held", ()), time)
         names, leader = run.scenario.names, int(row["leader"])
+        stops = (incident for incident in self._incidents if incident.code == Code.EMERGENCY_STOP)
         planned = bisect.bisect_right(run.ways, time, key=lambda way: way[0])
         return Snapshot(
             time=time,
-            phase=Phase.RUNNING,
+            phase=Phase.STOPPED if any(stop.lasts_at(time) for stop in stops) else Phase.RUNNING,
             leader=leader if conditions[leader] == "well" else None,
             positions=run.positions[instant],
             headings=None if run.headings is None else run.headings[instant],

@@ -50,6 +50,10 @@ class Incident(NamedTuple):
     until: float | None
     text: str
 
+    def lasts_at(self, time: float) -> bool:
+        """Return whether it has begun at `time`, and is not over."""
+        return self.time <= time and (self.until is None or time < self.until)
+
 
 class Snapshot(NamedTuple):
     """The swarm at one instant, in m, s and the fixed frame."""

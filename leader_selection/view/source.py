@@ -78,10 +78,7 @@ def number(value: object) -> float | None:
 
 def incident_rows(incidents: Sequence[Incident], time: float) -> list[dict[str, Any]]:
     """Return `incidents` for the panel, each with whether it goes on at `time`."""
-    return [
-        {**i._asdict(), "open": i.time <= time and (i.until is None or time < i.until)}
-        for i in incidents
-    ]
+    return [{**incident._asdict(), "open": incident.lasts_at(time)} for incident in incidents]
 
 
 def curve(times: Array, errors: Array) -> list[list[float] | None]:

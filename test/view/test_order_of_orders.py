@@ -270,3 +270,15 @@ def test_a_late_or_senseless_order_changes_nothing(order):
     lab.run(0.7)
     assert not Desk(lab.master, SCENARIO).take(order, 10.0).success
     assert (lab.master.book.going, lab.master.guidance.inputs) == (True, 0)
+
+
+def test_a_cancelled_goal_leaves_the_group_standing():
+    lab = Lab(0)
+    lab.at(0.0, lab.step)
+    lab.run(0.7)
+    desk, speeds = Desk(lab.master, SCENARIO), []
+    for order in (Order("goal", 9.0, 12.0, x=5.0), Order("cancel", 9.0, 12.0)):
+        assert desk.take(order, 10.0).success
+        lab.run(lab.now + 0.3)
+        speeds.append(lab.master.reference.velocity[0])
+    assert speeds[0] > speeds[1] == 0.0

@@ -136,6 +136,18 @@ def test_a_goal_needs_a_fresh_picture_and_a_master_and_a_new_run_starts_afresh()
     assert (live.goal, live.trails().shape[1], len(live.panel()["plot"]["points"])) == (None, 5, 1)
 
 
+def test_a_new_master_that_has_not_learned_of_the_stop_does_not_end_its_warning():
+    now = 1.0
+    swarm = MockSwarm(lambda: now).begin()
+    live = Live(swarm, lambda: now)
+    live.stop()
+    for swarm.master, swarm.stopped in [(True, True), (False, False), (True, False)]:
+        for _ in range(10):
+            now += 0.3
+            live.advance(now, watched=True)
+    assert live.banners["halt"].text.startswith("NOT STOPPED")
+
+
 @pytest.mark.filterwarnings("ignore:.*is cut short")
 def test_playback_draws_no_line_across_missing_rows_or_a_robot_s_silence(tmp_path):
     keys = {

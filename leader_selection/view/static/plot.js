@@ -3,11 +3,11 @@
 function drawPlot({ points, span: [start, end], at }) {
   const [LEFT, RIGHT, TOP, BOTTOM] = [36, 296, 6, 94];
   const LINES = 5; // at most, between the top one and the bottom
-  const DECADES = 20; // at most: rounding leaves nothing to see further down
-  const errors = points.filter((point) => point?.[1] > 0).map(([, error]) => error);
+  const ROUNDING = 1e-13; // A smaller error is zero but for rounding, and would flatten the rest.
+  const errors = points.filter((point) => point?.[1] > ROUNDING).map(([, error]) => error);
   const greatest = Math.max(0.01, ...errors);
   const high = Math.ceil(Math.log10(greatest));
-  const decades = Math.min(DECADES, Math.max(2, high - Math.floor(Math.log10(Math.min(greatest, ...errors)))));
+  const decades = Math.max(2, high - Math.floor(Math.log10(Math.min(greatest, ...errors))));
   const step = Math.ceil(decades / LINES);
   const low = high - step * Math.ceil(decades / step);
   const x = (time) => (LEFT + ((RIGHT - LEFT) * (time - start)) / (end - start || 1)).toFixed(1);

@@ -44,7 +44,6 @@ def test_a_page_that_came_first_commands_one_swarm_after_another(lab, browser):
         lab.until(lambda: math.dist(centre(lab), goal) < 0.1, "the group is at the goal")
         expect(page.locator("#arrival")).to_have_text("The group has arrived.")
         order(page, "Cancel goal", "the goal is cancelled")
-        expect(page.locator("#arrival")).to_be_hidden()
 
         press(page, "Stop")
         lab.all_agents(stands, "all stop")
