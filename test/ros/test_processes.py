@@ -159,3 +159,30 @@ def test_swarm_fails_before_it_starts_anything_if_a_driver_s_messages_are_missin
     assert main(["swarm", str(tmp_path / "lab.yaml"), "--out", str(tmp_path / "run")]) == 1
     assert "needs the ROS package crazyflie_interfaces" in capsys.readouterr().err
     assert not (tmp_path / "run").exists()
+
+
+@pytest.mark.ros
+@pytest.mark.parametrize(
+    ("statuses", "options", "status"),
+    [
+        ({}, [], 0),
+        ({}, ["--strict"], 3),
+        ({"/swarm/master": -9}, ["--strict"], 3),
+        ({"/swarm/master": 1}, [], 1),
+        ({"/tb0/agent": 1}, ["--strict"], 1),
+    ],
+)
+def test_swarm_sums_up_a_run_that_missed_its_goal_whoever_died(
+    tmp_path, monkeypatch, capsys, statuses, options, status
+):
+    assert main(["simulate", "door", "--duration=1", f"--out={tmp_path / 'made'}"]) == 0
+
+    def supervise(*_):
+        (tmp_path / "made/summary.json").rename(tmp_path / "run/summary.json")
+        return statuses
+
+    monkeypatch.setattr("leader_selection.ros.processes.supervisor.supervise", supervise)
+    monkeypatch.setattr("leader_selection.ros.processes.signals.catch_signals", lambda: bool)
+    capsys.readouterr()
+    assert main(["swarm", "wheeled", f"--out={tmp_path / 'run'}", *options]) == status
+    assert capsys.readouterr().out.startswith("Not arrived")
