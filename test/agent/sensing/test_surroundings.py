@@ -18,20 +18,21 @@ PI = math.pi
 PILLAR, THICK = (1.0, 0.05), 0.1
 
 
-def scenario(scan, heading=0.0, **robots):
+def scenario(scan, heading=0.0, preset="turtlebot3", **keys):
     """A robot at the origin, with a pillar in its way, and another robot far off."""
-    return build_scenario(
-        agents=2,
-        rate=20,
-        duration=30,
-        propagation="relay",
-        formation={"offsets": [[0, -10], [0, 10]]},
-        start={"positions": [[0, 0], [0, 20]], "headings": [heading, 0]},
-        reference={"waypoints": [[2, 10]]},
-        world={"obstacles": [{"circle": PILLAR, "radius": THICK, "known": False}]},
-        safety={"avoid_obstacles": True},
-        robots={"preset": "turtlebot3", "scan": scan, **robots},
-    )
+    usual = {
+        "agents": 2,
+        "rate": 20,
+        "duration": 30,
+        "propagation": "relay",
+        "formation": {"offsets": [[0, -10], [0, 10]]},
+        "start": {"positions": [[0, 0], [0, 20]], "headings": [heading, 0]},
+        "reference": {"waypoints": [[2, 10]]},
+        "world": {"obstacles": [{"circle": PILLAR, "radius": THICK, "known": False}]},
+        "safety": {"avoid_obstacles": True},
+        "robots": {"preset": preset, "scan": scan},
+    }
+    return build_scenario(**usual | keys)
 
 
 def show(senses, time, ranges, mount=None):
@@ -110,3 +111,12 @@ def test_a_robot_goes_round_a_pillar_that_only_its_lidar_shows(preset, scan, hea
         place = world.step().positions[0]
         assert math.dist(place[:2], PILLAR) > THICK + world.scenario.robots[0].radius
         assert world.time < 30
+
+
+@pytest.mark.parametrize(("blind", "heading"), [(0.16, PI), (0.5, 0.0)])
+def test_a_robot_that_is_pressed_against_an_unknown_wall_never_forgets_it(blind, heading):
+    wall = {"obstacles": [{"box": [[0.6, 0.7], [-30, 30]], "known": False}]}
+    east = {"velocities": [[0.15, 0]]}
+    world = World(scenario({"blind": blind}, heading, world=wall, reference=east))
+    furthest = max(world.step().positions[0][0] for _ in range(400))
+    assert 0.3 < furthest < 0.6 - world.scenario.robots[0].radius
