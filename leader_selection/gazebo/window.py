@@ -14,8 +14,8 @@ _FIELD = 1.0
 """The horizontal field of view, in rad. Gazebo's own 90° makes the robots in the middle tiny."""
 _PITCH = 0.95
 """How far the camera looks down, in rad: steeply enough to see over a wall."""
-_DISTANCE = 4.0
-"""In radii of the group. It then fills about two thirds of the picture's height."""
+_DISTANCE = 3.3
+"""In radii of the group. It then fills most of the picture's height, with room to stray."""
 _AROUND = 0.3
 """Metres of floor to show around the group, at the least."""
 

@@ -46,7 +46,7 @@ class BridgeNode(TickingNode):
             RobotRelay(self, gazebo, bindings, scenario, i) for i in range(scenario.size)
         ]
         self.woken = threading.Event()
-        self.leader: int | None = None
+        self.leader = scenario.start.leader
         self._duration = scenario.duration or math.inf
         self._end = math.inf
         self._step = physics_step(scenario.rate)

@@ -34,7 +34,7 @@ class Spotlight(threading.Thread):
         scenario: Scenario,
         bindings: Bindings,
         robots: Sequence[RobotRelay],
-        leader: Callable[[], int | None],
+        leader: Callable[[], int],
     ) -> None:
         super().__init__(daemon=True)
         self._scenario, self._bindings = scenario, bindings
@@ -64,7 +64,7 @@ class Spotlight(threading.Thread):
     def _mark(self) -> None:
         """Put a gold ball over the leader, and a gold disc under it."""
         leader, scenario = self._leader(), self._scenario
-        if leader is None or leader >= scenario.size:
+        if leader >= scenario.size:  # Another swarm's, on the same domain.
             return
         r = max(scenario.robots[leader].radius, _LEAST * self._radius)
         flies = scenario.dimension == 3 and scenario.robots[leader].model != "differential"
