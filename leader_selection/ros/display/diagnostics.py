@@ -112,7 +112,8 @@ class Health:
     def _lasting(self, code: Code) -> Cause | None:
         """Return the incidents of this code that are not over, as one cause."""
         texts = [x["text"] for x in self.incidents if x["code"] == code and x["until"] is None]
-        return Cause(code, said="; ".join(texts[:_NAMED])) if texts else None
+        more = [f"and {len(texts) - _NAMED} more"] * (len(texts) > _NAMED)
+        return Cause(code, said="; ".join(texts[:_NAMED] + more)) if texts else None
 
     def _agent(self, index: int, name: str, now: float) -> Any:
         if (status := self.status(index, now)) is None:
