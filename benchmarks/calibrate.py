@@ -16,7 +16,6 @@ import numpy as np
 import yaml
 
 from leader_selection import Run, Scenario, build_scenario, simulate
-from leader_selection.agent.motion import Pose
 from leader_selection.report.calibration.calibrate import calibrate
 from leader_selection.report.errors import Chunk
 from leader_selection.report.recorder import Recorder
@@ -24,7 +23,8 @@ from leader_selection.report.run import from_chunks
 from leader_selection.resources import config_directory
 from leader_selection.ros.nodes.observer import Observer
 from leader_selection.sim.body import Body
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
+from leader_selection.vehicle.motion import Pose
 
 ROBOTS = {
     "holonomic": {"model": "holonomic", "max_speed": 0.5, "max_acceleration": 1.0},
@@ -49,7 +49,7 @@ def thin_poses(body: Body, every: int) -> None:
 
 def monitored(scenario: Scenario) -> Run:
     """Simulate, and record what the agents say, each at an instant of its own in the tick."""
-    world, observer = World(scenario), Observer(scenario)
+    world, observer = Simulation(scenario), Observer(scenario)
     chunks: list[Chunk] = []
     recorder = Recorder(scenario, None, chunks.append)
     phases = [Random(f"{scenario.seed} {name}").random() / scenario.rate for name in scenario.names]

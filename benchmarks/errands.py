@@ -8,7 +8,7 @@ from invariants import ViolationError, require
 from witness import Witness
 
 from leader_selection import build_scenario
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.vectors import mean
 
 KINDS = ["crash", "crash", "freeze", "stuck", "stale_pose", "stop", "partition"]
@@ -59,7 +59,7 @@ def draw_case(seed):
 def run_case(seed):
     """Return what went wrong, or None, and counts of what was checked."""
     scenario = draw_case(seed)
-    world, witness, centres = World(scenario), Witness(scenario), []
+    world, witness, centres = Simulation(scenario), Witness(scenario), []
     while world.time < scenario.duration:
         witness.see(sample := world.step())
         centres.append(mean(sample.positions))

@@ -35,7 +35,7 @@ from leader_selection.errors import InputError
 from leader_selection.protocol.causes import Code
 from leader_selection.report.errors import measure
 from leader_selection.scenario.model import Network
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 from leader_selection.sim.network import MASTER
 from leader_selection.theory.graphs import random_graph
 
@@ -137,7 +137,7 @@ def run_case(seed, broken=False):
 def run_protocol(seed, broken):
     scenario = draw_case(seed)
     with impatient_hand_over() if broken else contextlib.nullcontext():
-        world = World(scenario)
+        world = Simulation(scenario)
         referee, started, changes = Referee(world), False, draw_changes(seed)
         witness = Witness(scenario)
         referee.counts["runs that send on change"] += scenario.network.send == "on-change"

@@ -12,7 +12,7 @@ from statistics import mean
 from leader_selection import build_scenario
 from leader_selection.protocol.messages import LANES
 from leader_selection.report.recorder import Recorder
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.graphs import laplacian
 from leader_selection.theory.spectrum import grounded_eigenvalues
 
@@ -33,7 +33,7 @@ class Told:
 
 def integral(graph, seed, told):
     scenario = build_scenario(agents=3 * LANES, graph=graph, seed=seed, duration=20)
-    world, recorder = World(scenario), Recorder(scenario, None)
+    world, recorder = Simulation(scenario), Recorder(scenario, None)
     if told:
         exact = grounded_eigenvalues(laplacian(scenario.size, scenario.graph.cycle[0]))
         for agent, eigenvalue in zip(world.agents, exact.tolist(), strict=True):

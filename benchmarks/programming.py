@@ -25,7 +25,7 @@ from network_run import ARP
 
 from leader_selection import build_scenario
 from leader_selection.ros.processes.plan import prepare_folder
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 
 AGENTS, LOSS, TRIALS = 10, 30, 25
 SENDING = ("every-tick", "on-change")
@@ -41,7 +41,7 @@ def report(name, seconds):
 def simulated():
     for send, rate in itertools.product(SENDING, (10, 20, 100)):
         network, times, random = {"loss": LOSS / 100, "send": send}, [], Random(0)
-        world = World(build_scenario(**SWARM, rate=rate, network=network))
+        world = Simulation(build_scenario(**SWARM, rate=rate, network=network))
         for trial in range(100):
             for _ in range(round(random.uniform(0.1, 0.6) * rate)):
                 world.step()

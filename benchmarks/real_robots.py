@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from leader_selection.report.errors import measure
 from leader_selection.scenario.load import build_scenario
 from leader_selection.scenario.model import Scenario
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.vectors import mean
 
 LIES = ("frozen_pose", "zero_pose", "turned_pose", "mirrored_pose", "foreign_pose")
@@ -40,7 +40,7 @@ class Outcome(NamedTuple):
 
 def run(scenario: Scenario, *, settle: float = math.inf) -> Outcome:
     """Run to the end, or until the formation has held for `settle` seconds."""
-    world, robots = World(scenario), scenario.robots
+    world, robots = Simulation(scenario), scenario.robots
     fault = scenario.faults[0] if scenario.faults else None
     struck, last = None, scenario.start.positions
     closest, formed, strayed, sag, doubts = math.inf, math.inf, 0.0, 0.0, 0

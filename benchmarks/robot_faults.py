@@ -10,7 +10,7 @@ from witness import Witness
 
 from leader_selection import build_scenario
 from leader_selection.report.errors import measure
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.vectors import ZERO
 
 KINDS = ["stuck", "frozen_pose", "zero_pose", "turned_pose", "mirrored_pose", "foreign_pose"]
@@ -90,7 +90,7 @@ def check(world, sample, struck):
 
 def run_case(seed):
     """Return what went wrong, or None, and counts of what was checked."""
-    world, counts, struck, healed = World(draw_case(seed)), Counter(), None, False
+    world, counts, struck, healed = Simulation(draw_case(seed)), Counter(), None, False
     witness = Witness(world.scenario)
     try:
         while world.time < DEADLINE:

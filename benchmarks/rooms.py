@@ -24,7 +24,7 @@ from leader_selection.agent.agent import Agent
 from leader_selection.scenario.floors import true_floor
 from leader_selection.scenario.load import build_scenario
 from leader_selection.scenario.sections.shapes import formation_offsets
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.vectors import mean, subtract
 from leader_selection.world.planner import plan, reachable
 
@@ -78,7 +78,7 @@ class Pauses:
 
 
 def run(scenario, watch=lambda world, sample: None):
-    world, floor, radius = World(scenario), true_floor(scenario), scenario.robots[0].radius
+    world, floor, radius = Simulation(scenario), true_floor(scenario), scenario.robots[0].radius
     goal, closest, clearance, problems = scenario.reference.waypoints[-1], math.inf, math.inf, set()
     witness, arrival, pauses = Witness(scenario), math.inf, Pauses()
     while world.time < min(scenario.duration, arrival + 30):
@@ -201,7 +201,7 @@ def corner(robots, reference, propagation="relay"):
         start={"spread": 0},
         propagation=propagation,
     )
-    world, worst = World(scenario), 0.0
+    world, worst = Simulation(scenario), 0.0
     while world.time < 40:
         places = world.step().positions
         worst = max(worst, *misses(places, scenario.offsets, turned=True))
@@ -242,7 +242,7 @@ def time_to_circle(places, assign):
         safety={"avoid_collisions": True},
         robots={"preset": "turtlebot3"},
     )
-    world = World(scenario)
+    world = Simulation(scenario)
     while shape_error(world.step().positions, world.agents[0].knowledge.offsets) > 0.05:
         if world.time > 200:
             return math.inf
@@ -269,7 +269,7 @@ def cost():
             WEDGE, floor.start, floor.goal, 0, world={"map": str(floor.map)}, robots=robots
         )
         empty = journey(WEDGE, floor.start, floor.goal, 0, safety={"avoid_collisions": True})
-    worlds, spent, tick = [World(walled), World(empty)], [0.0, 0.0], Agent.tick
+    worlds, spent, tick = [Simulation(walled), Simulation(empty)], [0.0, 0.0], Agent.tick
 
     def timed(agent, *arguments):
         began = time.process_time()

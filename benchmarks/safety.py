@@ -15,8 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from leader_selection.agent.motion import Bearing
-from leader_selection.agent.pilot.pilot import Pilot
+from leader_selection.agent.controller import Controller
 from leader_selection.protocol.config import configure
 from leader_selection.report.errors import measure
 from leader_selection.scenario.load import build_scenario
@@ -25,6 +24,7 @@ from leader_selection.sim.body import Body
 from leader_selection.sim.distributed import samples
 from leader_selection.theory.graphs import components, edges_within
 from leader_selection.theory.vectors import ZERO, scale
+from leader_selection.vehicle.motion import MotionState
 
 SIZE, RADIUS = 8, 0.11
 HOLD = 5.0
@@ -137,21 +137,21 @@ def pilot_costs(size: int) -> Iterator[tuple[float, float]]:
     places = scatter(size, 0.35 * math.sqrt(size), random)
     scenario = turtlebots(places, random, formation=formation)
     start, tick, ticks = scenario.start, 1.0 / scenario.rate, 300
-    pilots = [Pilot(config) for config in configure(scenario)]
+    pilots = [Controller(config) for config in configure(scenario)]
     bodies = list(map(Body, scenario.robots, start.positions, start.headings, [random] * size))
     beacons = []
     for k in range(ticks):
         poses = [body.measure(k * tick) for body in bodies]
         commands, sent = [], []
         began = time.process_time()
-        for pilot, pose in zip(pilots, poses, strict=True):
-            pilot.sense(k * tick, Bearing(pose, pose), beacons)
+        for controller, pose in zip(pilots, poses, strict=True):
+            controller.sense(k * tick, MotionState(pose, pose), beacons)
         read = time.process_time()
-        for pilot in pilots:
-            anchor = pilot.anchor(scenario.offsets, 0.0)
+        for controller in pilots:
+            anchor = controller.anchor(scenario.offsets, 0.0)
             laws = (ZERO, scale(anchor, -2.0), math.hypot(*anchor))
-            commands.append(pilot.steer(tick, *laws, leading=False).command)
-            sent.append(pilot.beacon())
+            commands.append(controller.steer(tick, *laws, leading=False).command)
+            sent.append(controller.beacon())
         yield (read - began) / size, (time.process_time() - read) / size
         beacons = [beacon for beacon in sent if beacon is not None]
         for body, command in zip(bodies, commands, strict=True):

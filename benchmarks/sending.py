@@ -25,7 +25,7 @@ from leader_selection import build_scenario, load_scenario
 from leader_selection.protocol.traffic import predict
 from leader_selection.report.errors import measure_chunk
 from leader_selection.scenario.model import Network
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 
 CASES = {
     "relay": ("relay", Network(), "≤ 0.25 at ≤ 1.1"),
@@ -51,7 +51,7 @@ SETTLING, WINDOW = 6.0, 9.0  # The window holds three rounds of discovery.
 
 def simulate(scenario):
     """Return the states sent, and the error integral."""
-    world = World(scenario)
+    world = Simulation(scenario)
     samples = [world.step() for _ in range(round(scenario.duration * scenario.rate))]
     errors = measure_chunk(samples, scenario.gains.k_n).errors[:, 0]
     return world.states_sent, errors.sum() / scenario.rate

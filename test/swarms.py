@@ -6,13 +6,13 @@ import yaml
 
 from leader_selection import build_scenario
 from leader_selection.report.errors import measure
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 
 EAST = {"velocities": [[1.0, 0.0]]}
 
 
 def make_world(**keys):
-    return World(build_scenario(**{"agents": 10, "dimension": 2, "reference": EAST, **keys}))
+    return Simulation(build_scenario(**{"agents": 10, "dimension": 2, "reference": EAST, **keys}))
 
 
 def run_until(world, time):

@@ -5,6 +5,7 @@ from random import Random
 from typing import NamedTuple
 
 from leader_selection.agent import laws
+from leader_selection.agent.controller import Controller, Steering
 from leader_selection.agent.estimators.averages import Averages
 from leader_selection.agent.estimators.eigenvalues import PowerIteration
 from leader_selection.agent.estimators.swarm_size import Census
@@ -12,12 +13,10 @@ from leader_selection.agent.estimators.tree_averages import TreeAverages
 from leader_selection.agent.inbox import Inbox, Knowledge
 from leader_selection.agent.leadership.selection import Succession
 from leader_selection.agent.leadership.transitions import RECENT, next_claim
-from leader_selection.agent.motion import Command, Pose
-from leader_selection.agent.pilot.pilot import Pilot, Steering
 from leader_selection.agent.reporter import Reporter
 from leader_selection.agent.sending import Sending
-from leader_selection.agent.sensing.deviation import SCATTER
-from leader_selection.agent.sensing.senses import Senses
+from leader_selection.localisation.deviation import SCATTER
+from leader_selection.localisation.senses import Senses
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
@@ -26,6 +25,7 @@ from leader_selection.scenario.model import EPSILON, periods
 from leader_selection.theory.cost import energy
 from leader_selection.theory.stability import greatest_gain, unpredicted_lag
 from leader_selection.theory.vectors import ZERO, Vector, subtract
+from leader_selection.vehicle.motion import Command, Pose
 from leader_selection.world.scan import Scan
 
 _BELOW = 0.15
@@ -60,7 +60,7 @@ class Agent:
         self._incarnation = incarnation
         self._random = Random(f"{swarm.seed} agent {config.index}")
         self.senses = Senses(config)
-        self._pilot = Pilot(config, self.senses.surroundings)
+        self._controller = Controller(config, self.senses.surroundings)
         self._averages = TreeAverages() if swarm.heartbeat > 1 else Averages()
         rest = max(periods(_SETTLED_ROUND, swarm.tick) - 1, 0) if len(config.schedule) == 1 else 0
         self._power = PowerIteration(config.index, swarm.size, swarm.max_degree, rest)
@@ -84,13 +84,13 @@ class Agent:
 
     def tick(self, now: float, pose: Pose | None, inbox: Inbox) -> Output:
         """Step to the local time `now`, given the pose and messages that came since the last."""
-        config, known, pilot = self.config, self.knowledge, self._pilot
+        config, known, controller = self.config, self.knowledge, self._controller
         clock = known.clock
         beacons = known.receive(now, inbox)
         if inbox.controls:
             self.succession.retune(known.tuned)
         held = self._sense(now, pose, beacons, inbox.scan)
-        known.meet(config.neighbours_at(clock.time) if config.schedule else pilot.in_range())
+        known.meet(config.neighbours_at(clock.time) if config.schedule else controller.in_range())
 
         # A robot that is set aside still passes on news, but its position pulls nobody.
         going = known.book.going
@@ -115,10 +115,10 @@ class Agent:
         status = self._reporter.status(state, problem, warning, steering.behind)
         announcement = self._reporter.announcement(state)
         if self._sending is None:
-            return Output(steering.command, state, announcement, status, pilot.beacon())
+            return Output(steering.command, state, announcement, status, controller.beacon())
         noise = self.senses.check.deviation.noise
         news = self._sending.select(state, clock.uptime, known.neighbours, noise)
-        beacon = pilot.beacon_on_change(self._sending.heartbeat, noise)
+        beacon = controller.beacon_on_change(self._sending.heartbeat, noise)
         return Output(steering.command, news, announcement, status, beacon)
 
     def _compose(
@@ -135,7 +135,7 @@ class Agent:
             known.slot,
             self._anchor,
             velocity,
-            steering.drift,
+            steering.group_velocity,
             self._estimate,
             correction,
             power.eigenvalue,
@@ -162,23 +162,31 @@ class Agent:
         self, now: float, pose: Pose | None, beacons: Sequence[Beacon], scan: Scan | None
     ) -> Cause | None:
         """Find out how the robot stands. Return why it is held, if it is."""
-        known, senses, pilot = self.knowledge, self.senses, self._pilot
+        known, senses, controller = self.knowledge, self.senses, self._controller
         starts = known.book.orders.starts
         if starts != self._starts and starts % 2:
             senses.restart()
         self._starts = starts
         late = known.joined_at == starts and self.config.robot.driver == "hardware"
         driven = known.book.going and not (late or known.missed_formation or self.hindrance)
-        bearing = senses.locate(now, known.clock.uptime, pose, driven=driven)
-        pilot.sense(known.clock.time, bearing, beacons)
-        if bearing is not None and senses.wary and (twin := pilot.twin()) is not None:
-            bearing = senses.disown(bearing.pose, self.config.swarm.names[twin])
-            pilot.sense(known.clock.time, bearing, ())
-        if bearing is not None:
-            self._pose = bearing.pose
-            self._anchor = pilot.anchor(known.offsets, senses.model.response.total, known.shift)
+        motion = senses.locate(now, known.clock.uptime, pose, driven=driven)
+        controller.sense(known.clock.time, motion, beacons)
+        if (
+            motion is not None
+            and senses.wary
+            and (overlapping := controller.overlapping()) is not None
+        ):
+            motion = senses.disown(motion.pose, self.config.swarm.names[overlapping])
+            controller.sense(known.clock.time, motion, ())
+        if motion is not None:
+            self._pose = motion.pose
+            self._anchor = controller.anchor(
+                known.offsets, senses.model.response.total, known.shift
+            )
             if senses.surroundings is not None:
-                senses.surroundings.look(now, bearing.pose, scan, pilot.others() if scan else ())
+                senses.surroundings.look(
+                    now, motion.pose, scan, controller.others() if scan else ()
+                )
         if self.hindrance:
             return self.hindrance
         if known.missed_formation:
@@ -207,20 +215,20 @@ class Agent:
         )
 
     def _steer(self, correction: Vector, k_p: float, *, free: bool, leading: bool) -> Steering:
-        known, senses, pilot = self.knowledge, self.senses, self._pilot
+        known, senses, controller = self.knowledge, self.senses, self._controller
         step, check = known.clock.step, senses.check
         if not free:
-            steering = pilot.halt()
+            steering = controller.halt()
         elif check.doubted:
-            steering = pilot.brake(step)
+            steering = controller.brake(step)
         else:
             degree, band = len(known.neighbours.expected), check.stillness.dead_band
             hold = known.clock.hold
-            distance = 0.0 if pilot.plain else laws.distance(correction, k_p, degree, hold)
-            steering = pilot.steer(
+            distance = 0.0 if controller.plain else laws.distance(correction, k_p, degree, hold)
+            steering = controller.steer(
                 step, self._estimate, correction, distance, leading=leading, dead_band=band
             )
-            check.loose += pilot.pulses.loose
+            check.loose += controller.pulses.loose
         if not free or steering.problem:
             senses.interrupt()
         senses.record(steering.command)

@@ -3,7 +3,7 @@
 import math
 
 from leader_selection.agent.inbox import Knowledge
-from leader_selection.agent.sensing.senses import Senses
+from leader_selection.localisation.senses import Senses
 from leader_selection.protocol.causes import Cause, Code, sentences, spoken
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import Announcement, State, Status

@@ -6,15 +6,9 @@ from leader_selection.errors import InputError
 from leader_selection.gazebo.release import Release
 from leader_selection.gazebo.topics import COMMAND, SCAN, TRUE_POSE, WHEEL_ODOMETRY, topic
 from leader_selection.gazebo.turtlebot3 import TurtleBot3
-from leader_selection.scenario.model import (
-    CommandLink,
-    PoseLink,
-    Response,
-    Robot,
-    ScanLink,
-    Scenario,
-)
+from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.timing import with_default_dwell
+from leader_selection.vehicle.robot import CommandLink, PoseLink, Response, Robot, ScanLink
 
 
 def in_gazebo(scenario: Scenario, turtlebot3: TurtleBot3 | None = None) -> Scenario:

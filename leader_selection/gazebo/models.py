@@ -11,7 +11,8 @@ from leader_selection.gazebo.release import Release
 from leader_selection.gazebo.sdf import Tree, add, add_collision, add_system, add_visual, at, fill
 from leader_selection.gazebo.topics import COMMAND, SCAN, TRUE_POSE, topic
 from leader_selection.gazebo.turtlebot3 import DROP, TurtleBot3
-from leader_selection.scenario.model import Robot, ScanLink, Scenario
+from leader_selection.scenario.model import Scenario
+from leader_selection.vehicle.robot import Robot, ScanLink
 
 _SMALLEST = 0.02
 """The least radius, in m. A scenario may have zero, which physics cannot."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, starmap
 
-from leader_selection.master.navigator import Navigator
+from leader_selection.navigation.navigator import Navigator
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.scenario.model import ReferenceSchedule
 from leader_selection.theory.vectors import ZERO, Vector, rotate, scale, subtract

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from leader_selection.agent.leadership.transitions import first_claim
 from leader_selection.errors import InputError, RunError
-from leader_selection.master.assignment import nearest_slots
 from leader_selection.master.dispatcher import Dispatcher
 from leader_selection.master.guidance import Guidance
-from leader_selection.master.navigator import Crew, Navigator
 from leader_selection.master.parameters import check_parameters
 from leader_selection.master.roster import STATUS_TIMEOUT, Roster
 from leader_selection.master.tuner import Tuner, Values
 from leader_selection.master.watch import Watch
+from leader_selection.navigation.assignment import nearest_slots
+from leader_selection.navigation.navigator import GroupState, Navigator
 from leader_selection.protocol import screening
 from leader_selection.protocol.causes import Cause, Code, sentences, spoken
 from leader_selection.protocol.clock import RunClock
@@ -253,7 +253,7 @@ class Master:
         swarm, found, present = self._swarm, self.roster.last, self.roster.present()
         held = {i for i, status in found.items() if status.problem or i not in present}
         behind = max((status.behind for status in present.values()), default=0.0)
-        navigator.crew = Crew(self.roster.places(), held, behind)
+        navigator.group = GroupState(self.roster.places(), held, behind)
         if (
             not self._resumed
             and self.clock.running

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from leader_selection.scenario.model import Robot
 from leader_selection.theory.vectors import Vector, mean, subtract
+from leader_selection.vehicle.robot import Robot
 
 STAY = 0.5
 """Seconds for which all must stay in place: a group that swings through has not arrived."""

@@ -4,17 +4,9 @@ import math
 from dataclasses import dataclass, field, replace
 
 from leader_selection.protocol.fingerprint import fingerprint
-from leader_selection.scenario.model import (
-    EPSILON,
-    Actual,
-    Gains,
-    Robot,
-    Safety,
-    Scenario,
-    Selection,
-    periods,
-)
+from leader_selection.scenario.model import EPSILON, Gains, Safety, Scenario, Selection, periods
 from leader_selection.theory.vectors import Vector
+from leader_selection.vehicle.robot import Actual, Robot
 from leader_selection.world.model import World
 
 DISTANCE = 0.005

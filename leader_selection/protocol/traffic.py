@@ -8,8 +8,8 @@ from typing import NamedTuple
 from leader_selection.protocol.config import configure
 from leader_selection.scenario.advice.gains import known_graphs
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.motion.fleet import beacon_ticks
 from leader_selection.scenario.sections.strategies import find_strategy
+from leader_selection.vehicle.fleet import beacon_ticks
 
 SIZES = {
     "State": 704,

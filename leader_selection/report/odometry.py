@@ -2,7 +2,8 @@
 
 from collections.abc import Collection
 
-from leader_selection.scenario.model import Robot, Scenario
+from leader_selection.scenario.model import Scenario
+from leader_selection.vehicle.robot import Robot
 
 _MOST_NAMES = 6
 

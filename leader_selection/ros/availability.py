@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from leader_selection.errors import RunError
 
 if TYPE_CHECKING:
-    from leader_selection.scenario.model import Robot
+    from leader_selection.vehicle.robot import Robot
 
 _PACKAGES = {
     "FullState": "crazyflie_interfaces",

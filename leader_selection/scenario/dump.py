@@ -8,18 +8,12 @@ from typing import Any
 
 import yaml
 
-from leader_selection.scenario.model import (
-    OFFSET_UNITS,
-    Edges,
-    Fault,
-    ScanLink,
-    Scenario,
-    namespace,
-)
+from leader_selection.scenario.model import OFFSET_UNITS, Edges, Fault, Scenario, namespace
 from leader_selection.scenario.reading.keys import VERSION
 from leader_selection.scenario.reading.limits import TEXT_LENGTH
 from leader_selection.theory.graphs import FIXED_TYPES, named_graph
 from leader_selection.theory.vectors import Vector
+from leader_selection.vehicle.robot import ScanLink
 from leader_selection.world.model import Box, Circle, World
 
 _HEADER = "# Every default and random draw is filled in, so this file repeats its run.\n"

@@ -15,7 +15,6 @@ from leader_selection.scenario.model import (
     Gains,
     Network,
     ReferenceSchedule,
-    Robot,
     Scenario,
     Selection,
 )
@@ -54,6 +53,7 @@ from leader_selection.scenario.sections.timing import (
 )
 from leader_selection.scenario.sections.world import read_world
 from leader_selection.theory.vectors import ZERO
+from leader_selection.vehicle.robot import Robot
 
 _ENDLESS_DRAWS = 1_000
 _SPEED_SHARE = 0.8

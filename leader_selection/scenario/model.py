@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from leader_selection.theory.graphs import edges_within
-from leader_selection.theory.vectors import ZERO, Vector
+from leader_selection.theory.vectors import Vector
+from leader_selection.vehicle.robot import Robot
 from leader_selection.world.model import World
-from leader_selection.world.scan import Mount
 
 Edges = tuple[tuple[int, int], ...]
 """An undirected graph: sorted pairs (i, j) with i < j."""
@@ -164,128 +164,6 @@ class Fault:
     parts: tuple[tuple[int, ...], ...] = ()
     """For a partition: every agent, once. The master is with the first part."""
     offset: float = 0.0
-
-
-@dataclass(frozen=True)
-class CommandLink:
-    """How velocity commands reach a robot's driver."""
-
-    topic: str = "cmd_vel"
-    """Relative to the agent's namespace, unless it starts with a slash."""
-    type: Literal["Twist", "TwistStamped", "VelocityWorld", "FullState"] = "Twist"
-    frame: Literal["body", "world"] = "world"
-    frame_id: str = ""
-    """For the header of a stamped command."""
-
-
-@dataclass(frozen=True)
-class PoseLink:
-    """How a robot's pose reaches its agent."""
-
-    topic: str = "odom"
-    type: Literal[
-        "Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TF", "NamedPoseArray"
-    ] = "Odometry"
-    origin: Literal["world", "start"] = "world"
-    """`start`: the pose is zero wherever the robot starts, and is placed by `Start`."""
-    reliable: bool = False
-    frame_id: str = "world"
-    """For TF: the fixed frame."""
-    child_frame_id: str = ""
-    """For TF: the robot's frame. For NamedPoseArray: its name there."""
-
-
-MOUNT_KEYS = ("pose", "upside_down")
-"""The keys of `robots.scan` that a driver's static transforms can give."""
-
-
-@dataclass(frozen=True)
-class ScanLink:
-    """How a robot's LaserScan reaches its agent."""
-
-    topic: str = "scan"
-    pose: tuple[float, float, float] = (0.0, 0.0, 0.0)
-    """The sensor's x and y on the body, and the direction of its zero angle."""
-    upside_down: bool = False
-    """Whether it hangs, so that its angles run clockwise when seen from above."""
-    blind: float = 0.0
-    """It sees nothing that is nearer, whatever its `range_min` says."""
-    from_tf: tuple[str, ...] = ()
-    """Those of `MOUNT_KEYS` that were not written, and so give way to the driver's TF."""
-
-    @property
-    def mount(self) -> Mount:
-        """How the sensor sits on the body, unless TF says otherwise."""
-        return Mount(*self.pose, self.upside_down)
-
-
-@dataclass(frozen=True)
-class Response:
-    """How the velocity v follows the command u: lag·v̇ = u(t − delay) − v, in s."""
-
-    delay: float = 0.0
-    lag: float = 0.0
-
-    @property
-    def total(self) -> float:
-        """The time by which the robot trails a steady command."""
-        return self.delay + self.lag
-
-
-@dataclass(frozen=True)
-class Actual:
-    """What a simulated or built-in robot does. None is as its agent is told."""
-
-    delay: float | None = None
-    lag: float | None = None
-    dead_band: float | None = None
-    pose_delay: float | None = None
-    """The true age of a pose. Its stamp admits to no more than `Robot.pose_delay`."""
-    drift: Vector = ZERO
-    """Added to its velocity, in the world frame."""
-
-
-@dataclass(frozen=True)
-class Robot:
-    """One robot's kinematics, limits and driver. A limit of None does not apply."""
-
-    model: Literal["point", "holonomic", "differential"] = "point"
-    """A drone is holonomic, in three dimensions."""
-    driver: Literal["built-in", "gazebo", "hardware"] = "built-in"
-    """Who moves it in a live run. Hardware waits for the operator's start."""
-    radius: float = 0.1
-    max_speed: float | None = None
-    max_turn_rate: float | None = None
-    max_acceleration: float | None = None
-    look_ahead: float = 0.04
-    """How far ahead of a differential robot's axle the controlled point lies."""
-    pose_timeout: float = 0.5
-    """A pose that is older stops the robot."""
-    max_jump: float = 0.5
-    """A pose that is this much further from the last than the robot could move stops it."""
-    pose_noise: float = 0.0
-    """The standard deviation on each axis."""
-    pose_delay: float = 0.0
-    """The age of a pose as it arrives, also if its stamp says that it is fresh."""
-    command: CommandLink = CommandLink()
-    pose: PoseLink = PoseLink()
-    max_turn_acceleration: float | None = None
-    response: Response = Response()
-    dead_band: float = 0.0
-    """It ignores speeds under this."""
-    downwash: float = 0.0
-    """The least height between it and another drone that is above or below it."""
-    actual: Actual = Actual()
-    """No agent reads this."""
-    scan: ScanLink | None = None
-
-    @property
-    def mount_topics(self) -> tuple[str, ...]:
-        """Where its agent looks for the lidar's transform: remapped to its namespace, or not."""
-        if self.scan is None or not self.scan.from_tf:
-            return ()
-        beside_poses = [f"{self.pose.topic}_static"] * (self.pose.type == "TF")
-        return tuple(dict.fromkeys([*beside_poses, "tf_static", "/tf_static"]))
 
 
 @dataclass(frozen=True)

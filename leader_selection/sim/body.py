@@ -4,9 +4,10 @@ import math
 from collections import deque
 from random import Random
 
-from leader_selection.agent.motion import Command, Pose
-from leader_selection.scenario.model import EPSILON, Robot
+from leader_selection.scenario.model import EPSILON
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, rotate, scale, subtract
+from leader_selection.vehicle.motion import Command, Pose
+from leader_selection.vehicle.robot import Robot
 
 _GRAVITY = 9.81
 

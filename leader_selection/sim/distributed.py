@@ -7,7 +7,6 @@ from random import Random
 
 from leader_selection.agent.agent import Agent, Output
 from leader_selection.agent.inbox import Inbox
-from leader_selection.agent.motion import Command
 from leader_selection.errors import InputError, RunError
 from leader_selection.master.master import Master, MasterInbox
 from leader_selection.protocol.beacon import Beacon
@@ -31,11 +30,12 @@ from leader_selection.sim.faults import FaultPlan
 from leader_selection.sim.lidar import Lidar
 from leader_selection.sim.network import MASTER, Channel, Links
 from leader_selection.theory.vectors import ZERO
+from leader_selection.vehicle.motion import Command
 
 _SET_UP_TICKS = 1000
 
 
-class World:
+class Simulation:
     """A swarm that has started. Each `step` is one tick."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -225,7 +225,7 @@ def samples(scenario: Scenario) -> Iterator[Sample]:
     """Simulate `scenario`, and yield each tick."""
     if scenario.duration is None:
         raise InputError("duration is null, and a simulation must end; give --duration")
-    world = World(scenario)
+    world = Simulation(scenario)
     for _ in range(math.ceil((scenario.duration - EPSILON) * scenario.rate)):
         sample = world.step()
         # On robots the leader just stays. Here that would be a wrong result under the rule's name.

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from leader_selection.agent.motion import Pose
 from leader_selection.scenario.model import EPSILON, Fault, FaultKind
 from leader_selection.sim.body import Body
 from leader_selection.sim.network import MASTER
 from leader_selection.theory.vectors import ZERO, add, rotate, subtract
+from leader_selection.vehicle.motion import Pose
 
 
 class FaultPlan:

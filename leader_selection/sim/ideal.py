@@ -12,7 +12,7 @@ import numpy as np
 
 from leader_selection.errors import InputError, RunError
 from leader_selection.report.sample import Sample
-from leader_selection.scenario.model import EPSILON, Actual, Safety, Scenario, periods
+from leader_selection.scenario.model import EPSILON, Safety, Scenario, periods
 from leader_selection.scenario.sections.strategies import find_strategy, first_leader
 from leader_selection.sim.flow import Extensions, Flow
 from leader_selection.sim.lagging import Bodies, Leg, surplus
@@ -22,6 +22,7 @@ from leader_selection.theory.metric import Array, takeover_errors
 from leader_selection.theory.selection import Candidate, SelectionRule, select
 from leader_selection.theory.spectrum import grounded_eigenvalues
 from leader_selection.theory.vectors import ZERO
+from leader_selection.vehicle.robot import Actual
 
 
 def check(scenario: Scenario) -> list[str]:

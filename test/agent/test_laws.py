@@ -10,8 +10,8 @@ import pytest
 from swarms import errors, leaders, make_world, run_until
 
 from leader_selection import Candidate, load_scenario, simulate
-from leader_selection.agent.laws import sampled_gain
 from leader_selection.scenario.model import Network
+from leader_selection.theory.sampling import sampled_gain
 from leader_selection.theory.selection import least_cost, select
 
 CONSTANT = {"strategy": "constant"}

@@ -12,7 +12,7 @@ from swarms import case, run_until
 
 from leader_selection import build_scenario
 from leader_selection.scenario.advice.warnings import warnings
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.vectors import ZERO, mean
 
 
@@ -51,7 +51,7 @@ def test_drones_whose_declared_noise_is_large_fly_to_their_goal():
 
 
 def test_without_a_lag_the_command_is_exactly_the_papers():
-    world = World(build_scenario(agents=4, robots={"pose_noise": 0.01}))
+    world = Simulation(build_scenario(agents=4, robots={"pose_noise": 0.01}))
     for _ in range(300):
         world.step()
         for state in (agent.state for agent in world.agents):
@@ -83,7 +83,7 @@ def test_crazyflies_cross():
 
 
 def test_robots_with_a_declared_late_pose_do_not_weave():
-    samples = run_until(World(case("late-pose-weaves", {"pose_delay": 0.3})), 10)
+    samples = run_until(Simulation(case("late-pose-weaves", {"pose_delay": 0.3})), 10)
     assert sum(abs(rate) for sample in samples[100:] for rate in sample.turn_rates) / 20 < 1.5
 
 
@@ -96,7 +96,7 @@ def test_unlike_lags_do_not_bend_a_moving_formation():
 
 def test_the_turn_rate_changes_no_faster_than_its_limit():
     scenario = case("waypoint-missed-by-8-cm", {"max_turn_acceleration": 1.5})
-    rates = [sample.turn_rates for sample in run_until(World(scenario), 16)]
+    rates = [sample.turn_rates for sample in run_until(Simulation(scenario), 16)]
     changes = [abs(a - b) for x, y in itertools.pairwise(rates) for a, b in zip(x, y, strict=True)]
     assert max(changes) == pytest.approx(1.5 / 20)
 
@@ -105,7 +105,7 @@ def test_drones_that_trade_heights_keep_out_of_the_downwash():
     formation = {"offsets": [[0, 0, 0], [0, 0, 1]]}
     keys = {"start": {"positions": [[0, 0, 2], [0, 0, 1]]}, "rate": 20}
     still = {"velocities": [[0, 0, 0]]}
-    world = World(case("downwash-no-warning", formation=formation, reference=still, **keys))
+    world = Simulation(case("downwash-no-warning", formation=formation, reference=still, **keys))
     for sample in run_until(world, 25):
         a, b = sample.positions
         assert math.dist(a[:2], b[:2]) >= 0.3 or abs(a[2] - b[2]) >= 0.6
@@ -134,7 +134,7 @@ def test_the_likely_cause_is_named(name, fault, words):
 
 def test_the_others_go_on_round_a_stuck_robot_and_the_operator_takes_it_back_in():
     faults = [{"at": 1, "until": 30, "stuck": "tb0"}]
-    world = World(case("stuck-robot-stalls-group", faults=faults, duration=None))
+    world = Simulation(case("stuck-robot-stalls-group", faults=faults, duration=None))
     last = run_until(world, 35)[-1]
     assert "stuck" in last.held[0].text
     assert (last.commands[0], last.leader != 0) == (ZERO, True)

@@ -14,7 +14,7 @@ from leader_selection.agent.leadership.transitions import failover_bound
 from leader_selection.protocol.config import DISTANCE
 from leader_selection.report.errors import measure_chunk
 from leader_selection.scenario.model import Network
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.graphs import laplacian
 from leader_selection.theory.spectrum import grounded_eigenvalues
 from leader_selection.theory.vectors import add
@@ -43,7 +43,7 @@ def test_the_papers_scenario_takes_a_quarter_of_the_states_at_about_the_same_err
     results = []
     for send in ("every-tick", "on-change"):
         network = Network(loss=loss, send=send)
-        world = World(replace(load_scenario("paper"), propagation="relay", network=network))
+        world = Simulation(replace(load_scenario("paper"), propagation="relay", network=network))
         error = measure_chunk(run_until(world, 30.0), 30.0).errors[:, 0].sum()
         results.append((world.states_sent, error))
     share, error = np.divide(results[1], results[0])

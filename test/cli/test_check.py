@@ -9,7 +9,6 @@ from statistics import median
 
 import pytest
 
-from leader_selection.agent.motion import Command
 from leader_selection.cli import main
 from leader_selection.report.errors import measure
 from leader_selection.scenario.advice.forecast import forecast
@@ -23,6 +22,7 @@ from leader_selection.sim.body import Body
 from leader_selection.sim.runner import run
 from leader_selection.theory.spectrum import least_grounded_eigenvalue
 from leader_selection.theory.stability import slow_mode_time
+from leader_selection.vehicle.motion import Command
 
 
 def test_check_explains_the_papers_scenario(capsys):

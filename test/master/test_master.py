@@ -9,10 +9,10 @@ from swarms import errors, make_world, run_until
 from leader_selection import InputError, RunError, build_scenario
 from leader_selection.agent.agent import Agent
 from leader_selection.agent.inbox import Inbox
-from leader_selection.agent.motion import Command, Pose
 from leader_selection.master.master import Master, MasterInbox
 from leader_selection.protocol.config import configure
 from leader_selection.scenario.sections.shapes import formation_offsets
+from leader_selection.vehicle.motion import Command, Pose
 
 ON_SLOTS = {"agents": 4, "propagation": "relay", "start": {"spread": 0}}
 

@@ -11,10 +11,10 @@ from swarms import make_world, run_until
 
 from leader_selection import build_scenario
 from leader_selection.master.arrival import out_of_bounds
-from leader_selection.master.mission import Code, Mission, Outcome
+from leader_selection.master.missions.waypoints import Code, Mission, Outcome
 from leader_selection.protocol.config import configure
 from leader_selection.scenario.sections.shapes import formation_offsets
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.vectors import add, mean
 
 TRIO = [[0.4, 0.0], [-0.2, 0.5], [-0.2, -0.5]]
@@ -36,7 +36,7 @@ def plain(**keys):
 
 def among(obstacles, **keys):
     keys = {"world": {"obstacles": obstacles}, "reference": PLAIN["reference"], **keys}
-    return World(rooms.journey(TRIO, (0, 0), (0, 0), 1, **keys))
+    return Simulation(rooms.journey(TRIO, (0, 0), (0, 0), 1, **keys))
 
 
 def send(world, *points):

@@ -14,7 +14,7 @@ from leader_selection.report.sample import Sample
 from leader_selection.resources import config_directory
 from leader_selection.ros.nodes.observer import Observer
 from leader_selection.sim import runner
-from leader_selection.sim.distributed import World, samples
+from leader_selection.sim.distributed import Simulation, samples
 
 TESTS = Path(__file__).parents[1]
 SHIPPED = yaml.safe_load((config_directory() / "calibrate.yaml").read_text(encoding="utf-8"))
@@ -81,7 +81,7 @@ def test_unlike_robots_get_keys_of_their_own_under_any_name(calibrate):
 
 def monitor(setup, folder):
     """Record as the monitor does. Poses come at 5 Hz, and the agents tick 45 ms before it."""
-    world, observer, recorder = World(setup), Observer(setup), Recorder(setup, folder)
+    world, observer, recorder = Simulation(setup), Observer(setup), Recorder(setup, folder)
 
     def slow(measure):
         ticks = count()

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import pytest
 from scipy.spatial.transform import Rotation
 
-from leader_selection.ros.robots.mounts import StaticFrames, choose_mount
-from leader_selection.scenario.model import ScanLink
+from leader_selection.ros.platforms.mounts import StaticFrames, choose_mount
+from leader_selection.vehicle.robot import ScanLink
 from leader_selection.world.scan import Mount
 
 PI = math.pi

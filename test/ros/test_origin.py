@@ -6,8 +6,8 @@ from random import Random
 import pytest
 
 from leader_selection import build_scenario
-from leader_selection.agent.motion import Pose
-from leader_selection.ros.robots.origin import Origin
+from leader_selection.ros.platforms.origin import Origin
+from leader_selection.vehicle.motion import Pose
 
 DRIVER = frozenset({"driver"})
 NORTH = math.pi / 2

@@ -16,13 +16,14 @@ from hypothesis import strategies as st
 from leader_selection.errors import InputError
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.load import build_scenario, load_scenario
-from leader_selection.scenario.model import CommandLink, Fault, Gains, PoseLink
+from leader_selection.scenario.model import Fault, Gains
 from leader_selection.scenario.reading.text import shipped_scenarios
 from leader_selection.scenario.sections.presets import PRESETS
 from leader_selection.scenario.sections.shapes import SHAPES, formation_offsets
 from leader_selection.scenario.sections.slots import slot_problem
 from leader_selection.scenario.sections.strategies import BUILT_IN, find_strategy, first_leader
 from leader_selection.theory.graphs import GRAPH_TYPES, cut_off, edges_within, named_graph
+from leader_selection.vehicle.robot import CommandLink, PoseLink
 
 REFERENCES = sorted((Path(__file__).parents[1] / "reference").glob("*.yaml"))
 

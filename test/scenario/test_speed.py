@@ -8,7 +8,7 @@ from leader_selection.__main__ import main
 from leader_selection.scenario.advice.speed import speed_cap, speed_warnings
 from leader_selection.scenario.load import build_scenario
 from leader_selection.scenario.sections.shapes import formation_offsets
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.vectors import mean
 
 APART = {"avoid_collisions": True}
@@ -39,7 +39,7 @@ def swarm(robots, shape, spacing, speed, safety, *, reach=None, goal=True, **for
 
 def flown(scenario):
     """Return the true speed of the centre, from the 15th second to the 18th."""
-    world = World(scenario)
+    world = Simulation(scenario)
     samples = [world.step() for _ in range(18 * 20)]
     return math.dist(mean(samples[-61].positions), mean(samples[-1].positions)) / 3
 

@@ -13,7 +13,7 @@ from leader_selection.protocol.config import configure
 from leader_selection.scenario.advice.world import world_warnings
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.floors import known_floor, true_floor
-from leader_selection.scenario.model import ScanLink
+from leader_selection.vehicle.robot import ScanLink
 
 PILLAR = {"circle": [2, 1], "radius": 0.3}
 PERSON = {**PILLAR, "circle": [3, 5], "known": False, "velocity": [0, -0.5], "at": 2, "until": 6}

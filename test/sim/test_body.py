@@ -6,9 +6,9 @@ from random import Random
 
 import pytest
 
-from leader_selection.agent.motion import Command
-from leader_selection.scenario.model import Robot
 from leader_selection.sim.body import Body
+from leader_selection.vehicle.motion import Command
+from leader_selection.vehicle.robot import Robot
 
 UNEVEN = (0.01, 0.3, 0.0, 0.09, 0.6)
 

@@ -7,7 +7,7 @@ from swarms import errors, leaders, make_world, run_until, states
 
 from leader_selection import load_scenario
 from leader_selection.agent.leadership.transitions import failover_bound
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 
 CONSTANT = {"strategy": "constant"}
 PARTS = [[0, 1, 2], [3, 4, 5, 6, 7, 8, 9]]
@@ -174,5 +174,5 @@ def test_a_clock_that_differs_or_steps_changes_nothing(who, offset):
 
 
 def test_the_shipped_faults_end_in_formation():
-    world = World(load_scenario("faults"))
+    world = Simulation(load_scenario("faults"))
     assert errors(world, run_until(world, 39.9)[-1]).formation_error < 0.05

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from leader_selection.report.run import Run
-from leader_selection.scenario.model import Robot
 from leader_selection.theory.metric import Array
+from leader_selection.vehicle.robot import Robot
 
 Level = NDArray[np.complex128]
 """Vectors on the level axes, as x + iy."""

@@ -11,7 +11,7 @@ from std_msgs.msg import Empty
 
 from leader_selection.gazebo.bindings import Bindings
 from leader_selection.gazebo.topics import COMMAND, SCAN, TRUE_POSE, topic
-from leader_selection.ros.robots.driver import HEARTBEAT
+from leader_selection.ros.platforms.driver import HEARTBEAT
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector

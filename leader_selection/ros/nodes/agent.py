@@ -8,18 +8,18 @@ from collections.abc import Callable, Iterable
 
 from leader_selection.agent.agent import Agent, Output
 from leader_selection.agent.inbox import Inbox
-from leader_selection.agent.motion import Command
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Code, spoken
 from leader_selection.protocol.config import AgentConfig, configure
 from leader_selection.protocol.messages import Announcement, Dispatch, RunControl, State, Status
 from leader_selection.ros.nodes.group import RobotNode, run_group
-from leader_selection.ros.robots.built_in import BuiltInRobot
-from leader_selection.ros.robots.driver import DrivenRobot
+from leader_selection.ros.platforms.built_in import BuiltInRobot
+from leader_selection.ros.platforms.driver import DrivenRobot
 from leader_selection.ros.transport import topics
 from leader_selection.ros.transport.loop import STALLED
 from leader_selection.ros.transport.topics import Receiver, Sender
 from leader_selection.scenario.model import Scenario
+from leader_selection.vehicle.motion import Command
 
 _QUIET_START = 10.0
 """Seconds in which it is normal that others are not up yet, and so not worth a log line."""

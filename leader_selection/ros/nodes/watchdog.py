@@ -10,14 +10,14 @@ from collections.abc import Callable
 
 from std_msgs.msg import Empty
 
-from leader_selection.agent.motion import Command
 from leader_selection.ros.nodes.group import RobotNode, run_group
-from leader_selection.ros.robots import crazyflie
-from leader_selection.ros.robots.commands import Commander
-from leader_selection.ros.robots.driver import HEARTBEAT
+from leader_selection.ros.platforms import crazyflie
+from leader_selection.ros.platforms.commands import Commander
+from leader_selection.ros.platforms.driver import HEARTBEAT
 from leader_selection.ros.transport.loop import Mailbox, best_effort
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
+from leader_selection.vehicle.motion import Command
 
 _PERIOD = 0.04
 _PATIENCE = 0.3

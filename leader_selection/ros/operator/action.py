@@ -13,10 +13,15 @@ from rclpy.task import Future
 from leader_selection.action import FollowWaypoints
 from leader_selection.errors import RunError
 from leader_selection.master.master import Master
-from leader_selection.master.mission import MOST_WAYPOINTS, Mission, Outcome, waypoints_fault
+from leader_selection.master.missions.waypoints import (
+    MOST_WAYPOINTS,
+    Mission,
+    Outcome,
+    waypoints_fault,
+)
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.ros.operator.frames import Lookup
-from leader_selection.ros.robots.built_in import WORLD
+from leader_selection.ros.platforms.built_in import WORLD
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.theory.vectors import ZERO, Vector
 

@@ -11,7 +11,7 @@ from rclpy.time import Time
 
 from leader_selection.errors import RunError
 from leader_selection.ros.availability import import_tf2, message_class
-from leader_selection.ros.robots.mounts import is_rotation
+from leader_selection.ros.platforms.mounts import is_rotation
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.theory.vectors import Vector, add
 

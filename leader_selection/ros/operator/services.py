@@ -14,7 +14,7 @@ from leader_selection.protocol.causes import Code, sentences
 from leader_selection.protocol.orders import Order
 from leader_selection.protocol.screening import vectors_fault
 from leader_selection.ros.operator import flight
-from leader_selection.ros.robots.built_in import WORLD
+from leader_selection.ros.platforms.built_in import WORLD
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from leader_selection.gazebo import topics as gazebo
 from leader_selection.protocol.config import AgentConfig, configure
 from leader_selection.ros.security.enclaves import CLIENT, OPERATOR, RVIZ, SHARED, agent_role
-from leader_selection.scenario.model import Robot, Scenario
+from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
+from leader_selection.vehicle.robot import Robot
 
 _ORDERS = ("order", "pause", "emergency_stop", "takeoff", "land", "change_formation")
 _BARE_ORDERS = ("start", "release")

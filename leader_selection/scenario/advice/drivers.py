@@ -4,9 +4,10 @@ import itertools
 import math
 from collections.abc import Iterator
 
-from leader_selection.scenario.model import PoseLink, Scenario
+from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.agents import describe
 from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
+from leader_selection.vehicle.robot import PoseLink
 
 _SLOWEST_STREAM = 10.0
 """Setpoints per second. A Crazyflie gives up its place after half a second without one."""

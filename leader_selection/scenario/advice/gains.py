@@ -4,10 +4,11 @@ import math
 from typing import NamedTuple
 
 from leader_selection.scenario.advice.weight import choose_weight, worst_eigenvalue
-from leader_selection.scenario.model import Gains, Robot, Scenario
+from leader_selection.scenario.model import Gains, Scenario
 from leader_selection.scenario.sections.slots import range_graph
 from leader_selection.theory.graphs import Edges, degrees
 from leader_selection.theory.stability import greatest_gain, unpredicted_lag
+from leader_selection.vehicle.robot import Robot
 
 PAPER_GAINS = (5.0, 2.5)
 """k_p and k_u, in 1/s."""

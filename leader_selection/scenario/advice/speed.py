@@ -12,7 +12,9 @@ from typing import NamedTuple
 
 from leader_selection.scenario.advice.gains import hop_time
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.motion.cruise import (
+from leader_selection.scenario.sections.agents import describe
+from leader_selection.theory.vectors import Vector, scale
+from leader_selection.vehicle.cruise import (
     CRUISE_SHARE,
     PLANNED_SHARE,
     collision_speed,
@@ -21,10 +23,8 @@ from leader_selection.scenario.motion.cruise import (
     slot_spacing,
     taut_length,
 )
-from leader_selection.scenario.motion.fleet import Fleet, fleet_of
-from leader_selection.scenario.motion.layout import spanning_tree, tightest
-from leader_selection.scenario.sections.agents import describe
-from leader_selection.theory.vectors import Vector, scale
+from leader_selection.vehicle.fleet import Fleet, fleet_of
+from leader_selection.vehicle.layout import spanning_tree, tightest
 
 MAX_SPEED, SPACING, RANGE = "robots.max_speed", "formation.spacing", "graph.range"
 
@@ -107,7 +107,7 @@ def _taken_for_walls(scenario: Scenario) -> bool:
         return False
     fleet = _fleet(scenario)
     robot, speed = fleet.worst, _asked(scenario, to_goal=bool(scenario.reference.waypoints))
-    gap = _nearest(scenario) - 2 * robot.radius - robot.margin - robot.cushion
+    gap = _nearest(scenario) - 2 * robot.radius - robot.margin - robot.buffer
     return robot.approach(gap) < min(speed, fleet.speed)
 
 

@@ -10,10 +10,11 @@ from random import Random
 
 import numpy as np
 
-from leader_selection.scenario.model import Robot, Safety
+from leader_selection.scenario.model import Safety
 from leader_selection.scenario.sections.placing import clear_of
 from leader_selection.theory.graphs import components, pairs_within
 from leader_selection.theory.vectors import Vector, add, clip
+from leader_selection.vehicle.robot import Robot
 from leader_selection.world.floor import floor_of
 from leader_selection.world.model import Circle, World
 

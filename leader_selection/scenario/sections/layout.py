@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from leader_selection.scenario.model import Robot, Safety, Start
+from leader_selection.scenario.model import Safety, Start
 from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.sections.agents import Agents
 from leader_selection.scenario.sections.draws import draw_positions
 from leader_selection.scenario.sections.shapes import circle_spacing, formation_offsets
 from leader_selection.scenario.sections.slots import SLACK, misfit, out_of_reach, overlap, split
 from leader_selection.theory.vectors import Vector
+from leader_selection.vehicle.robot import Robot
 from leader_selection.world.model import World
 
 

@@ -4,16 +4,7 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
-from leader_selection.scenario.model import (
-    MOUNT_KEYS,
-    Actual,
-    CommandLink,
-    PoseLink,
-    Response,
-    Robot,
-    ScanLink,
-    namespace,
-)
+from leader_selection.scenario.model import namespace
 from leader_selection.scenario.reading import limits
 from leader_selection.scenario.reading.doubts import doubt
 from leader_selection.scenario.reading.located_value import Entry
@@ -21,6 +12,15 @@ from leader_selection.scenario.reading.value_types import FILL_IN
 from leader_selection.scenario.sections.agents import Agents, describe
 from leader_selection.scenario.sections.presets import MOCAP, PRESETS, VELOCITY_WORLD
 from leader_selection.theory.vectors import ZERO
+from leader_selection.vehicle.robot import (
+    MOUNT_KEYS,
+    Actual,
+    CommandLink,
+    PoseLink,
+    Response,
+    Robot,
+    ScanLink,
+)
 
 Settings = dict[str, Entry]
 """One robot's keys, flat: `radius`, `command.topic`. A preset's stand at the line that names it."""

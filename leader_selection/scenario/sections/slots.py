@@ -7,11 +7,12 @@ import math
 from collections.abc import Sequence
 from itertools import islice
 
-from leader_selection.scenario.model import Robot, Safety, Scenario
+from leader_selection.scenario.model import Safety, Scenario
 from leader_selection.scenario.reading import limits
 from leader_selection.scenario.sections.agents import describe
 from leader_selection.theory.graphs import cut_off, pairs_within
 from leader_selection.theory.vectors import Vector
+from leader_selection.vehicle.robot import Robot
 
 SLACK = 1e-7
 """Metres by which rounding may break a rule."""

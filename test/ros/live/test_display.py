@@ -15,7 +15,7 @@ from leader_selection.ros.display.markers import Picture
 from leader_selection.ros.display.snapshots import Snapshots
 from leader_selection.ros.transport.loop import Mailbox, best_effort
 from leader_selection.ros.transport.topics import VIEW_SETTING, VIEW_SNAPSHOT
-from leader_selection.sim.distributed import World
+from leader_selection.sim.distributed import Simulation
 from leader_selection.view.snapshot import read_setting, read_snapshot
 from live import drivers
 from live.test_robots import hardware, start
@@ -66,7 +66,7 @@ def test_a_held_leader_is_named_everywhere_and_the_run_keeps_its_way(lab):
 
 def test_a_hundred_changed_markers_are_those_that_a_new_picture_has(lab):
     scenario = build_scenario(agents=100, rate=20)
-    swarm, header = World(scenario), Header(frame_id="world")
+    swarm, header = Simulation(scenario), Header(frame_id="world")
     old, pictures = (
         Picture(lab.probe, scenario),
         Mailbox(lab.probe, MarkerArray, "markers", QoSProfile(depth=1)),
@@ -89,7 +89,7 @@ def test_a_hundred_changed_markers_are_those_that_a_new_picture_has(lab):
 
 def test_the_page_is_told_who_is_held_or_silent_or_has_not_heard_the_stop(lab):
     scenario = build_scenario(agents=5)
-    swarm, health = World(scenario), Health(scenario)
+    swarm, health = Simulation(scenario), Health(scenario)
     snapshots = Snapshots(lab.probe, scenario, health)
     assert not snapshots.wanted
     sample = swarm.step()._replace(alive=[False, True, True, True, True], leader=0)
@@ -119,7 +119,7 @@ def test_the_floor_waits_for_a_late_viewer_and_a_robot_that_checks_itself_is_no_
     (standing,) = lab.until(Mailbox(lab.probe, MarkerArray, "obstacles", latched).take, "the box")
     assert [(m.pose.position.x, m.scale.y) for m in standing.markers] == [(4.5, 0.5)]
 
-    picture, swarm = Picture(lab.probe, scenario), World(scenario)
+    picture, swarm = Picture(lab.probe, scenario), Simulation(scenario)
     pictures = Mailbox(lab.probe, MarkerArray, "markers", best_effort())
     sample = swarm.step()._replace(time=2.0, problem=Cause(Code.NO_WAY, (1, 2)))
     states = [swarm.agents[0].state, swarm.agents[1].state._replace(usable=False)]

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from leader_selection import build_scenario
-from leader_selection.ros.robots.scans import ScanSource
+from leader_selection.ros.platforms.scans import ScanSource
 from leader_selection.world.scan import Mount
 from live import drivers
 from live.drivers import FakeRobot

@@ -1,0 +1,274 @@
+"""From the velocity that the laws ask for to one that the robot can and may follow.
+
+û, γ → pace (the group's limits) → bypass (round obstacles) → safety (barrier QP)
+     → kinematics (limits, guard) → dead band
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from leader_selection.agent.group_velocity import GroupVelocity
+from leader_selection.agent.inbox import Shift
+from leader_selection.localisation.surroundings import Surroundings
+from leader_selection.navigation.bypass import Bypass
+from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.causes import Cause, Code
+from leader_selection.protocol.config import AgentConfig
+from leader_selection.protocol.fleet import survey
+from leader_selection.safety.beacon_timing import BeaconTiming
+from leader_selection.safety.broadcast import compose
+from leader_selection.safety.filter import SafetyFilter
+from leader_selection.safety.tracker import Tracker
+from leader_selection.scenario.model import Safety
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.vehicle.dead_band import Pulses
+from leader_selection.vehicle.kinematics import Differential, Holonomic
+from leader_selection.vehicle.motion import Command, MotionState, Pose
+from leader_selection.world.model import Disc
+
+_UNSHIFTED = Shift()
+
+
+class Steering(NamedTuple):
+    """The controller's answer for one tick."""
+
+    command: Command
+    group_velocity: Vector = ZERO
+    """The part of the velocity that follows û. Neighbours advance this agent's position by it."""
+    problem: Cause | None = None
+    """Why the robot was stopped, if it was."""
+    warning: Cause | None = None
+    behind: float = 0.0
+    """The way that it has yet to go round an obstacle to its slot."""
+
+
+class Controller:
+    """Applies the robot's kinematics and limits, and the safety filters."""
+
+    def __init__(self, config: AgentConfig, surroundings: Surroundings | None = None) -> None:
+        swarm, robot = config.swarm, config.robot
+        fleet = survey(swarm)
+        self._config = config
+        self._own = own = fleet.robots[config.index]
+        self._drive: Holonomic | Differential = Holonomic(own)
+        if robot.model == "differential":
+            self._drive = Differential(own, robot, fleet.look_ahead[0])
+        self._wheeled = robot.model == "differential"
+        self.pulses = Pulses(own.braking, own.speed, wheeled=self._wheeled)
+        self._least_slowness = fleet.slowness[0]
+        self._group = GroupVelocity(fleet)
+        self._tracker = Tracker(config, fleet)
+        self._filters = (
+            None
+            if replace(swarm.safety, check_motion=True) == Safety()
+            else SafetyFilter(config, fleet, self._tracker, surroundings)
+        )
+        self._surroundings = surroundings
+        self._bypass = Bypass(own, surroundings, swarm.safety.bounds) if surroundings else None
+        self._stand_in = ZERO  # The p̃ that the laws see while the robot is on a bypass.
+        self._rate = ZERO
+        unlimited = fleet.speed == fleet.acceleration == math.inf
+        self.plain = unlimited and not (self._filters or fleet.look_ahead[1])
+        """Whether the laws' velocity is the command: no limit, filter or wheel stands between."""
+        self._broadcasts = swarm.safety.avoid_collisions or swarm.range is not None
+        self._beacon_ticks = fleet.beacon_ticks
+        self._timing = BeaconTiming(config, fleet, self._tracker)
+        self._ticks = 0
+        self._time = 0.0
+        self._position: Vector | None = None
+        self._motion = MotionState(Pose(0.0, ZERO), Pose(0.0, ZERO))
+        self._anchor = ZERO
+        self._speed = 0.0
+        self._held = True
+        self._in_range: frozenset[int] = frozenset()
+
+    def sense(self, time: float, motion: MotionState | None, beacons: Sequence[Beacon]) -> None:
+        """Take in how the robot stands, or None if that is unknown, and the beacons that came."""
+        self._time = time
+        if motion is not None:
+            if (owed := self.pulses.owed) != ZERO:  # That is as good as commanded.
+                rest = motion.rest._replace(position=add(motion.rest.position, owed))
+                motion = motion._replace(rest=rest, ahead=add(motion.ahead, owed))
+            self._motion = motion
+        if self._broadcasts:
+            self._tracker.hear(time, beacons)
+            if motion is not None:
+                self._position, self._speed = motion.pose.position, self._drive.speed
+
+    def overlapping(self) -> int | None:
+        """Return a robot whose beacon lies within this one's body, where none can be."""
+        if self._position is None or not self._config.swarm.safety.avoid_collisions:
+            return None
+        return self._tracker.overlapping(self._position, self._own.radius)
+
+    def others(self, *, held: bool = False) -> list[Disc]:
+        """Return the robots around this one, or only those that stand."""
+        return self._tracker.discs(self._motion.pose.position, 4.0, held=held)
+
+    def in_range(self) -> frozenset[int]:
+        """Return the live agents within `graph.range`; the same object while they are the same."""
+        limit = self._config.swarm.range
+        if limit is not None and self._position is not None:
+            found = frozenset(self._tracker.within(self._position, limit + 1e-6))
+            if found != self._in_range:
+                self._in_range = found
+        return self._in_range
+
+    def anchor(
+        self, offsets: Sequence[Vector], slowness: float, shift: Shift = _UNSHIFTED
+    ) -> Vector:
+        """Return p̃: the controlled point at rest, less the slot that this agent makes for now.
+
+        Under way the body trails its rest point by `slowness`, its delay plus lag, times û. What it
+        trails by more than the quickest robot is taken off, or unlike robots would bend the shape.
+        """
+        motion, filters, index = self._motion, self._filters, self._config.index
+        slot = (
+            filters.slot(motion.pose.position, offsets, shift.everyone)
+            if filters
+            else offsets[index]
+        )
+        if shift.everyone:
+            slot, self._rate = add(slot, shift.own), shift.rate
+        if isinstance(self._drive, Differential):
+            self._drive.slowness = slowness
+            self._drive.blind_behind = bool(self._surroundings and self._surroundings.blind_behind)
+        self._anchor = subtract(self._drive.point(motion.rest), slot)
+        anchor = self._stand_in if self._bypass and self._bypass.active else self._anchor
+        if slowness == self._least_slowness:
+            return anchor
+        return add(anchor, add(self._group.velocity, self._rate), self._least_slowness - slowness)
+
+    def steer(
+        self,
+        step: float,
+        estimate: Vector,
+        correction: Vector,
+        distance: float,
+        *,
+        leading: bool,
+        dead_band: float = 0.0,
+    ) -> Steering:
+        """Follow û + γ, or û alone if `leading`, as far as the limits and the filters allow.
+
+        `distance` is that from p̃ to its neighbours' mean.
+        """
+        self._held = False
+        motion, filters, group, drive = self._motion, self._filters, self._group, self._drive
+        if self.plain:
+            velocity, group.velocity = estimate if leading else add(estimate, correction), estimate
+            command = Command(add(velocity, self._rate), 0.0, motion.rest.heading)
+            return Steering(self._finish(command, dead_band, step), estimate)
+        if filters and (doubt := filters.doubt()):
+            return self.halt()._replace(problem=doubt)
+        cruise, bounds = (filters.cruise, filters.bounds) if filters else (math.inf, None)
+        group_velocity = group.advance(estimate, step, cruise, self._anchor, bounds)
+        tempered = correction
+        if isinstance(drive, Differential):
+            tempered = drive.temper(correction, distance, add(group_velocity, self._rate))
+        law = add(group_velocity, group.correct(tempered, distance, leading=leading))
+        desired: Vector | None
+        desired, feedforward = add(law, self._rate), add(group_velocity, self._rate)
+        bypass, behind, warning = self._bypass, 0.0, None
+        if bypass is not None:
+            pull = scale(
+                correction, 0.0 if leading else distance / (math.hypot(*correction) or 1.0)
+            )
+            slot = self._review(bypass, pull, feedforward)
+            if bypass.active:
+                self._stand_in = add(self._stand_in, law, step)
+                desired = bypass.desired(
+                    motion.rest.position, slot, feedforward, min(self._own.speed, 1.0)
+                )
+                feedforward, distance = feedforward if bypass.direct else ZERO, math.inf
+                behind = bypass.behind
+                warning = Cause(Code.CUT_OFF) if bypass.cut_off and behind > 0.5 else None
+        if self._wheeled:
+            desired = (desired[0], desired[1], 0.0)
+        if filters is not None:
+            desired, arrived = clip(desired, self._own.speed), distance < self._own.buffer
+            desired = filters.steer(
+                motion,
+                drive.speed,
+                desired,
+                feedforward,
+                step,
+                arrived=arrived,
+                refused=drive.refused,
+            )
+        if desired is not None:
+            if self._wheeled:  # It has to head into a drift.
+                desired = subtract(desired, motion.drift)
+            free_path = filters.free_path if filters else None
+            command = drive.follow(desired, feedforward, motion.rest, step, free_path)
+            if drive.speed or command.turn_rate or not (filters and filters.breach()):
+                return Steering(
+                    self._finish(command, dead_band, step), group_velocity, None, warning, behind
+                )
+        assert filters is not None, "only a filter can leave no way"
+        return self.halt()._replace(problem=filters.breach())
+
+    def brake(self, step: float) -> Steering:
+        """Stop within the limits, so that the robot can follow."""
+        self._let_go()
+        if self.plain:
+            return Steering(Command())
+        return Steering(self._drive.follow(ZERO, ZERO, self._motion.rest, step, None))
+
+    def halt(self) -> Steering:
+        """Stop at once."""
+        self._let_go()
+        self._drive.coast(self._config.swarm.tick)
+        return Steering(Command())
+
+    def beacon(self) -> Beacon | None:
+        """Return what to broadcast on this tick, if anything.
+
+        A robot that has lost its pose goes on naming its last place, and its speed there.
+        """
+        if self._position is None:
+            return None
+        turn, phase = divmod(self._ticks, self._beacon_ticks)
+        self._ticks += 1
+        return None if phase else self._compose(turn)
+
+    def beacon_on_change(self, heartbeat: int, noise: float) -> Beacon | None:
+        """Return the same only if it is news, or after `heartbeat` ticks; given the pose noise."""
+        timing = self._timing
+        if self._position is None or not timing.is_open():
+            return None
+        return timing.select(self._compose(timing.count), self._group.velocity, heartbeat, noise)
+
+    def _compose(self, turn: int) -> Beacon:
+        speed = max(self._speed, self._drive.speed)
+        beacon = compose(self._config, self._motion, self._tracker, speed, turn, held=self._held)
+        return self._filters.sign(beacon) if self._filters else beacon
+
+    def _let_go(self) -> None:
+        self._held = True
+        self._group.velocity = ZERO
+        self.pulses.clear()
+        if self._bypass is not None:
+            self._bypass.drop()
+
+    def _review(self, bypass: Bypass, pull: Vector, feedforward: Vector) -> Vector:
+        """Let `bypass` look ahead, and return the place of the slot. `pull` leads to p̃'s mean."""
+        here = self._motion.rest.position
+        if not bypass.active:
+            self._stand_in = self._anchor
+        slot = add(here, subtract(self._stand_in, self._anchor) if bypass.active else pull)
+        bypass.review(self._time, here, slot, feedforward, lambda: self.others(held=True))
+        return slot
+
+    def _finish(self, command: Command, dead_band: float, step: float) -> Command:
+        """Cancel the robot's drift, and get through its dead band."""
+        drift = self._motion.drift
+        if drift != ZERO and not self._wheeled:
+            if self._filters:  # The estimate may be wrong, so it too needs room.
+                free_path = self._filters.free_path(scale(drift, -1.0 / math.hypot(*drift)), 0.0)
+                drift = clip(drift, self._own.safe_speed(free_path))
+            velocity = clip(subtract(command.velocity, drift), self._own.speed)
+            command = command._replace(velocity=velocity)
+        return self.pulses.shape(command, dead_band, step) if dead_band else command

@@ -1,1 +1,0 @@
-"""Where the robot is, how it responds, and whether it obeys."""

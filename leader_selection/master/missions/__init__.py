@@ -1,0 +1,1 @@
+"""Errands that have an outcome."""

@@ -1,0 +1,1 @@
+"""Ways for the group, and the formation's shape along them."""

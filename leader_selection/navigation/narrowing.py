@@ -1,0 +1,131 @@
+"""Where along a way the formation must narrow, by how much, and who goes first.
+
+Each slot has two places: in the formation, and in a single file along the way. One share w blends
+them for all, from 0 in the open to 1 in a door. It is the least at which every slot is clear of the
+walls, and it rises early enough for the robots to get there.
+"""
+
+import math
+from collections.abc import Callable, Generator, Sequence
+
+from leader_selection.navigation.track import Track
+from leader_selection.theory.vectors import Vector, add, dot, rotate, subtract
+
+_STEP = 0.1
+_SHARES = (0.25, 0.5, 0.75)
+
+Clear = Callable[[Vector, Vector], bool]
+"""Whether a robot can go straight from one place to another."""
+
+
+class Narrowing:
+    """The slots, about the centre, at every distance along a way. Run `lay_out` first."""
+
+    def __init__(
+        self, track: Track, slots: Sequence[Vector], spacing: float, *, turn: bool
+    ) -> None:
+        """`slots` lie about their mean, and `spacing` is that of the file."""
+        self._track = track
+        self._slots = slots
+        self._spacing = spacing
+        self._turn = turn
+        self._count = math.ceil(track.length / _STEP) + 1
+        self._shares = [0.0] * self._count
+        self._orders: list[Sequence[float]] = [[0.0] * len(slots)] * self._count
+        self._half = spacing * (len(slots) - 1) / 2
+        self._ends = (0.0, track.length)
+        self._ramp = max(0.6, 0.9 * max(self._half, *(math.hypot(*d[:2]) for d in slots)))
+
+    def share(self, distance: float) -> float:
+        """Return w."""
+        place = min(max(distance / _STEP, 0.0), self._count - 1.0)
+        k = min(int(place), self._count - 2)
+        return self._shares[k] + (place - k) * (self._shares[k + 1] - self._shares[k])
+
+    def slots(self, distance: float, heading: float) -> list[Vector]:
+        """Return the slots about the centre, for a formation that is turned by `heading`."""
+        wide = [rotate(slot, heading) for slot in self._slots]
+        share = self.share(distance)
+        if not share:
+            return wide
+        centre, order = (
+            self._track.at(distance),
+            self._orders[min(round(distance / _STEP), self._count - 1)],
+        )
+        file = (subtract(place, centre) for place in self._file(distance, order))
+        return [_blend(a, b, share) for a, b in zip(wide, file, strict=True)]
+
+    def lay_out(self, clear: Clear, robots: Sequence[Vector]) -> Generator[None, None, None]:
+        """Find w and the order of the file, in short steps. `robots` is where they stand now."""
+        track, tight = self._track, []
+        self._ends = (self._run_on(clear, 0.0, -_STEP), self._run_on(clear, track.length, _STEP))
+        for k in range(self._count):
+            centre = track.at(min(k * _STEP, track.length))
+            if not all(clear(centre, add(centre, slot)) for slot in self._wide(k * _STEP)):
+                tight.append(k)
+            if k % 4 == 0:
+                yield
+        reach = math.ceil(self._ramp / _STEP)
+        while tight:  # One stretch at a time. Between two, the formation opens fully.
+            size = next(
+                (n for n in range(1, len(tight)) if tight[n] - tight[n - 1] > 2 * reach + 2),
+                len(tight),
+            )
+            stretch, tight = tight[:size], tight[size:]
+            order = self._order(stretch[0] * _STEP, stretch[-1] * _STEP, robots)
+            first, last = max(stretch[0] - reach - 1, 0), min(stretch[-1] + reach + 2, self._count)
+            self._orders[first:last] = [order] * (last - first)
+            for k in stretch:
+                need = self._need(clear, min(k * _STEP, track.length), order)
+                for j in range(max(k - reach, 0), min(k + reach + 1, self._count)):
+                    self._shares[j] = max(self._shares[j], need - abs(j - k) / reach)
+                yield
+
+    def _wide(self, distance: float) -> list[Vector]:
+        heading = self._track.course(distance) if self._turn else 0.0
+        return [rotate(slot, heading) for slot in self._slots]
+
+    def _run_on(self, clear: Clear, distance: float, step: float) -> float:
+        """Return how far the file may reach past an end of the way."""
+        at = self._track.at
+        for _ in range(math.ceil(self._half / _STEP)):
+            if not clear(at(distance), at(distance + step)):
+                break
+            distance += step
+        return distance
+
+    def _file(self, distance: float, order: Sequence[float]) -> list[Vector]:
+        low, high = self._ends
+        squeeze = min(1.0, (high - low) / (2 * self._half))
+        middle = max(low + squeeze * self._half, min(distance, high - squeeze * self._half))
+        return [self._track.at(middle + squeeze * lead) for lead in order]
+
+    def _order(self, enter: float, leave: float, robots: Sequence[Vector]) -> list[float]:
+        """Return each robot's lead over the middle of the file: the foremost go first."""
+        track = self._track
+        if enter < self._ramp and robots:
+            leads = [track.locate(place, enter + 2 * self._half) for place in robots]
+        else:
+            leads = [0.0] * len(self._slots)
+            # The way out counts too, so that no two need to pass each other as it opens.
+            for distance, weight in ((enter, 1.0), (leave, 0.8)):
+                course = rotate((weight, 0.0, 0.0), track.course(distance, self._ramp))
+                leads = [
+                    a + dot(course, d) for a, d in zip(leads, self._wide(distance), strict=True)
+                ]
+        ranks = sorted(range(len(leads)), key=leads.__getitem__)
+        return [ranks.index(i) * self._spacing - self._half for i in range(len(leads))]
+
+    def _need(self, clear: Clear, distance: float, order: Sequence[float]) -> float:
+        centre = self._track.at(distance)
+        pairs = list(zip(self._wide(distance), self._file(distance, order), strict=True))
+        for share in _SHARES:
+            if all(clear(b, _blend(add(centre, a), b, share)) for a, b in pairs):
+                return share
+        return 1.0
+
+
+def _blend(wide: Vector, file: Vector, share: float) -> Vector:
+    """Return the place between the two. Each robot keeps its height."""
+    x, y, _ = add(wide, subtract(file, wide), share)
+    return (x, y, wide[2])

@@ -1,0 +1,108 @@
+"""The robot that lives inside an agent's node."""
+
+import math
+from random import Random
+
+from nav_msgs.msg import Odometry
+
+from leader_selection.protocol.causes import Cause
+from leader_selection.ros.namespace import within
+from leader_selection.ros.platforms.commands import Commander
+from leader_selection.ros.platforms.namesake import Namesake
+from leader_selection.ros.transport.loop import TickingNode
+from leader_selection.scenario.model import Scenario
+from leader_selection.sim.body import Body
+from leader_selection.sim.lidar import Lidar
+from leader_selection.theory.vectors import rotate
+from leader_selection.vehicle.motion import Command, Pose
+from leader_selection.vehicle.robot import CommandLink
+from leader_selection.world.scan import Scan
+
+WORLD = "world"
+
+_SHOW_PERIOD = 0.1
+
+_LOOK_PERIOD = 0.5
+"""Seconds between two looks for a listener, while there is none."""
+
+
+class BuiltInRobot:
+    """A simulated body. Ten times a second it shows `cmd_vel` and `odom` to whoever listens.
+
+    It ignores the scenario's topics, and a real robot of the same name gets nothing but zero.
+    """
+
+    def __init__(self, node: TickingNode, scenario: Scenario, index: int) -> None:
+        robot, start = scenario.robots[index], scenario.start
+        random = Random(f"{scenario.seed} body {index}")
+        self._body = Body(robot, start.positions[index], start.headings[index], random)
+        self._lidar = Lidar(scenario, index)
+        self._node = node
+        self._frame = within(node.root, f"swarm/{scenario.namespaces[index]}")
+        self._fixed = scenario.frame
+        self._longest_step = scenario.network.timeout
+        frame = "body" if robot.model == "differential" else "world"
+        self._commander = Commander(node, CommandLink(frame=frame))  # type: ignore[arg-type]
+        self._odometry = node.create_publisher(Odometry, "odom", 1)
+        self._namesake = Namesake(node, self._commander.publisher)
+        self._moved_at: float | None = None
+        self._shown_at, self._pause = -math.inf, _SHOW_PERIOD
+
+    def pose(self, now: float) -> Pose | None:
+        """Move the body on to `now`, and measure it. If the process stalled, so did the body."""
+        if self._moved_at is not None and 0.0 < now - self._moved_at <= self._longest_step:
+            self._body.advance(now - self._moved_at)
+        self._moved_at = now
+        return self._body.measure(now)
+
+    def scan(self, now: float, time: float) -> Scan | None:
+        """Return a scan, if one is due at the run's `time`. It does not show the other robots."""
+        return self._lidar.sweep(now, time, self._body, ())
+
+    def drive(self, now: float, command: Command) -> None:
+        """Obey `command` until the next."""
+        self._body.drive(command)
+        if not 0.0 <= now - self._shown_at < self._pause:
+            self._shown_at = now
+            watched = self._odometry.get_subscription_count()
+            heard = self._commander.publisher.get_subscription_count()
+            self._pause = _SHOW_PERIOD if watched or heard else _LOOK_PERIOD
+            namesake, clear = self._namesake, self._namesake.is_clear(now)
+            if clear:
+                self._commander.send(command)
+            if namesake.sign or (clear and not namesake.is_unchanged()):
+                self._commander.send(Command())
+            if watched and not namesake.sign:
+                self._show_odometry(command)
+
+    def stop(self) -> None:
+        """Send the last command."""
+        self._commander.stop()
+
+    def pose_advice(self) -> str:
+        """Return nothing: there is no link that could be at fault."""
+        return ""
+
+    def hindrance(self) -> Cause | None:
+        """Return nothing: it can always be moved."""
+        return None
+
+    def warning(self) -> str:
+        """Return why `cmd_vel` does not show its commands, or nothing."""
+        sign = self._namesake.sign
+        return sign and (
+            f"{sign}, so a real robot has this built-in robot's name, and cmd_vel carries only "
+            "zero; set a namespace or another ROS_DOMAIN_ID, or robots.preset to drive that robot"
+        )
+
+    def _show_odometry(self, command: Command) -> None:
+        body, message = self._body, Odometry(child_frame_id=self._frame)
+        message.header.stamp = self._node.get_clock().now().to_msg()
+        message.header.frame_id = self._fixed
+        position, orientation = message.pose.pose.position, message.pose.pose.orientation
+        position.x, position.y, position.z = body.position
+        orientation.z, orientation.w = math.sin(body.heading / 2), math.cos(body.heading / 2)
+        linear = message.twist.twist.linear
+        linear.x, linear.y, linear.z = rotate(body.velocity, -body.heading)
+        message.twist.twist.angular.z = command.turn_rate
+        self._odometry.publish(message)

@@ -1,0 +1,1 @@
+"""What the filter keeps a robot clear of, or inside: one file each."""

@@ -1,0 +1,141 @@
+"""`avoid_collisions`: the barrier between this robot and each one near it.
+
+Each command commits a robot to a straight path on which it can stop. `free_path` accepts a path only if
+it stays two radii from the whole ball in which another robot's path can lie, or else moves away
+from every point of that ball. Of any two robots, the one that chose its path last did so against a
+ball that holds the other's. So their paths stay two radii apart, and each is always on its own.
+
+For robots that lag, the commands steer the rest point, and the body trails along the way to it. So
+the same is asked of the whole way of each, which `separation` parts by a plane.
+"""
+
+import math
+
+from leader_selection.safety.qp import Plane
+from leader_selection.safety.separation import separate
+from leader_selection.safety.tracker import TrackedRobot, Tracker
+from leader_selection.theory.vectors import ZERO, Vector, dot, subtract
+from leader_selection.vehicle.cruise import closest, least_spacing
+from leader_selection.vehicle.fleet import Fleet
+from leader_selection.vehicle.layout import Layout
+from leader_selection.vehicle.motion import MotionState
+
+_PATIENCE = 2.0
+"""Seconds for which a robot must have been blocked before others make way for it."""
+
+_JAM = 4.0
+"""The same, before the formation spreads out."""
+
+_WIDE = 4.0
+"""The least distance between the slots of a spread formation, over `shuffle_spacing`."""
+
+_WIDENED = 4.0
+"""Seconds for which it stays spread after the last robot was blocked."""
+
+_ESCAPE = math.sqrt(0.5)
+"""A silent robot's ball never shrinks, so one may always leave it within 45° of straight out."""
+
+
+class Collisions:
+    """Call `planes` on each tick, then `free_path`."""
+
+    def __init__(self, index: int, fleet: Fleet, tracker: Tracker) -> None:
+        self.touching: int | None = None
+        """A robot that is closer than two radii."""
+        self.obstructed = False
+        """Whether a robot that stands is in the way of travelling with the group."""
+        self._index = index
+        self._own = fleet.robots[index]
+        self._fleet = fleet
+        self._worst = robot = fleet.worst
+        self._least = least_spacing(fleet)
+        self.shuffle_spacing = closest(fleet) + 2 * robot.buffer
+        """A distance between slots at which robots can still shuffle."""
+        self._tracker = tracker
+        self._widened_until = 0.0
+        self._near: list[tuple[TrackedRobot, Vector, float]] = []
+
+    def spacing(self, urgency: float) -> float:
+        """Return the least distance that slots must have now: more after a jam, to untie it.
+
+        All hear the same beacons, so all spread out, and close up again, within a beacon's age of
+        each other.
+        """
+        tracker = self._tracker
+        widened = tracker.time < self._widened_until
+        if max(urgency, tracker.greatest_urgency) > (_PATIENCE if widened else _JAM):
+            self._widened_until = tracker.time + _WIDENED
+        return _WIDE * self.shuffle_spacing if widened else self._least
+
+    def planes(
+        self,
+        motion: MotionState,
+        speed: float,
+        group_velocity: Vector,
+        urgency: float,
+        layout: Layout,
+    ) -> list[Plane]:
+        """Return nᵀ(u − group_velocity) ≤ α(gap) for each robot that can matter at `speed`.
+
+        The gap ends a buffer short of where `free_path` would refuse, so that robots slide past each
+        other. It is taken in the frame of the moving group, unless the other robot stands.
+        """
+        own, tracker, largest = self._own, self._tracker, self._worst
+        horizon = own.horizon(speed + math.hypot(*group_velocity)) + own.radius + own.margin
+        horizon += largest.radius + 2 * own.buffer + largest.margin + tracker.greatest_reach
+        horizon += math.hypot(*motion.ahead) + motion.spread + tracker.greatest_way
+        position, slot = motion.pose.position, layout.offsets[self._index]
+        close = (*tracker.within(position, horizon + largest.downwash), *tracker.silent)
+        tracked = [tracker.sight(position, index) for index in close]
+        self.touching, self.obstructed, self._near, planes = None, False, [], []
+        for seen in tracked:
+            if seen.distance < own.radius + self._fleet.robots[seen.sender].radius:
+                self.touching = seen.sender
+        for seen in tracked + [
+            tracker.sight_reckoned(position, index) for index in tracker.reckoned
+        ]:
+            other, beacon = self._fleet.robots[seen.sender], seen.beacon
+            normal, distance = seen.normal, seen.distance
+            apart = own.radius + other.radius
+            height = max(own.downwash, other.downwash) if own.flies and other.flies else 0.0
+            if height > apart or motion.ahead != ZERO or beacon.ahead != ZERO:
+                offset, side = (
+                    subtract(beacon.position, position),
+                    1.0 if seen.sender > self._index else -1.0,
+                )
+                normal, distance = separate(
+                    offset, motion.ahead, beacon.ahead, apart, height * (height > apart), side
+                )
+            distance -= motion.spread + beacon.spread
+            apart += own.margin + other.margin
+            self._near.append((seen, normal, distance - apart - seen.reach))
+            apart += seen.usual_reach
+            # Slots that are closer than the buffer must still be reached.
+            spare = math.dist(slot, layout.offsets[seen.sender]) - apart
+            spare -= 0.0 if beacon.held else max(seen.distance - distance, 0.0)
+            apart += max(0.0, min(own.buffer, spare))
+            if beacon.urgency > max(urgency, _PATIENCE):
+                apart += own.buffer
+            along = dot(normal, group_velocity)
+            if beacon.held:
+                bound = own.approach(distance - apart)
+                self.obstructed |= along > max(bound, 0.0)
+            else:
+                bound = own.approach(distance + along * seen.age - apart) + along
+            if normal != ZERO:
+                planes.append((normal, bound))
+        return planes
+
+    def free_path(self, direction: Vector, cone: float) -> float:
+        """Return how long a path may be, within `cone` radians of the unit `direction`."""
+        free_path = math.inf
+        for seen, normal, gap in self._near:
+            closing = dot(normal, direction) + cone
+            if gap > 0.0:
+                if closing > 0.0:
+                    free_path = min(free_path, gap / closing)
+            elif -closing * seen.distance <= seen.reach and (
+                seen.age < math.inf or -closing < _ESCAPE
+            ):
+                return 0.0
+        return free_path

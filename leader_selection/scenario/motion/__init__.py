@@ -1,1 +1,0 @@
-"""How fast robots can go and still stop. The filters and the advice share this arithmetic."""

@@ -1,0 +1,1 @@
+"""How a robot moves: its model, its response and its limits."""

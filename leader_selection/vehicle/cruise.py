@@ -1,0 +1,54 @@
+"""The greatest speeds of a group in formation, at which no limit and no filter bends it."""
+
+from collections.abc import Sequence
+
+from leader_selection.theory.vectors import Vector
+from leader_selection.vehicle.envelope import fastest
+from leader_selection.vehicle.fleet import Fleet
+from leader_selection.vehicle.layout import tightest
+
+CRUISE_SHARE = 0.95
+"""The share of the top speed that the group uses. With the rest, a late robot catches up."""
+
+PLANNED_SHARE = 0.88
+"""The same for `max_speed` along a planned way, where the rest also keeps the centre on it."""
+
+LINK_BUFFER = 0.01
+"""The share of the range by which a taut link stays short of where the guard would refuse."""
+
+
+def closest(fleet: Fleet) -> float:
+    """Return the distance to which `avoid_collisions` lets two robots at rest close, in m."""
+    return 2 * (fleet.worst.radius + fleet.worst.margin) + fleet.reach(0.0)
+
+
+def least_spacing(fleet: Fleet) -> float:
+    """Return the distance to which `avoid_collisions` widens slots that are closer, in m."""
+    return closest(fleet) + fleet.worst.buffer / 5
+
+
+def slot_spacing(fleet: Fleet, offsets: Sequence[Vector]) -> float:
+    """Return the least distance between two slots, in which downwash counts against height."""
+    flyers = frozenset(i for i, robot in enumerate(fleet.robots) if robot.flies)
+    extra = max(fleet.worst.downwash - 2 * min(robot.radius for robot in fleet.kinds), 0.0)
+    return tightest(tuple(offsets), flyers, closest(fleet) / (closest(fleet) + extra))
+
+
+def collision_speed(fleet: Fleet, spacing: float) -> float:
+    """Return the speed at which a robot can still stop for one that is `spacing` ahead."""
+    robot, standing = fleet.worst, fleet.reach(0.0)
+    free_path = max(spacing - 2 * (robot.radius + robot.margin) - standing, robot.buffer) + standing
+    return fastest(lambda speed: fleet.stopping(speed) + fleet.reach(speed), free_path, fleet.speed)
+
+
+def taut_length(fleet: Fleet, limit: float) -> float:
+    """Return the longest link that `keep_connected` allows at rest, within a range of `limit`."""
+    return limit - 2 * fleet.worst.margin - LINK_BUFFER * limit - 2 * fleet.reach(0.0)
+
+
+def link_speed(fleet: Fleet, slack: float) -> float:
+    """Return the speed at which a robot can stop before a link breaks that has `slack` to taut."""
+    spare = max(slack / 2, fleet.worst.buffer)
+    return fastest(
+        lambda v: fleet.reach(v) + fleet.coasting(v) / 2, spare + fleet.reach(0.0), fleet.speed
+    )
