@@ -76,7 +76,7 @@ class Agent:
         robot = config.robot
         self._declared = robot.response
         real = robot.driver == "hardware" or robot.response.total > 0.0
-        self._takes_off = real and swarm.dimension == 3 and robot.model != "differential"
+        self._takes_off = real and swarm.dimension == 3 and not robot.kinematics.on_floor
 
     def emergency_stop(self) -> None:
         """Latch the stop here. It spreads with the next state."""

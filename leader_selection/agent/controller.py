@@ -1,6 +1,6 @@
 """From the velocity that the laws ask for to one that the robot can and may follow.
 
-û, γ → pace (the group's limits) → bypass (round obstacles) → safety (barrier QP)
+û, γ → group velocity (the fleet's limits) → bypass (round obstacles) → filter (barrier QP)
      → kinematics (limits, guard) → dead band
 """
 
@@ -24,7 +24,6 @@ from leader_selection.safety.tracker import Tracker
 from leader_selection.scenario.model import Safety
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
 from leader_selection.vehicle.dead_band import Pulses
-from leader_selection.vehicle.kinematics import Differential, Holonomic
 from leader_selection.vehicle.motion import Command, MotionState, Pose
 from leader_selection.world.model import Disc
 
@@ -52,11 +51,8 @@ class Controller:
         fleet = survey(swarm)
         self._config = config
         self._own = own = fleet.robots[config.index]
-        self._drive: Holonomic | Differential = Holonomic(own)
-        if robot.model == "differential":
-            self._drive = Differential(own, robot, fleet.look_ahead[0])
-        self._wheeled = robot.model == "differential"
-        self.pulses = Pulses(own.braking, own.speed, wheeled=self._wheeled)
+        self._drive = robot.kinematics(robot, own, fleet.look_ahead[0])
+        self.pulses = Pulses(own.braking, own.speed, steers=self._drive.steers)
         self._least_slowness = fleet.slowness[0]
         self._group = GroupVelocity(fleet)
         self._tracker = Tracker(config, fleet)
@@ -132,9 +128,9 @@ class Controller:
         )
         if shift.everyone:
             slot, self._rate = add(slot, shift.own), shift.rate
-        if isinstance(self._drive, Differential):
-            self._drive.slowness = slowness
-            self._drive.blind_behind = bool(self._surroundings and self._surroundings.blind_behind)
+        self._drive.slowness = slowness
+        if self._surroundings is not None:
+            self._drive.blind_behind = self._surroundings.blind_behind
         self._anchor = subtract(self._drive.point(motion.rest), slot)
         anchor = self._stand_in if self._bypass and self._bypass.active else self._anchor
         if slowness == self._least_slowness:
@@ -163,14 +159,13 @@ class Controller:
             return Steering(self._finish(command, dead_band, step), estimate)
         if filters and (doubt := filters.doubt()):
             return self.halt()._replace(problem=doubt)
-        cruise, bounds = (filters.cruise, filters.bounds) if filters else (math.inf, None)
-        group_velocity = group.advance(estimate, step, cruise, self._anchor, bounds)
-        tempered = correction
-        if isinstance(drive, Differential):
-            tempered = drive.temper(correction, distance, add(group_velocity, self._rate))
+        cruise, barriers = (filters.cruise, filters.barriers) if filters else (math.inf, ())
+        group_velocity = group.advance(estimate, step, cruise, self._anchor, barriers)
+        feedforward = add(group_velocity, self._rate)
+        tempered = drive.temper(correction, distance, feedforward)
         law = add(group_velocity, group.correct(tempered, distance, leading=leading))
         desired: Vector | None
-        desired, feedforward = add(law, self._rate), add(group_velocity, self._rate)
+        desired = add(law, self._rate)
         bypass, behind, warning = self._bypass, 0.0, None
         if bypass is not None:
             pull = scale(
@@ -185,7 +180,7 @@ class Controller:
                 feedforward, distance = feedforward if bypass.direct else ZERO, math.inf
                 behind = bypass.behind
                 warning = Cause(Code.CUT_OFF) if bypass.cut_off and behind > 0.5 else None
-        if self._wheeled:
+        if drive.on_floor:
             desired = (desired[0], desired[1], 0.0)
         if filters is not None:
             desired, arrived = clip(desired, self._own.speed), distance < self._own.buffer
@@ -199,7 +194,7 @@ class Controller:
                 refused=drive.refused,
             )
         if desired is not None:
-            if self._wheeled:  # It has to head into a drift.
+            if drive.steers:  # It has to head into a drift.
                 desired = subtract(desired, motion.drift)
             free_path = filters.free_path if filters else None
             command = drive.follow(desired, feedforward, motion.rest, step, free_path)
@@ -265,7 +260,7 @@ class Controller:
     def _finish(self, command: Command, dead_band: float, step: float) -> Command:
         """Cancel the robot's drift, and get through its dead band."""
         drift = self._motion.drift
-        if drift != ZERO and not self._wheeled:
+        if drift != ZERO and not self._drive.steers:
             if self._filters:  # The estimate may be wrong, so it too needs room.
                 free_path = self._filters.free_path(scale(drift, -1.0 / math.hypot(*drift)), 0.0)
                 drift = clip(drift, self._own.safe_speed(free_path))

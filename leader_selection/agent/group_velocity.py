@@ -5,8 +5,9 @@ and does not bend it. Nothing here feeds back into û, and γ has no memory, so 
 """
 
 import math
+from collections.abc import Sequence
 
-from leader_selection.safety.barriers.bounds import Bounds
+from leader_selection.safety.barrier import Barrier
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
 from leader_selection.vehicle.cruise import CRUISE_SHARE
 from leader_selection.vehicle.fleet import Fleet
@@ -29,15 +30,22 @@ class GroupVelocity:
         self._mixed = fleet.mixed
 
     def advance(
-        self, estimate: Vector, step: float, cruise: float, anchor: Vector, bounds: Bounds | None
+        self,
+        estimate: Vector,
+        step: float,
+        cruise: float,
+        anchor: Vector,
+        barriers: Sequence[Barrier],
     ) -> Vector:
         """Move `velocity` toward û, within the limits, the filters' `cruise` and the walls."""
         top = min(self._speed, cruise)
         if self._mixed:
             estimate = (estimate[0], estimate[1], 0.0)
         target = clip(estimate, CRUISE_SHARE * top)
-        if bounds is not None:
-            target, self._pull = bounds.confine(anchor, target, self._group)
+        self._pull = ZERO
+        for barrier in barriers:
+            target, pull = barrier.confine(anchor, target, self._group)
+            self._pull = self._pull if pull is ZERO else add(self._pull, pull)
         if self._acceleration < math.inf:
             most = _RAMP * self._acceleration * step
             target = add(self.velocity, clip(subtract(target, self.velocity), most))

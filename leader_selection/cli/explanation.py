@@ -209,5 +209,5 @@ def _advice(scenario: Scenario) -> Iterator[str]:
     )
     if not unchanged:
         yield _prediction(replace(scenario, gains=gains, rate=advised.rate))
-        if all(r.model == "point" and r.driver == "built-in" for r in scenario.robots):
+        if all(not r.kinematics.solid and r.driver == "built-in" for r in scenario.robots):
             yield "Built-in points are stable with the scenario's own, too."

@@ -8,7 +8,7 @@ from leader_selection.vehicle.response import LEVER
 
 
 def likely_cause(
-    told: Vector, moved: Vector, blur: float, *, wheeled: bool, frozen: bool, flown: bool
+    told: Vector, moved: Vector, blur: float, *, steers: bool, frozen: bool, flown: bool
 ) -> Cause:
     """Compare the way that a robot was `told` to go with the way that its pose `moved`.
 
@@ -16,14 +16,14 @@ def likely_cause(
     same; `flown` is false for a drone that has not moved since the start.
     """
     turn, turned = told[2] / LEVER, moved[2] / LEVER
-    if wheeled:
+    if steers:
         told, moved = (told[0], told[1], 0.0), (moved[0], moved[1], 0.0)
     elif moved[2] + blur < min(told[2] - 0.15, -0.1) and -moved[2] > 2 * told[2]:
         return Cause(Code.FALLEN)
     wanted, gone = math.hypot(*told), math.hypot(*moved)
-    if wheeled and not frozen and turn * turned < -0.1 and abs(turned) < 2 * abs(turn):
+    if steers and not frozen and turn * turned < -0.1 and abs(turned) < 2 * abs(turn):
         return Cause(Code.TURNS_WRONG_WAY)
-    if wheeled and abs(turned - turn) > 0.5 and abs(turned) > abs(turn):
+    if steers and abs(turned - turn) > 0.5 and abs(turned) > abs(turn):
         return Cause(Code.HEADING_OFF, (_degrees(turned - turn),))
     if frozen or gone < 0.3 * wanted:
         if not flown and told[2] > 0.0:

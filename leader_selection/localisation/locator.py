@@ -31,7 +31,7 @@ class Locator:
         """The good pose that arrived on this tick, if one did."""
         self._robot = robot
         self._model = model
-        self._planar = dimension == 2 or model.wheeled
+        self._planar = dimension == 2 or model.steers
         self._good: Pose | None = None  # Stamped in uptime, like the commands.
         self._rejected: Cause | None = None
         self._trust_next = True
@@ -92,6 +92,6 @@ class Locator:
         model = self._model
         x, y, z = subtract(model.travelled.at(model.time), model.travelled.at(pose.stamp))
         x, y, z = add((x, y, z), drift, model.time - pose.stamp)
-        if model.wheeled:
+        if model.steers:
             return Pose(model.time, add(pose.position, (x, y, 0.0)), pose.heading + z / LEVER)
         return Pose(model.time, add(pose.position, (x, y, z)), pose.heading)

@@ -101,12 +101,12 @@ class MotionCheck:
             deviation.resume()
             self._readings.clear()
             return
-        still = place[:2] == last.place[:2] and (model.wheeled or place[2] == last.place[2])
+        still = place[:2] == last.place[:2] and (model.steers or place[2] == last.place[2])
         if still and driven and self._enabled:
             x, y, z = add(
                 subtract(new.travelled, last.travelled), deviation.drift, time - last.time
             )
-            self.stillness.add((x, y, 0.0 if model.wheeled else z), time - last.time)
+            self.stillness.add((x, y, 0.0 if model.steers else z), time - last.time)
         elif self.stillness.way:
             self.stillness.clear()
         judge = driven and time >= self._excused_until
@@ -173,7 +173,7 @@ class MotionCheck:
         calm = self._calm or readings[0]
         told, moved = subtract(new.commanded, calm.travelled), subtract(new.place, calm.place)
         blur = SCATTER * self._robot.pose_noise
-        dropped = not model.wheeled and moved[2] < -2 * _LIMIT - blur and told[2] > -_LIMIT / 2
+        dropped = not model.steers and moved[2] < -2 * _LIMIT - blur and told[2] > -_LIMIT / 2
         if not (frozen or dropped):
             if stood < self._next_try:
                 return
@@ -186,7 +186,5 @@ class MotionCheck:
                 return
             if stood < _WAIT + known.total:
                 return
-        flown = self.proven or model.wheeled
-        self.hold(
-            likely_cause(told, moved, blur, wheeled=model.wheeled, frozen=frozen, flown=flown)
-        )
+        flown = self.proven or model.steers
+        self.hold(likely_cause(told, moved, blur, steers=model.steers, frozen=frozen, flown=flown))

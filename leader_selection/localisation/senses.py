@@ -81,7 +81,7 @@ class Senses:
             check.deviation.displace(self._off_start(present.position))
         if (fresh := locator.fresh) is not None:
             place = fresh.position
-            if model.wheeled:
+            if model.steers:
                 self._heading += math.remainder(fresh.heading - self._heading, math.tau)
                 place = (place[0], place[1], LEVER * self._heading)
             check.observe(fresh.stamp, place, driven=driven)
@@ -113,7 +113,7 @@ class Senses:
         position = self._pose.position
         place = "(" + ", ".join(f"{x:.2f}" for x in position[: config.swarm.dimension]) + ")"
         sides = zip(
-            position, (config.swarm.safety.bounds or ())[: 3 - self.model.wheeled], strict=False
+            position, (config.swarm.safety.bounds or ())[: 3 - self.model.steers], strict=False
         )
         if not all(low - self._blur <= x <= high + self._blur for x, (low, high) in sides):
             notes.append(Cause(Code.STARTS_OUTSIDE, (place,)))
@@ -130,7 +130,7 @@ class Senses:
         return off if math.hypot(*off) > _OFF_START + self._blur else ZERO
 
     def _level(self, vector: Vector) -> Vector:
-        return (vector[0], vector[1], 0.0) if self.model.wheeled else vector
+        return (vector[0], vector[1], 0.0) if self.model.steers else vector
 
     def _motion(self, present: Pose) -> MotionState:
         """Look ahead to the rest point.
@@ -141,7 +141,7 @@ class Senses:
         model, deviation, level = self.model, self.check.deviation, self._level
         drift, excess = level(deviation.drift), level(deviation.excess)
         pending = add(model.pending(), drift, model.response.total)
-        turn = pending[2] / LEVER if model.wheeled else 0.0
+        turn = pending[2] / LEVER if model.steers else 0.0
         pending = level(pending)
         rest = Pose(
             present.stamp, add(present.position, subtract(pending, excess)), present.heading + turn

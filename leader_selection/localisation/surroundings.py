@@ -102,7 +102,7 @@ class Surroundings:
         self._scanned_at = then = model.time - max(age, 0.0)
         back = subtract(model.travelled.at(then), model.travelled.at(model.time))
         centre = add(pose.position, back)
-        heading = pose.heading + (back[2] / LEVER if model.wheeled else 0.0)
+        heading = pose.heading + (back[2] / LEVER if model.steers else 0.0)
         if scan.mount not in (None, self._mount):  # What it saw until now was misplaced.
             self._mount, self.echoes = scan.mount or self._mount, Echoes(robot.scan.blind)
         scan = seen_from_above(scan, self._mount)

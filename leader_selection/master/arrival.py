@@ -17,7 +17,7 @@ def out_of_bounds(
 ) -> str | None:
     """Return why the formation, whose `slots` are about its centre, cannot be at some waypoint."""
     pairs = list(zip(slots, swarm.robots, strict=True))
-    level = any(robot.model == "differential" for robot in swarm.robots)
+    level = any(robot.kinematics.on_floor for robot in swarm.robots)
     for axis, (low, high) in enumerate((swarm.safety.bounds or ())[: 2 if level else 3]):
         rigid = axis == 2 or not swarm.reshapes  # Else it may turn, or narrow.
         least = low - min(rigid * slot[axis] - robot.radius for slot, robot in pairs)

@@ -33,7 +33,7 @@ class Guidance:
         """How many of the scenario's waypoints lie behind the group."""
         self.asked = ZERO
         """The velocity that the schedule or a joystick asks for now."""
-        self._level = any(robot.model == "differential" for robot in robots)
+        self._level = any(robot.kinematics.on_floor for robot in robots)
         self._gain = 1.0 / (1.0 + max(robot.response.total for robot in robots))
         self._braking = min(robot.max_acceleration or math.inf for robot in robots)
         self._holding = False

@@ -16,7 +16,7 @@ def nearest_slots(
     trade slots only with their like, since a slot may be on the floor, or too tight for another.
     """
     centre, result = mean(places), list(offsets)
-    kinds = [(robot.model == "differential", robot.radius, robot.downwash) for robot in robots]
+    kinds = [(robot.kinematics.on_floor, robot.radius, robot.downwash) for robot in robots]
     for kind in set(kinds):
         members = [i for i, other in enumerate(kinds) if other == kind]
         here = [rotate(subtract(places[i], centre), -heading) for i in members]

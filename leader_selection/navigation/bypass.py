@@ -71,7 +71,7 @@ class Bypass:
         feedforward: Vector,
         others: Callable[[], list[tuple[float, float, float]]],
     ) -> None:
-        """Decide whether to go round. `slot` moves at `feedforward`; `others` are robots that stand."""
+        """Decide whether to go round. `slot` moves at `feedforward`, and the `others` stand."""
         self._step_search()
         if self._next_look - _PERIOD <= time < self._next_look:
             return

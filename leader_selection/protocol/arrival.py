@@ -31,7 +31,7 @@ class Placement(NamedTuple):
 def miss(position: Sequence[float], place: Vector, robot: Robot) -> Vector:
     """Return the way from `place` to `position`. A robot on wheels cannot choose its height."""
     x, y, z = subtract((position[0], position[1], position[2]), place)
-    return (x, y, 0.0 if robot.model == "differential" else z)
+    return (x, y, 0.0 if robot.kinematics.on_floor else z)
 
 
 def allowance(robots: Sequence[Robot]) -> float:

@@ -12,6 +12,8 @@ def survey(swarm: SwarmConfig) -> Fleet:
     for known, fleet in _last:
         if known is swarm:
             return fleet
-    fleet = fleet_of(swarm.robots, swarm.safety, swarm.dimension, tick=swarm.tick, hop=swarm.hop)
+    fleet = fleet_of(
+        swarm.robots, swarm.dimension, tick=swarm.tick, hop=swarm.hop, watched=swarm.safety.watches
+    )
     _last[:] = [(swarm, fleet)]
     return fleet

@@ -13,7 +13,7 @@ def odometry_notes(scenario: Scenario, true_topics: Collection[str]) -> list[str
     names = [
         name
         for name, robot in zip(scenario.names, scenario.robots, strict=True)
-        if (robot.model == "differential" or scenario.dimension == 2)
+        if (robot.kinematics.on_floor or scenario.dimension == 2)
         and _counts_wheels(robot, true_topics)
     ]
     if not names:

@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.theory.vectors import ZERO, Vector, add
 from leader_selection.vehicle.fleet import Fleet
@@ -57,6 +58,7 @@ class Tracker:
         self._close: set[int] = set()
         """The live robots within that radius of that centre."""
         self._index = config.index
+        self.names = config.swarm.names
         self._swarm = config.swarm
         self._robots = fleet.robots
         self._worst = fleet.worst
@@ -111,6 +113,11 @@ class Tracker:
         if len(self.live) + len(self.silent) == self._swarm.size - 1:
             return []
         return sorted({*range(self._swarm.size)} - {self._index, *self.live, *self.silent})
+
+    def doubt(self) -> Cause | None:
+        """Return that some robot could be anywhere, if that is so."""
+        unheard = self.unheard()
+        return Cause(Code.NO_BEACON, (self.names[unheard[0]],)) if unheard else None
 
     def has_quorum(self) -> bool:
         """Return whether it hears most robots, or half with agent 0. At most one part does."""

@@ -183,7 +183,7 @@ def _reference(
     if form is None:
         needed = math.inf if duration is None else math.ceil((duration - EPSILON) / period)
         count = int(min(needed, _ENDLESS_DRAWS if duration is None else limits.REFERENCES - 1))
-        axes = 2 if any(robot.model == "differential" for robot in robots) else dimension
+        axes = 2 if any(robot.kinematics.on_floor for robot in robots) else dimension
         velocities = draw_velocities(seed, count, axes, min(speeds, default=None))
         velocities += (ZERO,) * (count < needed)  # when the draws run out, the group stops
     else:

@@ -178,6 +178,11 @@ class Safety:
     """Whether a robot that does not move as it is told is held."""
     avoid_obstacles: bool = False
 
+    @property
+    def watches(self) -> bool:
+        """Whether each robot's filter relies on the others' beacons."""
+        return self.avoid_collisions or self.keep_connected
+
 
 @dataclass(frozen=True)
 class Scenario:

@@ -18,7 +18,7 @@ class Body:
     A command passes the dead band, the delay, the limits and the lag, in that order; the drift is
     added to the result.
 
-    A differential robot takes the forward part of a command alone, and its `max_acceleration`
+    A robot that steers takes the forward part of a command alone, and its `max_acceleration`
     bounds the change of that forward speed. Noise leaves z alone while z is exactly zero.
     """
 
@@ -37,8 +37,8 @@ class Body:
         self._pose_age = robot.pose_delay if actual.pose_delay is None else actual.pose_delay
         self._drift = actual.drift
         self._random = random
-        self.wheeled = robot.model == "differential"
-        # These three are in the body frame for a differential robot, else in the world frame.
+        self.steers = robot.kinematics.steers
+        # These three are in the body frame for a robot that steers, else in the world frame.
         self._target = ZERO
         self._ramped = ZERO
         self._actual = ZERO
@@ -53,7 +53,7 @@ class Body:
         """In the world frame."""
         if self._adrift is not None:
             return self._adrift
-        own = rotate(self._actual, self.heading) if self.wheeled else self._actual
+        own = rotate(self._actual, self.heading) if self.steers else self._actual
         return add(own, self._drift)
 
     def drive(self, command: Command) -> None:
@@ -62,7 +62,7 @@ class Body:
         velocity, turn_rate, heading = command
         if not math.isfinite(velocity[0] + velocity[1] + velocity[2] + turn_rate + heading):
             velocity, turn_rate, heading = Command()
-        if self.wheeled:
+        if self.steers:
             velocity = (rotate(velocity, -heading)[0], 0.0, 0.0)
         if robot.max_turn_rate is not None:
             turn_rate = max(-robot.max_turn_rate, min(turn_rate, robot.max_turn_rate))
@@ -134,7 +134,7 @@ class Body:
         else:
             self._actual = self._ramped
         half_turn = turn * step / 2
-        if self.wheeled:
+        if self.steers:
             chord = math.sin(half_turn) / half_turn if half_turn else 1.0
             mean = rotate(scale(mean, chord), self.heading + half_turn)
         self.position = add(self.position, add(mean, self._drift), step)

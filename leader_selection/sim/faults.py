@@ -71,11 +71,11 @@ class FaultPlan:
                 if fault.kind == "foreign_pose":
                     pose = bodies[other].measure(now)
                 else:
-                    pose = distort(fault, pose, first, wheeled=bodies[agent].wheeled)
+                    pose = distort(fault, pose, first, steers=bodies[agent].steers)
         return pose
 
 
-def distort(fault: Fault, pose: Pose, first: Pose, *, wheeled: bool) -> Pose:
+def distort(fault: Fault, pose: Pose, first: Pose, *, steers: bool) -> Pose:
     """Return `pose` as `fault` reports it. `first` was the pose when the fault began.
 
     On wheels, `turned_pose` is a marker that is mounted askew. Otherwise the axes are turned.
@@ -90,7 +90,7 @@ def distort(fault: Fault, pose: Pose, first: Pose, *, wheeled: bool) -> Pose:
             position, heading = (position[0], -position[1], position[2]), -heading
         case "turned_pose":
             heading += fault.offset
-            if not wheeled:
+            if not steers:
                 moved = subtract(position, first.position)
                 position = add(first.position, rotate(moved, fault.offset))
         case _:

@@ -46,7 +46,7 @@ def check(scenario: Scenario) -> list[str]:
         "faults": scenario.faults,
         "safety": scenario.safety != Safety(),
         "the robots' limits": any(limit != (None, None, None) for limit in limits),
-        "the robots' differential drive": any(r.model == "differential" for r in robots),
+        "the robots' steering": any(r.kinematics.steers for r in robots),
         "the robots' dead band": any(r.dead_band for r in robots),
         "the map and the obstacles": scenario.world,
         "formation.turn and formation.assign": scenario.turn or scenario.assign != "listed",

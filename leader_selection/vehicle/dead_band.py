@@ -12,13 +12,13 @@ _OVER = 1.1
 class Pulses:
     """Keeps the way that is owed to the robot, and pays it once it fills a pulse."""
 
-    def __init__(self, acceleration: float, top: float, *, wheeled: bool) -> None:
+    def __init__(self, acceleration: float, top: float, *, steers: bool) -> None:
         self.owed = ZERO
         self.loose = 0.0
         """Metres of the last pulse that a robot may or may not make, by how fast it speeds up."""
         self._acceleration = acceleration
         self._top = top
-        self._wheeled = wheeled
+        self._steers = steers
         self._paying = False
 
     def clear(self) -> None:
@@ -32,7 +32,7 @@ class Pulses:
             self.clear()
             return command
         owed = add(self.owed, command.velocity, step)
-        if self._wheeled:
+        if self._steers:
             along = rotate((1.0, 0.0, 0.0), command.heading)
             owed = scale(along, dot(along, owed))
         way, pulse = math.hypot(*owed), speed * step

@@ -68,7 +68,7 @@ class Envelope(NamedTuple):
 
 
 def fastest(needed: Callable[[float], float], free_path: float, limit: float) -> float:
-    """Return the speed, up to `limit`, at which the growing distance `needed` takes up `free_path`."""
+    """Return the speed, up to `limit`, at which the growing `needed` is `free_path`."""
     if limit < math.inf and needed(limit) <= free_path:
         return limit
     low, high = 0.0, 1024.0

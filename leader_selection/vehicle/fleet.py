@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from leader_selection.scenario.model import Safety
 from leader_selection.vehicle.envelope import Envelope
 from leader_selection.vehicle.robot import Robot
 
@@ -66,12 +65,15 @@ def beacon_ticks(tick: float) -> int:
 
 
 def fleet_of(
-    robots: Sequence[Robot], safety: Safety, dimension: int, *, tick: float, hop: float
+    robots: Sequence[Robot], dimension: int, *, tick: float, hop: float, watched: bool
 ) -> Fleet:
-    """Return the fleet of `robots`. `hop` is the longest that news takes over a link, in s."""
-    envelopes = tuple(_envelope(robot, safety, dimension, tick, hop) for robot in robots)
+    """Return the fleet of `robots`. `hop` is the longest that news takes over a link, in s.
+
+    Robots are `watched` where the others' filters rely on their beacons.
+    """
+    envelopes = tuple(_envelope(robot, dimension, tick, hop, watched=watched) for robot in robots)
     worst = Envelope(*map(max, zip(*envelopes, strict=True)))
-    ahead = [r.look_ahead if r.model == "differential" else 0.0 for r in robots]
+    ahead = [r.look_ahead if r.kinematics.steers else 0.0 for r in robots]
     across = (a * (r.max_turn_rate or 0.0) for a, r in zip(ahead, robots, strict=True))
     totals = [robot.response.total for robot in robots]
     return Fleet(
@@ -88,11 +90,11 @@ def fleet_of(
     )
 
 
-def _envelope(robot: Robot, safety: Safety, dimension: int, tick: float, hop: float) -> Envelope:
+def _envelope(robot: Robot, dimension: int, tick: float, hop: float, *, watched: bool) -> Envelope:
     age, latency = (beacon_ticks(tick) - 1) * tick + hop, tick + hop
     buffer = max(robot.radius / 2, _LEAST_BUFFER)
     pickup = braking = robot.max_acceleration or math.inf
-    if safety.avoid_collisions or safety.keep_connected:
+    if watched:
         # From rest, it then moves by one buffer at most before the others can know.
         pickup = min(braking, 2 * buffer / (age + latency) ** 2)
     return Envelope(
@@ -106,5 +108,5 @@ def _envelope(robot: Robot, safety: Safety, dimension: int, tick: float, hop: fl
         latency=latency,
         usual_age=age,
         downwash=robot.downwash,
-        flies=dimension == 3 and robot.model != "differential",
+        flies=dimension == 3 and not robot.kinematics.on_floor,
     )

@@ -18,7 +18,7 @@ class Command(NamedTuple):
     """What the robot is to do until the next tick."""
 
     velocity: Vector = ZERO
-    """Of the body's centre, in the world frame. Along `heading` for a differential robot."""
+    """Of the body's centre, in the world frame. Along `heading` for a robot that steers."""
     turn_rate: float = 0.0
     heading: float = 0.0
     """The yaw that the agent expects now, which turns `velocity` into the body frame."""

@@ -72,7 +72,7 @@ class ResponseModel:
     """The robot as its agent is told that it is. Times are the agent's uptime."""
 
     def __init__(self, robot: Robot) -> None:
-        self.wheeled = robot.model == "differential"
+        self.steers = robot.kinematics.steers
         self.time = 0.0
         self.total = ZERO
         """The integral of the commands, as far as the limits on acceleration let them through."""
@@ -114,7 +114,7 @@ class ResponseModel:
         if step <= 0.0:
             return
         self.time = time
-        self.total = add(self.total, self._roll(step) if self.wheeled else self._glide(step), step)
+        self.total = add(self.total, self._roll(step) if self.steers else self._glide(step), step)
         self.commanded.add(time, self.total)
         if self.lags:
             self._likely.advance(self.commanded, time, step)

@@ -1,9 +1,12 @@
 """One robot as a scenario describes it: its model, its limits and its links."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from leader_selection.theory.vectors import ZERO, Vector
+
+if TYPE_CHECKING:
+    from leader_selection.vehicle.kinematics import Kinematics
 from leader_selection.world.scan import Mount
 
 
@@ -90,8 +93,8 @@ class Actual:
 class Robot:
     """One robot's kinematics, limits and driver. A limit of None does not apply."""
 
-    model: Literal["point", "holonomic", "differential"] = "point"
-    """A drone is holonomic, in three dimensions."""
+    model: str = "point"
+    """The name of its `kinematics`."""
     driver: Literal["built-in", "gazebo", "hardware"] = "built-in"
     """Who moves it in a live run. Hardware waits for the operator's start."""
     radius: float = 0.1
@@ -99,7 +102,7 @@ class Robot:
     max_turn_rate: float | None = None
     max_acceleration: float | None = None
     look_ahead: float = 0.04
-    """How far ahead of a differential robot's axle the controlled point lies."""
+    """How far ahead of a steering robot's axle the controlled point lies."""
     pose_timeout: float = 0.5
     """A pose that is older stops the robot."""
     max_jump: float = 0.5
@@ -119,6 +122,13 @@ class Robot:
     actual: Actual = Actual()
     """No agent reads this."""
     scan: ScanLink | None = None
+
+    @property
+    def kinematics(self) -> "type[Kinematics]":
+        """Its way of moving."""
+        from leader_selection.vehicle.models import MODELS  # They import this module.
+
+        return MODELS[self.model]
 
     @property
     def mount_topics(self) -> tuple[str, ...]:

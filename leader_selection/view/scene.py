@@ -55,12 +55,12 @@ class Scene:
         self._server = server
         self._origin = first.centre.round()  # A browser's floats are too short for UTM.
         self._reach = reach(setting, first)
-        self._floats = setting.dimension == 3 and set(setting.models) == {"point"}
+        self._floats = setting.dimension == 3 and not any(setting.solid)
         self._floats &= not (setting.world or setting.bounds)
         self._height = 0.0
         self.cell = 0.0
         """The side of the grid's squares, in m."""
-        self._steered = np.array([model != "point" for model in setting.models])
+        self._steered = np.array(setting.solid)
         scene, size = server.scene, len(setting.names)
         scene.remove_by_name(_SWARM)
         scene.add_frame(_SWARM, show_axes=False)

@@ -32,7 +32,7 @@ class Setting(NamedTuple):
     """The part of a scenario that shows."""
 
     names: tuple[str, ...]
-    models: tuple[str, ...]
+    solid: tuple[bool, ...]
     radii: tuple[float, ...]
     dimension: int
     frame: str
@@ -100,7 +100,7 @@ def setting_of(scenario: Scenario) -> Setting:
     """Return what shows of `scenario`."""
     return Setting(
         scenario.names,
-        tuple(robot.model for robot in scenario.robots),
+        tuple(robot.kinematics.solid for robot in scenario.robots),
         tuple(robot.radius for robot in scenario.robots),
         scenario.dimension,
         scenario.frame,
@@ -202,7 +202,7 @@ def _setting(keys: Any) -> Setting:
     grid = _grid(*world["map"]) if world["map"] else None
     return Setting(
         _words(keys["names"], size),
-        _words(keys["models"], size),
+        tuple(map(bool, _numbers(keys["solid"], size))),
         tuple(_numbers(keys["radii"], size).tolist()),
         keys["dimension"],
         str(keys["frame"]),

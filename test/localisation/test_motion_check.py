@@ -63,7 +63,7 @@ class Rig:
 
     def _tick(self, velocity, driven):
         (x, y, z), heading = velocity, 0.0
-        if self.model.wheeled:
+        if self.model.steers:
             heading = self.place[2] / LEVER
             x, y = x * math.cos(heading), x * math.sin(heading)
             self.model.record(Command((x, y, 0.0), z, heading))

@@ -100,5 +100,5 @@ def test_the_guard_holds_for_unlike_lags_that_are_known_to_within_30_percent(see
 
 
 def test_without_the_guard_everything_fails(monkeypatch):
-    monkeypatch.setattr(SafetyFilter, "room", lambda self, direction, spread: math.inf)
+    monkeypatch.setattr(SafetyFilter, "free_path", lambda self, direction, spread: math.inf)
     assert set().union(*map(breaches, SEEDS[:6])) == {"collision", "wall", "split"}

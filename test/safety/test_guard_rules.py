@@ -1,8 +1,8 @@
 """The guard's specification, one rule at a time. `test_guard.py` tries them together.
 
 A command commits a robot to a straight path on which it can stop. Each filter says how long such a
-path may be, its `free_path`, and the robot takes no speed whose path is longer. Every expected number
-here is worked out from the geometry, or by stepping a robot through time.
+path may be, its `free_path`, and the robot takes no speed whose path is longer. Every expected
+number here is worked out from the geometry, or by stepping a robot through time.
 """
 
 import math
@@ -11,8 +11,10 @@ from random import Random
 import pytest
 
 from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import configure
 from leader_selection.protocol.fleet import survey
+from leader_selection.safety.barrier import Situation
 from leader_selection.safety.barriers.bounds import Bounds
 from leader_selection.safety.barriers.collisions import Collisions
 from leader_selection.safety.barriers.connectivity import Connectivity
@@ -20,7 +22,6 @@ from leader_selection.safety.barriers.obstacles import Obstacles
 from leader_selection.safety.tracker import Tracker
 from leader_selection.scenario.load import build_scenario
 from leader_selection.theory.vectors import ZERO
-from leader_selection.vehicle.kinematics import Differential, Holonomic
 from leader_selection.vehicle.layout import lay_out
 from leader_selection.vehicle.motion import MotionState, Pose
 
@@ -71,13 +72,15 @@ def hearing(config, places, age, **fields):
     return tracker
 
 
+def situation(motion, speed=0.0, offsets=(ZERO,)):
+    return Situation(motion, speed, ZERO, ZERO, 0.0, lay_out(offsets))
+
+
 def among(*places, age=0.0, coasting=ZERO, robots=None, **fields):
     """Return the collision guard of a robot at the origin."""
     config = configured(1 + len(places), **robots or {})
     guard = Collisions(0, survey(config.swarm), hearing(config, places, age, **fields))
-    guard.planes(
-        MotionState(HERE, HERE, coasting), TOP_SPEED, ZERO, 0.0, lay_out(config.swarm.offsets)
-    )
+    guard.look(situation(MotionState(HERE, HERE, coasting), TOP_SPEED, config.swarm.offsets))
     return guard
 
 
@@ -86,14 +89,14 @@ def linked(*places):
     config = configured(1 + len(places))
     guard = Connectivity(0, survey(config.swarm), hearing(config, places, 0.0), RANGE)
     guard.update(ZERO, lay_out(config.swarm.offsets))
-    guard.planes(MotionState(HERE, HERE), 0.0, ZERO)
+    guard.planes(situation(MotionState(HERE, HERE)))
     return guard
 
 
 def boxed(position, coasting=ZERO):
     """Return the guard of a robot in a box from −1 to 1."""
     guard, pose = Bounds(0, survey(configured().swarm), [(-1, 1)] * 2), Pose(0.0, position)
-    guard.planes(MotionState(pose, pose, coasting))
+    guard.planes(situation(MotionState(pose, pose, coasting)))
     return guard
 
 
@@ -107,7 +110,7 @@ class WallToTheEast:
 
 def walled(distance, coasting=ZERO):
     guard = Obstacles(envelope(), WallToTheEast(distance))
-    guard.planes(MotionState(HERE, HERE, coasting), TOP_SPEED)
+    guard.planes(situation(MotionState(HERE, HERE, coasting), TOP_SPEED))
     return guard
 
 
@@ -202,7 +205,10 @@ class TestAvoidCollisions:
         assert guard.free_path(at(0, 0, -1), 0.0) == pytest.approx(0.5 - 2 * MARGIN - AT_REST)
 
     def test_a_robot_closer_than_two_radii_is_named(self):
-        assert [among(at(2 * RADIUS + gap)).touching for gap in (-0.001, 0.001)] == [1, None]
+        assert [among(at(2 * RADIUS + gap)).breach for gap in (-0.001, 0.001)] == [
+            Cause(Code.TOO_CLOSE, ("agent_1",)),
+            None,
+        ]
 
 
 class TestKeepConnected:
@@ -243,7 +249,7 @@ class TestBoundsAndObstacles:
 
     def test_from_outside_the_box_a_robot_may_go_in_but_no_further_out(self):
         guard = boxed(at(1.2))
-        assert guard.outside
+        assert guard.breach == Cause(Code.OUTSIDE_BOUNDS)
         assert guard.free_path(EAST, 0.0) == 0.0 < guard.free_path(WEST, 0.0)
 
     def test_a_path_ends_a_body_short_of_a_wall(self):
@@ -274,7 +280,7 @@ class TestBoundsAndObstacles:
 def drive(request):
     config = configured(model=request.param)
     own = survey(config.swarm).robots[0]
-    return Holonomic(own) if request.param == "holonomic" else Differential(own, config.robot, 0.0)
+    return config.robot.kinematics(config.robot, own, 0.0)
 
 
 def told(drive, desired, free_path, ticks=1):

@@ -55,7 +55,7 @@ def test_a_late_pose_is_advanced_once_whether_or_not_its_stamp_says_so(stamped_l
 
 
 def test_pulses_clear_the_dead_band_and_add_up_to_the_way_asked_for():
-    pulses = Pulses(1.0, 1.0, wheeled=False)
+    pulses = Pulses(1.0, 1.0, steers=False)
     speeds = [pulses.shape(Command((0.07, 0.0, 0.0)), 0.3, 0.05).velocity[0] for _ in range(400)]
     assert all(speed == 0.0 or speed > 0.3 for speed in speeds)
     assert 0.05 * sum(speeds) == pytest.approx(1.4, abs=0.06)

@@ -38,7 +38,7 @@ class Model:
         self._ramped = level(_ramp(commands, self._spans, limit) if limit else commands)
         self._grid = np.arange(track.times[0], track.times[-1] + 2 * _STEP, _STEP)
         self._courses: Level | float = 1.0
-        if track.robot.model == "differential":
+        if track.robot.kinematics.steers:
             self._courses = np.exp(0.5j * (track.headings[1:] + track.headings[:-1]))
         self.ignore(0.0)
         self._told = self._way(track.robot.response.delay, track.robot.response.lag)

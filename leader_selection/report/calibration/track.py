@@ -46,7 +46,7 @@ def track_of(run: Run, agent: int) -> Track:
     times, commands = run.position_times - ages, run.commands[:, agent]
     places = level(run.positions[:, agent] - run.positions[0, agent] - commands * ages[:, None])
     headings = np.unwrap(run.headings[:, agent] - run.turn_rates[:, agent] * ages)
-    if robot.model == "differential":
+    if robot.kinematics.steers:
         forward = (level(commands) * np.exp(-1j * headings)).real
         commands = np.outer(np.copysign(abs(level(commands)), forward), (1.0, 0.0, 0.0))
     new = times > np.maximum.accumulate(np.append(-np.inf, times[:-1])) + 1e-6

@@ -159,10 +159,10 @@ class Picture:
 
     def _robot(self, state: State, sample: Sample) -> list[Any]:
         i, at, r = state.sender, state.position, self._radii[state.sender]
-        model = self._scenario.robots[i].model
+        model = self._scenario.robots[i].kinematics
         leads, problem = i == sample.shown_leader, sample.held.get(i)
         colour = _HELD if problem else _LEADER if leads else _ROBOT
-        if model == "point" or self._scenario.dimension == 3:
+        if not model.solid or self._scenario.dimension == 3:
             body = self._ball("robots", i, at, r, colour)
         else:
             body = self._disc("robots", i, at, (2 * r, 2 * r, 0.6 * r), colour)
@@ -173,7 +173,7 @@ class Picture:
             markers.append(self._notice("held", i, add(at, (0.0, -r, 0.0)), text))
         if leads:
             markers.append(self._ball("leader", 0, at, 1.8 * r, _HALO))
-        if model == "differential":
+        if model.steers:
             nose = add(at, rotate((0.7 * r, 0.0, 0.6 * r), state.heading))
             markers.append(self._ball("headings", i, nose, 0.25 * r, _TEXT))
         trail = self._trails[i]

@@ -67,7 +67,7 @@ class Spotlight(threading.Thread):
         if leader >= scenario.size:  # Another swarm's, on the same domain.
             return
         r = max(scenario.robots[leader].radius, _LEAST * self._radius)
-        flies = scenario.dimension == 3 and scenario.robots[leader].model != "differential"
+        flies = scenario.dimension == 3 and not scenario.robots[leader].kinematics.on_floor
         marks = self._bindings.message("Marker_V", "marker_v")()
         shapes = (
             ("SPHERE", 2.2 * r, (0.8 * r, 0.8 * r, 0.8 * r)),

@@ -41,7 +41,7 @@ class BuiltInRobot:
         self._frame = within(node.root, f"swarm/{scenario.namespaces[index]}")
         self._fixed = scenario.frame
         self._longest_step = scenario.network.timeout
-        frame = "body" if robot.model == "differential" else "world"
+        frame = "body" if robot.kinematics.steers else "world"
         self._commander = Commander(node, CommandLink(frame=frame))  # type: ignore[arg-type]
         self._odometry = node.create_publisher(Odometry, "odom", 1)
         self._namesake = Namesake(node, self._commander.publisher)

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from leader_selection.protocol.causes import Cause, Code
+from leader_selection.safety.barrier import Barrier, Situation
 from leader_selection.safety.qp import Plane
 from leader_selection.theory.vectors import ZERO, Vector, add, scale
 from leader_selection.vehicle.envelope import Envelope
 from leader_selection.vehicle.fleet import Fleet
-from leader_selection.vehicle.layout import Layout
-from leader_selection.vehicle.motion import MotionState
+from leader_selection.vehicle.layout import Layout, lay_out
 
 _AXES: tuple[Vector, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
@@ -22,14 +23,15 @@ def _inset(side: tuple[float, float], by: float, share: float) -> tuple[float, f
     return side[0] + by, side[1] - by
 
 
-class Bounds:
+class Bounds(Barrier):
     """`confine` acts on the group, through p̃. `planes`, and then `free_path`, act on this body."""
+
+    encloses = True
 
     def __init__(self, index: int, fleet: Fleet, box: Sequence[tuple[float, float]]) -> None:
         own, worst = fleet.robots[index], fleet.worst
         buffer = max(fleet.look_ahead[1], worst.buffer / 5)  # Wheels need room to turn.
-        self.outside = False
-        self._own = own
+        super().__init__(own)
         self._axes = 2 if fleet.mixed else 3  # Of the group's motion.
         self._box = box = box if own.flies else box[:2]
         self._hard = [_inset(side, own.radius + own.margin, 0.4) for side in box]
@@ -37,8 +39,9 @@ class Bounds:
         self._anchors = self._soft
         self._position, self._spread = ZERO, 0.0
 
-    def fit(self, layout: Layout, factor: float) -> None:
+    def fit(self, layout: Layout, shifts: Sequence[Vector], factor: float) -> None:
         """Find the values of p̃ at which all slots are inside; centre a formation too large."""
+        layout = lay_out(list(map(add, layout.offsets, shifts))) if shifts else layout
         least, greatest = (layout.shrink(end, factor) for end in (layout.least, layout.greatest))
         self._anchors = []
         for (low, high), first, last in zip(
@@ -47,13 +50,17 @@ class Bounds:
             middle = (low - first + high - last) / 2
             self._anchors.append((min(low - first, middle), max(high - last, middle)))
 
-    def greatest_factor(self, layout: Layout) -> float:
-        """Return the greatest scale at which the formation fits."""
+    def scale(
+        self, layout: Layout, urgency: float, least: float, wanted: float
+    ) -> tuple[float, float]:
+        """The formation spreads no wider than fits."""
+        if wanted <= 1.0:
+            return least, wanted
         sides = zip(self._soft[: self._axes], layout.least, layout.greatest, strict=False)
         factors = (
             (high - low) / (last - first) for (low, high), first, last in sides if last > first
         )
-        return min(factors, default=math.inf)
+        return least, max(min([wanted, *factors]), 1.0)
 
     def confine(self, anchor: Vector, velocity: Vector, group: Envelope) -> tuple[Vector, Vector]:
         """Return the group's `velocity` braked for the walls, and the pull that brings p̃ back."""
@@ -81,13 +88,15 @@ class Bounds:
         )
         return (x, y, z)
 
-    def planes(self, motion: MotionState) -> list[Plane]:
+    def planes(self, situation: Situation) -> list[Plane]:
         """Return nᵀu ≤ α(gap) for each wall. The body stays inside if its rest point does."""
-        position, approach = motion.pose.position, self._own.approach
+        motion, approach = situation.motion, self.limits.approach
+        position = motion.pose.position
         self._position, self._spread = add(position, motion.ahead), motion.spread
-        self.outside = any(
+        outside = any(
             not low <= at <= high for (low, high), at in zip(self._box, position, strict=False)
         )
+        self.breach = Cause(Code.OUTSIDE_BOUNDS) if outside else None
         planes = []
         for (low, high), at, axis in zip(self._soft, self._position, _AXES, strict=False):
             spread = min(motion.spread, (high - low) / 2)

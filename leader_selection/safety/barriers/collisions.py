@@ -1,9 +1,9 @@
 """`avoid_collisions`: the barrier between this robot and each one near it.
 
-Each command commits a robot to a straight path on which it can stop. `free_path` accepts a path only if
-it stays two radii from the whole ball in which another robot's path can lie, or else moves away
-from every point of that ball. Of any two robots, the one that chose its path last did so against a
-ball that holds the other's. So their paths stay two radii apart, and each is always on its own.
+Each command commits a robot to a straight path on which it can stop. The guard accepts a path only
+if it stays two radii from the whole ball in which another robot's path can lie, or else moves
+away from every point of that ball. Of any two robots, the one that chose its path last did so
+against a ball that holds the other's. So their paths stay two radii apart, each on its own.
 
 For robots that lag, the commands steer the rest point, and the body trails along the way to it. So
 the same is asked of the whole way of each, which `separation` parts by a plane.
@@ -11,14 +11,15 @@ the same is asked of the whole way of each, which `separation` parts by a plane.
 
 import math
 
+from leader_selection.protocol.causes import Cause, Code
+from leader_selection.safety.barrier import Barrier, Situation
 from leader_selection.safety.qp import Plane
 from leader_selection.safety.separation import separate
 from leader_selection.safety.tracker import TrackedRobot, Tracker
 from leader_selection.theory.vectors import ZERO, Vector, dot, subtract
-from leader_selection.vehicle.cruise import closest, least_spacing
+from leader_selection.vehicle.cruise import closest, collision_speed, least_spacing, slot_spacing
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.vehicle.layout import Layout
-from leader_selection.vehicle.motion import MotionState
 
 _PATIENCE = 2.0
 """Seconds for which a robot must have been blocked before others make way for it."""
@@ -36,27 +37,39 @@ _ESCAPE = math.sqrt(0.5)
 """A silent robot's ball never shrinks, so one may always leave it within 45° of straight out."""
 
 
-class Collisions:
-    """Call `planes` on each tick, then `free_path`."""
+class Collisions(Barrier):
+    """It also widens a formation whose slots are too close, or that has jammed."""
+
+    among_robots = True
 
     def __init__(self, index: int, fleet: Fleet, tracker: Tracker) -> None:
-        self.touching: int | None = None
-        """A robot that is closer than two radii."""
-        self.obstructed = False
-        """Whether a robot that stands is in the way of travelling with the group."""
+        super().__init__(fleet.robots[index])
+        self._planes: list[Plane] = []
+        self._spacing = math.inf
         self._index = index
-        self._own = fleet.robots[index]
         self._fleet = fleet
         self._worst = robot = fleet.worst
         self._least = least_spacing(fleet)
-        self.shuffle_spacing = closest(fleet) + 2 * robot.buffer
+        self._shuffle_spacing = closest(fleet) + 2 * robot.buffer
         """A distance between slots at which robots can still shuffle."""
         self._tracker = tracker
         self._widened_until = 0.0
         self._near: list[tuple[TrackedRobot, Vector, float]] = []
 
-    def spacing(self, urgency: float) -> float:
-        """Return the least distance that slots must have now: more after a jam, to untie it.
+    def doubt(self) -> Cause | None:
+        """Return that some robot could be anywhere, or that too few are heard, if that is so."""
+        tracker = self._tracker
+        return tracker.doubt() or (None if tracker.has_quorum() else Cause(Code.NO_QUORUM))
+
+    def cruise(self, layout: Layout, factor: float) -> float:
+        """Return the speed at which a robot can still stop for the one in the next slot."""
+        self._spacing = slot_spacing(self._fleet, layout.offsets) or math.inf
+        return collision_speed(self._fleet, factor * self._spacing)
+
+    def scale(
+        self, layout: Layout, urgency: float, least: float, wanted: float
+    ) -> tuple[float, float]:
+        """Slots must be far enough apart, and further after a jam, to untie it.
 
         All hear the same beacons, so all spread out, and close up again, within a beacon's age of
         each other.
@@ -65,32 +78,32 @@ class Collisions:
         widened = tracker.time < self._widened_until
         if max(urgency, tracker.greatest_urgency) > (_PATIENCE if widened else _JAM):
             self._widened_until = tracker.time + _WIDENED
-        return _WIDE * self.shuffle_spacing if widened else self._least
+        spacing = _WIDE * self._shuffle_spacing if widened else self._least
+        return self._shuffle_spacing / self._spacing, max(spacing / self._spacing, 1.0)
 
-    def planes(
-        self,
-        motion: MotionState,
-        speed: float,
-        group_velocity: Vector,
-        urgency: float,
-        layout: Layout,
-    ) -> list[Plane]:
-        """Return nᵀ(u − group_velocity) ≤ α(gap) for each robot that can matter at `speed`.
+    def planes(self, situation: Situation) -> list[Plane]:
+        """Return what `look` has found."""
+        return self._planes
 
-        The gap ends a buffer short of where `free_path` would refuse, so that robots slide past each
+    def look(self, situation: Situation) -> bool:
+        """Find nᵀ(u − group velocity) ≤ α(gap) for each robot that can matter.
+
+        The gap ends a buffer short of where the guard would refuse, so that robots slide past each
         other. It is taken in the frame of the moving group, unless the other robot stands.
         """
-        own, tracker, largest = self._own, self._tracker, self._worst
+        motion, speed, desired, group_velocity, urgency, layout = situation
+        speed = max(speed, math.hypot(*desired))
+        own, tracker, largest = self.limits, self._tracker, self._worst
         horizon = own.horizon(speed + math.hypot(*group_velocity)) + own.radius + own.margin
         horizon += largest.radius + 2 * own.buffer + largest.margin + tracker.greatest_reach
         horizon += math.hypot(*motion.ahead) + motion.spread + tracker.greatest_way
         position, slot = motion.pose.position, layout.offsets[self._index]
         close = (*tracker.within(position, horizon + largest.downwash), *tracker.silent)
         tracked = [tracker.sight(position, index) for index in close]
-        self.touching, self.obstructed, self._near, planes = None, False, [], []
+        self.breach, obstructed, self._near, self._planes = None, False, [], []
         for seen in tracked:
             if seen.distance < own.radius + self._fleet.robots[seen.sender].radius:
-                self.touching = seen.sender
+                self.breach = Cause(Code.TOO_CLOSE, (tracker.names[seen.sender],))
         for seen in tracked + [
             tracker.sight_reckoned(position, index) for index in tracker.reckoned
         ]:
@@ -119,12 +132,12 @@ class Collisions:
             along = dot(normal, group_velocity)
             if beacon.held:
                 bound = own.approach(distance - apart)
-                self.obstructed |= along > max(bound, 0.0)
+                obstructed |= along > max(bound, 0.0)
             else:
                 bound = own.approach(distance + along * seen.age - apart) + along
             if normal != ZERO:
-                planes.append((normal, bound))
-        return planes
+                self._planes.append((normal, bound))
+        return obstructed
 
     def free_path(self, direction: Vector, cone: float) -> float:
         """Return how long a path may be, within `cone` radians of the unit `direction`."""

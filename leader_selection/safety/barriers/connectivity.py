@@ -12,7 +12,9 @@ needed: the formation grows back with nothing in its way.
 
 import math
 
-from leader_selection.protocol.beacon import APART, LINKED, UNKNOWN
+from leader_selection.protocol.beacon import APART, LINKED, UNKNOWN, Beacon
+from leader_selection.protocol.causes import Cause
+from leader_selection.safety.barrier import Barrier, Situation
 from leader_selection.safety.qp import Plane
 from leader_selection.safety.tracker import TrackedRobot, Tracker
 from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtract
@@ -25,15 +27,17 @@ _GATHERED = 0.8
 """The diameter of the shrunken formation, over the range."""
 
 
-class Connectivity:
+class Connectivity(Barrier):
     """Call `update` on each tick, and `planes` and then `free_path` if the robot is to move."""
 
+    among_robots = overrules = True
+
     def __init__(self, index: int, fleet: Fleet, tracker: Tracker, limit: float) -> None:
+        super().__init__(fleet.robots[index])
         self.tree = SpanningTree(0, {}, 0.0)
         self.links = UNKNOWN
         """What the beacon says of this robot's links of `tree`."""
         self._index = index
-        self._own = fleet.robots[index]
         self._fleet = fleet
         self._tracker = tracker
         self._range = limit
@@ -46,11 +50,19 @@ class Connectivity:
         self._held: list[TrackedRobot] = []
         self._way = 0.0  # How far this robot may yet coast.
 
-    def update(self, position: Vector, layout: Layout) -> None:
+    def doubt(self) -> Cause | None:
+        """Return that some robot could be anywhere, if that is so."""
+        return self._tracker.doubt()
+
+    def sign(self, beacon: Beacon) -> Beacon:
+        """Return `beacon` with this robot's report on its links."""
+        return beacon._replace(layout=self.tree.key, links=self.links)
+
+    def update(self, position: Vector, layout: Layout) -> bool:
         """Note which links of the tree this robot has gained, and what the others report."""
-        tracker = self._tracker
+        tracker, tree = self._tracker, self.tree
         if tracker.unheard():
-            return
+            return False
         absent = frozenset(tracker.silent)
         if self._basis is None or self._basis[0] is not layout or self._basis[1] != absent:
             self._basis, self.tree = (layout, absent), spanning_tree(layout.offsets, absent)
@@ -70,22 +82,26 @@ class Connectivity:
         reports = {b.links if b.layout == key else UNKNOWN for b in tracker.live.values()}
         reports.add(self.links)
         self._complete, self._gathering = reports == {LINKED}, APART in reports
+        return self.tree is not tree
 
-    def factor(self, layout: Layout, least: float, most: float) -> float:
-        """Return the formation's scale: `most` if the range allows, or gathered to `least`."""
+    def scale(
+        self, layout: Layout, urgency: float, least: float, wanted: float
+    ) -> tuple[float, float]:
+        """The formation is as `wanted` if the range allows, or gathered to the `least`."""
         taut, longest = self._taut, self.tree.longest
-        full = taut / longest if most * longest > taut > 0.0 else most
+        full = taut / longest if wanted * longest > taut > 0.0 else wanted
         if not self._gathering or not layout.radius:
-            return full
-        return min(full, max(least, _GATHERED * self._range / (2 * layout.radius)))
+            return least, full
+        return least, min(full, max(least, _GATHERED * self._range / (2 * layout.radius)))
 
-    def cruise(self, factor: float) -> float:
+    def cruise(self, layout: Layout, factor: float) -> float:
         """Return the speed at which a robot can still stop before a link of the tree breaks."""
         return link_speed(self._fleet, self._taut - factor * self.tree.longest)
 
-    def planes(self, motion: MotionState, speed: float, group_velocity: Vector) -> list[Plane]:
-        """Return −nᵀ(u − group_velocity) ≤ α(slack) for each link to hold, where `speed` is the robot's."""
-        own, tracker = self._own, self._tracker
+    def planes(self, situation: Situation) -> list[Plane]:
+        """Return −nᵀ(u − group velocity) ≤ α(slack) for each link to hold."""
+        motion, speed, group_velocity = situation.motion, situation.speed, situation.group_velocity
+        own, tracker = self.limits, self._tracker
         position, own_reach = motion.pose.position, own.reach(speed, own.usual_age)
         self._way = math.hypot(*motion.ahead) + motion.spread
         indices = {*self._gained}

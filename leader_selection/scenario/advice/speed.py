@@ -119,7 +119,9 @@ def _plans(scenario: Scenario) -> bool:
 
 def _fleet(scenario: Scenario) -> Fleet:
     tick, hop = 1.0 / scenario.rate, hop_time(scenario)
-    return fleet_of(scenario.robots, scenario.safety, scenario.dimension, tick=tick, hop=hop)
+    return fleet_of(
+        scenario.robots, scenario.dimension, tick=tick, hop=hop, watched=scenario.safety.watches
+    )
 
 
 def _longest(scenario: Scenario) -> float:

@@ -109,7 +109,9 @@ def _downwash(scenario: Scenario) -> Iterator[str]:
         for i, j in pairs_within(level, 2 * max(robot.radius for robot in robots)):
             a, b, height = robots[i], robots[j], abs(places[i][2] - places[j][2])
             under = math.dist(level[i], level[j]) < a.radius + b.radius
-            least = max(a.downwash, b.downwash) * ("differential" not in (a.model, b.model))
+            least = max(a.downwash, b.downwash) * (
+                not (a.kinematics.on_floor or b.kinematics.on_floor)
+            )
             if under and height < least - SLACK:
                 effect = (
                     "they will be kept further apart"

@@ -96,7 +96,7 @@ def _waypoints(places: list[int]) -> str:
 
 
 def _lifted(scenario: Scenario) -> Iterator[str]:
-    wheeled = [i for i, robot in enumerate(scenario.robots) if robot.model == "differential"]
+    wheeled = [i for i, robot in enumerate(scenario.robots) if robot.kinematics.on_floor]
     if not wheeled or scenario.dimension == 2:
         return
     names, reference = scenario.names, scenario.reference
@@ -144,7 +144,7 @@ def _crossing(scenario: Scenario) -> Iterator[str]:
 
     squares = ((starts[:, None] - slots) ** 2).sum(axis=2)
     if scenario.dimension == 3:
-        wheeled = np.array([robot.model == "differential" for robot in scenario.robots])
+        wheeled = np.array([robot.kinematics.on_floor for robot in scenario.robots])
         squares[wheeled[:, None] != wheeled] = math.inf
     given, best = np.trace(squares), squares[linear_sum_assignment(squares)].sum()
     if best <= given / 2.0:

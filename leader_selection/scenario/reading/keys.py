@@ -26,6 +26,7 @@ from leader_selection.scenario.sections.presets import PRESETS
 from leader_selection.scenario.sections.shapes import SHAPES
 from leader_selection.scenario.sections.strategies import BUILT_IN, IMPORT_PATH
 from leader_selection.theory.graphs import GRAPH_TYPES
+from leader_selection.vehicle.models import MODELS
 from leader_selection.world.grid import MOST_CELLS
 
 VERSION = 1
@@ -195,7 +196,7 @@ _ROBOT: _Keys = {
         ListOf(_PRESET, 1, 2, "[turtlebot3, mocap]", single=_PRESET),
         "The settings of a known driver, of motion capture, or of both.",
     ),
-    "model": (Choice(("point", "holonomic", "differential")), "The kinematics."),
+    "model": (Choice(tuple(MODELS)), "The kinematics."),
     "driver": (Choice(("built-in", "gazebo", "hardware")), "Who moves it in a live run."),
     "radius": (Number(0, 1e3), "Of a circle or sphere that holds the body, in m."),
     "max_speed": (OrNull(_POSITIVE), "In m/s."),

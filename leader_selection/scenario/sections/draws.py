@@ -57,10 +57,10 @@ def draw_positions(
     slots themselves. Wheeled robots stand on the floor, and the others keep above it.
     """
     random = stream(seed, "start")
-    reach = np.array([r.radius + r.look_ahead * (r.model == "differential") for r in robots])
+    reach = np.array([r.radius + r.look_ahead * r.kinematics.steers for r in robots])
     room = float(reach.max()) + MARGIN
     slots, box = _inside(offsets, safety, room)
-    wheeled = [robot.model == "differential" for robot in robots]
+    wheeled = [robot.kinematics.on_floor for robot in robots]
     if dimension == 3 and any(wheeled):
         ground = min(d[2] for d, rolls in zip(offsets, wheeled, strict=True) if rolls)
         heights = (
@@ -76,7 +76,7 @@ def draw_positions(
     slots = clear_of(floor, slots, room, box)
     if safety.avoid_collisions:
         reach = np.array([robot.radius + robot.look_ahead for robot in robots])
-    solid = safety.avoid_collisions or any(robot.model != "point" for robot in robots)
+    solid = safety.avoid_collisions or any(robot.kinematics.solid for robot in robots)
     for share in _SHRINKING if spread else ():
         placed = np.empty((len(slots), 3))
         for i, slot in enumerate(slots):

@@ -15,15 +15,15 @@ from leader_selection.world.model import World
 
 def read_dimension(root: Entry, robots: Sequence[Robot]) -> int:
     """Return the stated dimension, else that of the first offset or position, else the robots'."""
-    wheeled = any(robot.model == "differential" for robot in robots)
+    wheeled = any(robot.kinematics.on_floor for robot in robots)
     source, dimension = root["dimension"], root["dimension"].get(2 if wheeled else 3)
     vectors = [*root["formation"]["offsets"], *root["start"]["positions"]]
     if vectors and not source.given:
         source, dimension = vectors[0], len(vectors[0].value)
         if dimension == 3 and all(sum(x.node.after_comma for x in v) == 1 for v in vectors):
             source.fail("may hold a decimal comma; write a decimal point, or state the dimension")
-    if dimension == 3 and all(robot.model == "differential" for robot in robots):
-        source.fail("puts only differential robots in space; they need dimension 2, [x, y]")
+    if dimension == 3 and all(robot.kinematics.on_floor for robot in robots):
+        source.fail(f"puts only {robots[0].model} robots in space; they need dimension 2, [x, y]")
     return int(dimension)
 
 
@@ -104,7 +104,7 @@ def read_start(
         positions = read_vectors(given, dimension)
         given.fail_on(overlap(positions, "starts", agents.names, robots, safety))
         for item, position, robot in zip(given, positions, robots, strict=True):
-            wheeled = robot.model == "differential"
+            wheeled = robot.kinematics.on_floor
             if wheeled and position[2]:
                 item.fail("is off the floor, but the robot has wheels; make its z 0")
             for k, (low, high) in enumerate((safety.bounds or ())[: 3 - wheeled]):

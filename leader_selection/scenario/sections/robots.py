@@ -142,7 +142,7 @@ def _robot(settings: Settings, space: str, tick: float, frame: str) -> Robot:
     written = {key: entry.value for key, entry in settings.items()}
     if "actual.drift" in written:
         written["actual.drift"] = (*(x.value for x in written["actual.drift"]), 0.0)[:3]
-    if written.get("model") == "differential":
+    if Robot(written.get("model", "point")).kinematics.steers:
         values["command.frame"] = "body"
     if written.get("pose.type") == "TF":
         values.update({"pose.topic": "/tf", "pose.child_frame_id": "{name}/base_link"})
@@ -178,8 +178,8 @@ def _scan(keys: dict[str, Any], default_pose: Sequence[Any]) -> ScanLink:
 
 def _check(robot: Robot, settings: Settings, section: Entry, tick: float) -> None:
     command, pose = robot.command, robot.pose
-    if robot.model == "differential" and command.frame == "world":
-        settings["command.frame"].fail("is world, but a differential robot steers; write body")
+    if robot.kinematics.steers and command.frame == "world":
+        settings["command.frame"].fail(f"is world, but a {robot.model} robot steers; write body")
     if command.type in ("VelocityWorld", "FullState") and command.frame == "body":
         settings["command.type"].fail(
             f"is {command.type}, but the command is in the body frame; use Twist or TwistStamped, "

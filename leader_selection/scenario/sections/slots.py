@@ -52,7 +52,7 @@ def overlap(
     safety: Safety,
 ) -> str | None:
     """Refuse bodies that overlap. Points may, unless they are to avoid collisions."""
-    if not safety.avoid_collisions and all(robot.model == "point" for robot in robots):
+    if not safety.avoid_collisions and all(not robot.kinematics.solid for robot in robots):
         return None
     for i, j in pairs_within(points, 2.0 * max(robot.radius for robot in robots)):
         distance, least = math.dist(points[i], points[j]), robots[i].radius + robots[j].radius
@@ -68,7 +68,7 @@ def misfit(offsets: Sequence[Vector], robots: Sequence[Robot], safety: Safety) -
     """Refuse a formation that is larger than the bounds. Those on z do not bind wheeled robots."""
     for k, (low, high) in enumerate(safety.bounds or ()):
         pairs = zip(offsets, robots, strict=True)
-        bound = [d[k] for d, robot in pairs if k < 2 or robot.model != "differential"]
+        bound = [d[k] for d, robot in pairs if k < 2 or not robot.kinematics.on_floor]
         extent = max(bound) - min(bound)
         if extent > high - low + SLACK:
             return (
