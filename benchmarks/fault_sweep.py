@@ -118,7 +118,7 @@ def change_parameters(world, change, counts):
     if world.plan.strikes(MASTER, "crash", "freeze"):
         return
     try:
-        world.master.tune(change)
+        world.master.tuner.tune(change)
         counts["changes of parameters"] += 1
     except InputError:
         counts["changes of parameters that were refused"] += 1
@@ -172,11 +172,11 @@ def needs_start(world):
 
 def converged(world, sample):
     scenario, states = world.scenario, [agent.state for agent in world.agents]
-    if len({state.claim[:2] for state in states}) > 1 or sample.leaders != 1:
+    if len({state.claim.line for state in states}) > 1 or sample.leaders != 1:
         return False
     return (
         all(state.tree.size == scenario.size and state.usable for state in states)
-        and all(agent.knowledge.tuning == world.master.tuning for agent in world.agents)
+        and all(agent.knowledge.tuning == world.master.tuner.tuning for agent in world.agents)
         and sample.reference == scenario.reference.velocities[-1]
         and all(math.dist(state.means[:3], state.anchor) < CONVERGED for state in states)
         and measure(sample, scenario.gains.k_n).total < CONVERGED

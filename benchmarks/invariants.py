@@ -78,7 +78,7 @@ class Referee:
         states = {i: a.state for i, a in enumerate(world.agents) if world.awake[i]}
         self.counts["ticks"] += 1
         self._follow_topology(states)
-        self._central |= world.master.central
+        self._central |= world.master.tuner.central
         self._check_leaders(states)
         self._check_parameters(states)
         for state in states.values():
@@ -118,7 +118,7 @@ class Referee:
     def _check_leaders(self, states):
         leading = [state for state in states.values() if state.leading]
         names = [state.sender for state in leading]
-        require(len({s.claim[:2] for s in leading}) == len(leading), f"{names} lead in one epoch")
+        require(len({s.claim.line for s in leading}) == len(leading), f"{names} lead in one epoch")
         if not self._failed and self._hops.longest < self._world.scenario.network.timeout / 2:
             self.counts["ticks before any crash or partition"] += 1
             require(len(leading) <= 1, f"{names} lead, without any failure")
@@ -126,7 +126,7 @@ class Referee:
 
     def _check_parameters(self, states):
         """A change is in force on every agent that the master has reached for long enough."""
-        world, tuning = self._world, self._world.master.tuning
+        world, tuning = self._world, self._world.master.tuner.tuning
         if not (tuning.serial or self._tuning):
             return
         changed, self._tuning = tuning != self._tuning, tuning
@@ -187,7 +187,7 @@ class Referee:
         late = f"{bound:.2f} s after the graph changed, the part {part}"
         leading = [state for state in members if state.leading]
         require(len(leading) <= 1, f"{late} has {len(leading)} leaders")
-        require(len({state.claim[:2] for state in members}) == 1, f"{late} has rival claims")
+        require(len({state.claim.line for state in members}) == 1, f"{late} has rival claims")
         # A hand-over may be under way: over one link, or across the part if the master chose.
         gap = world.time - max(self._led_at[i] for i in part)
         require(gap <= (span + 1) * hop + 1e-6, f"{late} has had no leader for {gap:.2f} s")

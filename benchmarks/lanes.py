@@ -37,7 +37,7 @@ def integral(graph, seed, told):
     if told:
         exact = grounded_eigenvalues(laplacian(scenario.size, scenario.graph.cycle[0]))
         for agent, eigenvalue in zip(world.agents, exact.tolist(), strict=True):
-            agent._power = Told(eigenvalue)
+            agent.estimators.power = Told(eigenvalue)
     for _ in range(round(scenario.duration * scenario.rate)):
         recorder.add(world.step())
     return recorder.close(scenario.rate)["error_integral"]

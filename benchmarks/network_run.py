@@ -129,7 +129,7 @@ class Run:
         return sum(term > 0 for _, _, term in claims)
 
     def elections(self, among: Collection[int] = range(AGENTS)) -> int:
-        claims = {tick.seen[0].claim[:2] for i in among for tick in self.agents[i]}
+        claims = {tick.seen[0].claim.line for i in among for tick in self.agents[i]}
         return sum(epoch > 1 for epoch, _ in claims)
 
     def neighbours_dropped(self, begin: float, end: float) -> int:
@@ -177,7 +177,7 @@ class Run:
         since = math.inf
         for at, states in self.moments(part, begin, end):
             leaders = sum(state.leading for state in states)
-            agreed = len({state.claim[:2] for state in states}) == 1
+            agreed = len({state.claim.line for state in states}) == 1
             if not agreed or leaders > 1 or max(s.claim for s in states).leader not in part:
                 since = math.inf
             elif leaders:

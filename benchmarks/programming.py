@@ -46,7 +46,7 @@ def simulated():
             for _ in range(round(random.uniform(0.1, 0.6) * rate)):
                 world.step()
             began, gain = world.time, 1 + trial / 1000
-            world.master.tune({"gains.k_p": gain})
+            world.master.tuner.tune({"gains.k_p": gain})
             while any(agent.knowledge.tuned.gains.k_p != gain for agent in world.agents):
                 world.step()
             times.append(world.time - began)

@@ -1,18 +1,15 @@
 """One robot's mind: `output = agent.tick(now, pose, inbox)`."""
 
 from collections.abc import Sequence
-from random import Random
 from typing import NamedTuple
 
-from leader_selection.agent import laws
 from leader_selection.agent.controller import Controller, Steering
-from leader_selection.agent.estimators.averages import Averages
-from leader_selection.agent.estimators.eigenvalues import PowerIteration
-from leader_selection.agent.estimators.swarm_size import Census
-from leader_selection.agent.estimators.tree_averages import TreeAverages
+from leader_selection.agent.estimators.bank import Estimators
 from leader_selection.agent.inbox import Inbox, Knowledge
-from leader_selection.agent.leadership.selection import Succession
-from leader_selection.agent.leadership.transitions import RECENT, next_claim
+from leader_selection.agent.laws import paper
+from leader_selection.agent.laws.estimate import ReferenceEstimate
+from leader_selection.agent.laws.formation import FormationLaw, Neighbourhood
+from leader_selection.agent.leadership.handover import Handover
 from leader_selection.agent.reporter import Reporter
 from leader_selection.agent.sending import Sending
 from leader_selection.localisation.deviation import SCATTER
@@ -21,18 +18,13 @@ from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import Announcement, State, Status
-from leader_selection.scenario.model import EPSILON, periods
-from leader_selection.theory.cost import energy
 from leader_selection.theory.stability import greatest_gain, unpredicted_lag
-from leader_selection.theory.vectors import ZERO, Vector, subtract
+from leader_selection.theory.vectors import ZERO, Vector
 from leader_selection.vehicle.motion import Command, Pose
 from leader_selection.world.scan import Scan
 
 _BELOW = 0.15
 """Metres under a neighbour from which a drone that has not yet moved may be on the ground."""
-
-_SETTLED_ROUND = 0.05
-"""Seconds between the rounds of a power iteration that has settled, on a graph that stays."""
 
 
 class Output(NamedTuple):
@@ -58,21 +50,18 @@ class Agent:
         self.hindrance: Cause | None = None
         """Set by the robot's driver: why it cannot be moved now. The robot is held meanwhile."""
         self._incarnation = incarnation
-        self._random = Random(f"{swarm.seed} agent {config.index}")
         self.senses = Senses(config)
         self._controller = Controller(config, self.senses.surroundings)
-        self._averages = TreeAverages() if swarm.heartbeat > 1 else Averages()
-        rest = max(periods(_SETTLED_ROUND, swarm.tick) - 1, 0) if len(config.schedule) == 1 else 0
-        self._power = PowerIteration(config.index, swarm.size, swarm.max_degree, rest)
-        self._census = Census(config.index, swarm.size, swarm.timeout)
-        self.succession = Succession(swarm, self._random, central=False)
+        self._law: FormationLaw = paper.law
+        self._estimate = ReferenceEstimate(config, self.knowledge)
+        self.estimators = Estimators(config)
+        self._handover = Handover(config, self.knowledge)
+        self.succession = self._handover.succession
         self._reporter = Reporter(config, self.knowledge, self.senses)
-        self._sending = Sending(swarm, config.index) if swarm.heartbeat > 1 else None
+        self._sending = Sending(swarm, config.index) if swarm.on_change else None
         self._pose = Pose(0.0, ZERO)
         self._anchor = ZERO
-        self._estimate = ZERO
         self._starts = 0
-        self._deputy = config.index in swarm.selection.deputies
         robot = config.robot
         self._declared = robot.response
         real = robot.driver == "hardware" or robot.response.total > 0.0
@@ -99,19 +88,48 @@ class Agent:
         peers = [] if aside else usable
         reference = known.valid_reference() if going else None
         if clock.running and (held or not aside or self.succession.selects):
-            self._pass_leadership(peers, reference, held=aside)
+            self._handover.consider(self.state, peers, reference, held=aside)
         leading = known.leadership.holds and not aside
-        self._update_estimate(reference, leading=known.leadership.holds and not held)
-        pulling, k_p = [] if held else usable, self._gain()
-        correction = laws.correction(self._anchor, pulling, clock.time, k_p, clock.hold)
-        steering = self._steer(correction, k_p, free=going and not held, leading=leading)
-        self._update_estimators(peers, correction)
-
-        self.state = state = self._compose(steering, correction, len(peers), aside, leading)
-        problem, warning = (
-            held or steering.problem,
-            self.succession.problem or steering.warning,
+        estimate = self._estimate.update(reference, leading=known.leadership.holds and not held)
+        k_p, slot = self._gain(), known.slot
+        around = Neighbourhood(
+            [] if held else usable, self._anchor, slot, clock.time, k_p, clock.hold
         )
+        correction = self._law(around, clock.step)
+        steering = self._steer(correction, k_p, free=going and not held, leading=leading)
+        self.estimators.update(self.state, peers, self._anchor, estimate, correction, clock)
+
+        power, averages, command = self.estimators.power, self.estimators.averages, steering.command
+        self.state = state = State(
+            time=clock.time,
+            position=self._pose.position,
+            heading=self._pose.heading,
+            slot=slot,
+            anchor=self._anchor,
+            velocity=command.velocity,
+            drift=steering.group_velocity,
+            estimate=estimate,
+            correction=correction,
+            eigenvalue=power.eigenvalue,
+            means=averages.means,
+            integrals=averages.integrals,
+            iterate=power.iterate,
+            previous_iterate=power.previous,
+            turn_rate=command.turn_rate,
+            reference=known.reference,
+            swarm=config.swarm.fingerprint,
+            sender=config.index,
+            incarnation=self._incarnation,
+            sequence=self.state.sequence + 1 if self.state else 0,
+            round=power.round,
+            degree=len(peers),
+            claim=known.leadership.claim,
+            orders=known.book.orders,
+            tree=self.estimators.census.tree,
+            usable=not aside,
+            leading=leading,
+        )
+        problem, warning = held or steering.problem, self.succession.problem or steering.warning
         status = self._reporter.status(state, problem, warning, steering.behind)
         announcement = self._reporter.announcement(state)
         if self._sending is None:
@@ -120,43 +138,6 @@ class Agent:
         news = self._sending.select(state, clock.uptime, known.neighbours, noise)
         beacon = controller.beacon_on_change(self._sending.heartbeat, noise)
         return Output(steering.command, news, announcement, status, beacon)
-
-    def _compose(
-        self, steering: Steering, correction: Vector, degree: int, aside: bool, leading: bool
-    ) -> State:
-        """Return this tick's state. Naming so many fields would double the cost."""
-        config, known, power, averages = self.config, self.knowledge, self._power, self._averages
-        (_, position, heading), (velocity, turn_rate, _) = self._pose, steering.command
-        sequence = self.state.sequence + 1 if self.state else 0
-        return State(
-            known.clock.time,
-            position,
-            heading,
-            known.slot,
-            self._anchor,
-            velocity,
-            steering.group_velocity,
-            self._estimate,
-            correction,
-            power.eigenvalue,
-            averages.means,
-            averages.integrals,
-            power.iterate,
-            power.previous,
-            turn_rate,
-            known.reference,
-            config.swarm.fingerprint,
-            config.index,
-            self._incarnation,
-            sequence,
-            power.round,
-            degree,
-            known.leadership.claim,
-            known.book.orders,
-            self._census.tree,
-            not aside,
-            leading,
-        )
 
     def _sense(
         self, now: float, pose: Pose | None, beacons: Sequence[Beacon], scan: Scan | None
@@ -224,83 +205,12 @@ class Agent:
         else:
             degree, band = len(known.neighbours.expected), check.stillness.dead_band
             hold = known.clock.hold
-            distance = 0.0 if controller.plain else laws.distance(correction, k_p, degree, hold)
+            distance = 0.0 if controller.plain else paper.distance(correction, k_p, degree, hold)
             steering = controller.steer(
-                step, self._estimate, correction, distance, leading=leading, dead_band=band
+                step, self._estimate.value, correction, distance, leading=leading, dead_band=band
             )
             check.loose += controller.pulses.loose
         if not free or steering.problem:
             senses.interrupt()
         senses.record(steering.command)
         return steering
-
-    def _pass_leadership(self, peers: list[State], reference: Vector | None, *, held: bool) -> None:
-        known, swarm = self.knowledge, self.config.swarm
-        leadership, uptime, own = known.leadership, known.clock.uptime, self.state
-        if leadership.holds and leadership.since == uptime and leadership.claim.term:
-            return  # A new leader leads for one tick at least, even if T is a single tick.
-        due = self.succession.due(known.clock.time)
-        if not leadership.holds or own is None:
-            return
-        silence, recent = known.neighbours.silence, RECENT * swarm.hop + swarm.quiet
-        if held:
-            # Through held agents it wanders at random, until it reaches one that can lead.
-            states = [s for i, s in known.neighbours.states.items() if silence[i] <= recent]
-            if heirs := [state for state in states if state.usable] or states:
-                heir = self._random.choice(heirs)
-                claim = next_claim(leadership.claim, heir.sender, heir.incarnation)
-                leadership.hand_over(claim, uptime)
-            return
-        if leadership.claim.term and uptime - leadership.since + EPSILON < swarm.selection.dwell:
-            return
-        leadership.hand_over(known.successor, uptime)
-        if due and known.book.going:
-            states = [own, *(s for s in peers if silence[s.sender] <= recent)]
-            successor = self.succession.choose(
-                leadership.claim, states, own.time, reference or ZERO, own.tree.size, own.means
-            )
-            if successor is not None:
-                leadership.hand_over(successor, uptime)
-
-    def _update_estimate(self, reference: Vector | None, *, leading: bool) -> None:
-        known, swarm = self.knowledge, self.knowledge.tuned
-        if reference is None:  # It lapses for all at the same instant, so they stop in formation.
-            self._estimate = ZERO
-        elif leading or swarm.relay or self._deputy:
-            self._estimate = reference
-        elif not self._hand_over_under_way():
-            neighbours = known.neighbours.states.values()
-            self._estimate = laws.next_estimate(
-                self._estimate, neighbours, swarm.gains.k_u, known.clock.hold
-            )
-
-    def _hand_over_under_way(self) -> bool:
-        """Return whether our hand-over has yet to reach its successor, judged by that link's delay.
-
-        Until then û stays as the leader had it, so that a slow link leaves no gap in the estimator.
-        """
-        known = self.knowledge
-        if known.leadership.stepped_down is None:
-            return False
-        last = known.neighbours.states.get(known.leadership.claim.leader)
-        delay = known.clock.time - last.time if last else self.config.swarm.hop
-        if last and self._sending is not None:  # Most of its age is then no delay.
-            delay -= known.neighbours.silence[last.sender]
-        return known.clock.uptime - known.leadership.stepped_down + EPSILON < delay
-
-    def _update_estimators(self, peers: list[State], correction: Vector) -> None:
-        averages = self._averages
-        self._power.update(peers)
-        self._census.update(peers, self.knowledge.clock.uptime)
-        if isinstance(averages, TreeAverages):
-            last = self.state if peers else None
-            off = subtract(last.anchor, averages.centre) if last else ZERO
-            own = energy(off, self._estimate, correction, self.config.swarm.gains.k_n)
-            signals, time = (*self._anchor, *self._estimate, own), self.knowledge.clock.time
-            averages.update(self.config.index, self._census.tree, signals, peers, time)
-            return
-        if self.state is not None and self.state.usable:
-            averages.mix(self.state, peers)
-        x, y, z = averages.offsets[:3]
-        own = energy((x, y, z), self._estimate, correction, self.config.swarm.gains.k_n)
-        averages.feed((*self._anchor, *self._estimate, own))

@@ -33,7 +33,7 @@ class Reporter:
         """Return the leader's word to the master. It also acknowledges the reference."""
         if not state.leading:
             return None
-        news, now = (state.claim[:-1], state.reference.number), self._known.clock.uptime
+        news, now = (state.claim.reign, state.reference.number), self._known.clock.uptime
         if news == self._announced and now - self._announced_at < _ANNOUNCEMENT_PERIOD:
             return None
         self._announced, self._announced_at = news, now

@@ -92,7 +92,7 @@ class Sending:
         stalled = claim.epoch and now - self._advanced > swarm.timeout / 2
         # A computer that is overloaded makes fewer ticks, but must not be silent for longer.
         late = now - self._sent_at > (self.heartbeat + 0.5) * swarm.tick
-        standing = (state.orders, state.usable, claim[:2], neighbours.expected)
+        standing = (state.orders, state.usable, claim.line, neighbours.expected)
         if standing != self._standing:
             self._standing, self._repeats = standing, 1 + _REPEATS
         if not (
@@ -112,14 +112,14 @@ class Sending:
             return None
         self._repeats = max(self._repeats - 1, 0)
         if claim.leader == self._index and self.heartbeat == swarm.heartbeat and not late:
-            claim = Claim(*claim[:-1], claim.beat - claim.beat % swarm.heartbeat)
+            claim = Claim(*claim.reign, claim.beat - claim.beat % swarm.heartbeat)
         serial = (sent.serial + 1) % 2**32 if sent else 0
         self._sent = state._replace(claim=claim, serial=serial, overdue=overdue)
         self._sent_at = now
         return self._sent
 
     def _step_of(self, claim: Claim) -> tuple[int, ...]:
-        return (*claim[:-1], claim.beat // self._swarm.heartbeat)
+        return (*claim.reign, claim.beat // self._swarm.heartbeat)
 
     def _follow_claim(self, claim: Claim, now: float) -> bool:
         """Return whether the claim has taken a step: to another term, or by a heartbeat."""
@@ -181,7 +181,7 @@ def _is_ahead(state: State, neighbours: Collection[State]) -> bool:
     claim, reference = state.claim, state.reference
     return any(
         other.orders != state.orders
-        or other.claim[:2] < claim[:2]
+        or other.claim.line < claim.line
         or (other.sender == claim.leader and other.claim[:3] < claim[:3])
         or (other.reference < reference and _differ(reference, other.reference))
         for other in neighbours

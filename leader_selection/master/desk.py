@@ -91,7 +91,7 @@ class Desk:
             offsets = formation_offsets(shape, scenario.size, spacing, scenario.dimension)
         if offsets and not vectors_fault(offsets, scenario.dimension):  # Else the master says why.
             _check_against_the_map(offsets, scenario)
-        self._master.change_formation(offsets)
+        self._master.formation.change(offsets)
         return "the formation is changing"
 
     def _follow(self, order: Order, now: float) -> str:

@@ -123,7 +123,7 @@ class Dispatcher:
             for state, heard_at in self._states.values()
             if state.usable
             and now - heard_at <= self._swarm.timeout
-            and (state.claim[:2] == claim[:2] or not state.claim.epoch)
+            and (state.claim.line == claim.line or not state.claim.epoch)
         ]
         if all(state.sender != claim.leader for state in states):
             return None

@@ -41,7 +41,7 @@ class Tuner:
         (self._initial if initial else self._ordered).update(changes)
         self._settle(time)
 
-    def hear(self, held: Tuning, time: float) -> None:
+    def learn(self, held: Tuning, time: float) -> None:
         """Learn what is in force on an agent."""
         held = held if held.serial else Tuning()
         if self._held is None or held > self._held:

@@ -58,6 +58,11 @@ class SwarmConfig:
         return max(1, min(int(self.timeout / (tries * self.tick)), self.heartbeat))
 
     @property
+    def on_change(self) -> bool:
+        """Whether agents leave out the states that hold no news."""
+        return self.heartbeat > 1
+
+    @property
     def quiet(self) -> float:
         """The seconds by which `on-change` may lengthen a healthy agent's silence."""
         return (self.heartbeat - 1) * self.tick

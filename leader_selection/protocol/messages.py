@@ -31,6 +31,16 @@ class Claim(NamedTuple):
     beat: int = 0
     """Ticks for which the leader has held this term: its sign of life."""
 
+    @property
+    def line(self) -> tuple[int, int]:
+        """The election from which it stems."""
+        return (self.epoch, self.founder)
+
+    @property
+    def reign(self) -> tuple[int, int, int, int, int]:
+        """All but the beat: what stays while one leader holds one term."""
+        return (self.epoch, self.founder, self.term, self.leader, self.incarnation)
+
 
 class Reference(NamedTuple):
     """u_r. Of two references the greater tuple is the newer."""

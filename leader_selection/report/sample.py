@@ -75,7 +75,7 @@ class Sample(NamedTuple):
 
 def cut_off(states: Iterable[State | None]) -> tuple[int, ...]:
     """Return the agents whose claim stems from another election than that of most."""
-    lines = {s.sender: (s.claim.epoch, s.claim.founder) for s in states if s and s.claim.epoch}
+    lines = {s.sender: s.claim.line for s in states if s and s.claim.epoch}
     if len(set(lines.values())) < 2:
         return ()
     ((main, _),) = Counter(lines.values()).most_common(1)

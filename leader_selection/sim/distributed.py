@@ -167,7 +167,7 @@ class Simulation:
             letter = (sender, output.state)
             for receiver in self._listeners(sender, output.state.time):
                 self._states.send(tick, sender, receiver, letter)
-            if self.master.central:
+            if self.master.tuner.central:
                 self._states.send(tick, sender, MASTER, letter)
         if output.announcement is not None:
             self._announcements.send(tick, sender, MASTER, output.announcement)

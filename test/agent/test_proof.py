@@ -105,7 +105,7 @@ def replay(calls):
         elif call != "boot":
             getattr(member, call)(unpacked(argument), clocks[i])
         assert (member.claim, member.holds) == (unpacked(claim), bool(holds)), line
-        changes[call] += member.claim[:-1] != before[:-1]
+        changes[call] += member.claim.reign != before[:-1]
     return changes
 
 

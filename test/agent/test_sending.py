@@ -152,7 +152,7 @@ def test_the_group_stops_in_formation_when_the_reference_lapses():
 def test_a_changed_parameter_is_in_force_within_a_second_under_loss(seed, rate):
     world = quiet_world({"loss": 0.3}, seed=seed, rate=rate)
     run_until(world, 0.5)
-    world.master.tune({"gains.k_p": 2.0})
+    world.master.tuner.tune({"gains.k_p": 2.0})
     run_until(world, 1.5)
     assert {agent.knowledge.tuned.gains.k_p for agent in world.agents} == {2.0}
 

@@ -136,7 +136,7 @@ def test_waypoints_take_the_centre_through_each_and_stop(propagation):
 def test_the_formation_changes_while_running_and_a_restarted_agent_learns_it():
     world = make_world(**ON_SLOTS, faults=[{"at": 2, "until": 3, "crash": 1}])
     run_until(world, 1.0)
-    world.master.change_formation(formation_offsets("line", 4, 1.5, 2))
+    world.master.formation.change(formation_offsets("line", 4, 1.5, 2))
     sample = run_until(world, 8.0)[-1]
     assert np.diff(sample.positions, axis=0) == pytest.approx(np.array([[1.5, 0, 0]] * 3), abs=0.02)
     assert errors(world, sample).formation_error < 0.02
@@ -145,7 +145,7 @@ def test_the_formation_changes_while_running_and_a_restarted_agent_learns_it():
 def test_an_agent_that_cannot_learn_the_new_formation_stands_still():
     faults = [{"at": 2, "until": 3, "crash": who} for who in (1, "master")]
     world = make_world(**ON_SLOTS, faults=faults)
-    world.master.change_formation(formation_offsets("line", 4, 1.5, 2))
+    world.master.formation.change(formation_offsets("line", 4, 1.5, 2))
     assert run_until(world, 5.0)[-1].velocities[1] == (0.0, 0.0, 0.0)
     assert "missed a change of formation" in world.statuses[1].problem
 
@@ -161,4 +161,4 @@ def test_an_agent_that_cannot_learn_the_new_formation_stands_still():
 def test_a_bad_formation_is_refused(offsets, reason):
     world = make_world(**ON_SLOTS, safety={"avoid_collisions": True})
     with pytest.raises(InputError, match=reason):
-        world.master.change_formation(offsets)
+        world.master.formation.change(offsets)

@@ -109,7 +109,7 @@ def test_a_leader_at_the_goal_is_no_success_while_a_follower_trails():
 def test_a_new_formation_on_the_way_is_the_one_to_arrive_in():
     world, line = plain(), formation_offsets("line", 3, 1.0, 2)
     mission = send(world, (1, 0))
-    world.master.change_formation(line)
+    world.master.formation.change(line)
     follow(world, mission)
     assert_there(world, mission, (1, 0), line)
 

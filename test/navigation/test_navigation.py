@@ -151,7 +151,7 @@ def test_the_nearest_slots_are_taken_at_the_start_and_at_a_change():
     formation = {"shape": "line", "spacing": 0.5, "assign": "nearest"}
     world = Simulation(case("grid-to-line-takes-a-minute", formation=formation))
     assert errors(world, run_until(world, 10)[-1]).formation_error < 0.05
-    world.master.change_formation(formation_offsets("line", 6, 0.6, 3)[::-1])
+    world.master.formation.change(formation_offsets("line", 6, 0.6, 3)[::-1])
     assert errors(world, run_until(world, 14)[-1]).formation_error < 0.05
 
 

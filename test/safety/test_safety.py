@@ -199,7 +199,7 @@ def test_a_new_formation_is_reached_safely():
     safety = {**AVOID, "keep_connected": True, "bounds": [[-3, 3]] * 2}
     world = run(circle(4), graph={"range": 1.6}, safety=safety, duration=1).world
     line = [(x, 0.0, 0.0) for x in (-2.1, 0.7, -0.7, 2.1)]
-    world.master.change_formation(line)
+    world.master.formation.change(line)
     for _ in range(1000):
         places = world.step().positions
         assert len(components(4, edges_within(places, 1.6))) == 1

@@ -170,7 +170,7 @@ def test_a_worker_with_other_code_is_refused_also_if_it_joins_late(standing, tmp
     shutil.copytree(package, tmp_path / package.name)
     shutil.copytree(package.parent / "config", tmp_path / "config")
     shutil.copy(package.parent / "package.xml", tmp_path)
-    with (tmp_path / package.name / "agent" / "laws.py").open("a") as file:
+    with (tmp_path / package.name / "agent" / "agent.py").open("a") as file:
         file.write("# edited\n")
     study = lab.start("compare", "--seeds", "9999", "--duration", "20", "--out", "late")
     deadline = time.monotonic() + 120

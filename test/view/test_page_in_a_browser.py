@@ -313,7 +313,7 @@ def test_a_spacing_may_have_a_comma_and_must_fit_the_map(browser, serve):
             page.get_by_label("Spacing").clear()
             page.get_by_label("Spacing").press_sequentially(typed)
             order(page, "Change formation", outcome)
-    assert math.dist(master.slots[0], master.slots[1]) == pytest.approx(0.7)
+    assert math.dist(master.formation.slots[0], master.formation.slots[1]) == pytest.approx(0.7)
 
 
 @pytest.mark.slow

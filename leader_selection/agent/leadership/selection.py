@@ -65,7 +65,7 @@ class Succession:
         if among is not None:
             candidates = [candidate for candidate in candidates if candidate.agent in among]
         hysteresis = selection.hysteresis
-        if self._swarm.heartbeat > 1 and self.rule is least_cost:
+        if self._swarm.on_change and self.rule is least_cost:
             # States are then known only this well, and each hand-over makes every agent send.
             hysteresis = max(hysteresis, DISTANCE)
         try:

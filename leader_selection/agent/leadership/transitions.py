@@ -117,7 +117,7 @@ class Leadership:
         claim = self.claim
         named = claim.epoch > 0 and claim.leader == self._index
         if named and claim.incarnation == self._incarnation:
-            self.claim = Claim(*claim[:-1], claim.beat + 1)
+            self.claim = Claim(*claim.reign, claim.beat + 1)
             self.holds = now >= self.since
         elif (failure_seen or named) and now - self._advanced > self._timeout:
             own = self._incarnation

@@ -88,7 +88,7 @@ class Mission:
             return self.fail("INVALID_GOAL", fault)
         if self._swarm.dimension == 2:
             waypoints = [(x, y, 0.0) for x, y, _ in waypoints]
-        if fault := out_of_bounds(waypoints, self._master.slots, self._swarm):
+        if fault := out_of_bounds(waypoints, self._master.formation.slots, self._swarm):
             return self.fail("OUTSIDE_BOUNDS", fault)
         self._steer(waypoints)
         self._waypoints, self._waiting_for = waypoints, ""

@@ -117,9 +117,9 @@ class MasterNode(TickingNode):
             self._progress.send(report)
 
     def _follow_strategy(self) -> None:
-        if self.master.central and not self._states:
+        if self.master.tuner.central and not self._states:
             self._states = [Receiver(self, State, t, self.master.drops) for t in self._state_topics]
-        while self._states and not self.master.central:
+        while self._states and not self.master.tuner.central:
             self.destroy_subscription(self._states.pop().mailbox.subscription)
 
 

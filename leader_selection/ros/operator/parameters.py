@@ -30,16 +30,20 @@ class Parameters:
         """Raises InputError if the node was started with a value that the master refuses."""
         self._node = node
         self._master = master
-        usual = master.parameters
+        usual = master.tuner.values
         given = {name: self._given(name, value) for name, value in usual.items()}
         try:
-            master.tune({n: v for n, v in given.items() if repr(v) != repr(usual[n])}, initial=True)
+            master.tuner.tune(
+                {n: v for n, v in given.items() if repr(v) != repr(usual[n])}, initial=True
+            )
         except InputError as error:
             raise InputError(f"among its ROS parameters, {error}") from None
-        for name, value in master.parameters.items():
+        for name, value in master.tuner.values.items():
             node.declare_parameter(name, value, _describe(name, value, scenario), True)
-        self._shown = master.tuning
-        self._note({n: v for n, v in master.parameters.items() if v != usual[n]}, "from the start")
+        self._shown = master.tuner.tuning
+        self._note(
+            {n: v for n, v in master.tuner.values.items() if v != usual[n]}, "from the start"
+        )
 
     def set(self, parameters: Sequence[Any], store: Callable[[list[Any]], Any]) -> Any:
         """Set all of `parameters` or none, and return a SetParametersResult.
@@ -56,22 +60,24 @@ class Parameters:
         others = [p for p in parameters if p.name not in ours]
         with node.between_ticks:
             try:
-                checked = master.vet(ours)
+                checked = master.tuner.vet(ours)
             except InputError as error:
                 return SetParametersResult(successful=False, reason=str(error))
             result = store([*others, *(Parameter(n, value=v) for n, v in checked.items())])
             if result.successful:
-                old = master.parameters
-                master.tune(checked)
+                old = master.tuner.values
+                master.tuner.tune(checked)
                 self._note({n: v for n, v in checked.items() if v != old[n]}, "from now on")
         return result
 
     def poll(self) -> None:
         """Show what the master has learnt from the agents, after a restart."""
         node, master = self._node, self._master
-        if self._shown != master.tuning:
-            self._shown = master.tuning
-            news = {n: v for n, v in master.parameters.items() if v != node.get_parameter(n).value}
+        if self._shown != master.tuner.tuning:
+            self._shown = master.tuner.tuning
+            news = {
+                n: v for n, v in master.tuner.values.items() if v != node.get_parameter(n).value
+            }
             if news:
                 Node.set_parameters_atomically(node, [Parameter(n, value=news[n]) for n in news])
                 self._note(news, "as the agents have it")

@@ -1,0 +1,1 @@
+"""The formation law, and the estimator of the reference."""

@@ -1,0 +1,64 @@
+"""The paper's estimator of the reference velocity, sampled so that it cannot diverge."""
+
+from collections.abc import Collection
+
+from leader_selection.agent.inbox import Knowledge
+from leader_selection.protocol.config import AgentConfig
+from leader_selection.protocol.messages import State
+from leader_selection.scenario.model import EPSILON
+from leader_selection.theory.sampling import sampled_gain
+from leader_selection.theory.vectors import ZERO, Vector
+
+
+def next_estimate(
+    estimate: Vector, neighbours: Collection[State], k_u: float, step: float
+) -> Vector:
+    """Return a follower's û after `step` seconds of dû/dt = k_u·Σ(û_j − û)."""
+    if not neighbours:
+        return estimate
+    x = y = z = 0.0
+    for state in neighbours:
+        u_x, u_y, u_z = state.estimate
+        x += u_x
+        y += u_y
+        z += u_z
+    degree = len(neighbours)
+    weight = sampled_gain(k_u, degree, step) * step
+    kept = 1.0 - weight * degree
+    u_x, u_y, u_z = estimate
+    return (kept * u_x + weight * x, kept * u_y + weight * y, kept * u_z + weight * z)
+
+
+class ReferenceEstimate:
+    """An agent's û."""
+
+    def __init__(self, config: AgentConfig, knowledge: Knowledge) -> None:
+        self.value = ZERO
+        self._known = knowledge
+        self._informed = config.swarm.relay or config.index in config.swarm.selection.deputies
+
+    def update(self, reference: Vector | None, *, leading: bool) -> Vector:
+        """Return û on this tick, given the `reference` that has not lapsed, if there is one."""
+        known, swarm = self._known, self._known.tuned
+        if reference is None:  # It lapses for all at the same instant, so they stop in formation.
+            self.value = ZERO
+        elif leading or self._informed:
+            self.value = reference
+        elif not self._hand_over_under_way():
+            neighbours = known.neighbours.states.values()
+            self.value = next_estimate(self.value, neighbours, swarm.gains.k_u, known.clock.hold)
+        return self.value
+
+    def _hand_over_under_way(self) -> bool:
+        """Return whether our hand-over has yet to reach its successor, judged by that link's delay.
+
+        Until then û stays as the leader had it, so that a slow link leaves no gap in the estimator.
+        """
+        known = self._known
+        if known.leadership.stepped_down is None:
+            return False
+        last = known.neighbours.states.get(known.leadership.claim.leader)
+        delay = known.clock.time - last.time if last else known.tuned.hop
+        if last and known.tuned.on_change:  # Most of its age is then no delay.
+            delay -= known.neighbours.silence[last.sender]
+        return known.clock.uptime - known.leadership.stepped_down + EPSILON < delay
