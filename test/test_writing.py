@@ -89,6 +89,7 @@ def test_another_files_error_keeps_its_name_and_a_link_stays_one(tmp_path):
 @pytest.mark.parametrize(
     ("size", "name"), [(20, "trace.csv"), (15_000, "positions.csv"), (50_000, "overview.png")]
 )
+@pytest.mark.slow
 def test_a_run_names_the_file_and_keeps_its_whole_rows(size, name, tmp_path, capsys):
     (tmp_path / "s.yaml").write_text(TEXT)
     out = tmp_path / "out"
@@ -110,6 +111,7 @@ def test_a_run_names_the_file_and_keeps_its_whole_rows(size, name, tmp_path, cap
         ("export", "b"),
     ],
 )
+@pytest.mark.slow
 def test_a_view_of_a_run_names_its_file_and_keeps_the_old(command, name, tmp_path, capsys):
     force = [] if command == "export" else ["--force"]
     if force:
@@ -120,6 +122,7 @@ def test_a_view_of_a_run_names_its_file_and_keeps_the_old(command, name, tmp_pat
     assert contents(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_a_study_names_the_file_and_goes_on_once_there_is_room(tmp_path, capsys):
     (tmp_path / "s.yaml").write_text(TEXT)
     out = tmp_path / "out"

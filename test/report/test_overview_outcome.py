@@ -44,6 +44,7 @@ def test_each_incident_spans_its_time_and_names_its_robots():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("width", [None, "column"])
+@pytest.mark.slow
 def test_among_many_a_late_contact_still_shows_and_no_names_overlap(width):
     many = [incident(f"kind_{k % 9}", ["ada", "bo"], k / 30, k / 30 + 0.1) for k in range(200)]
     figure, (_, foot) = drawn(True, [*many, incident("contact", ["cy"], 9.0, 9.1)], width)

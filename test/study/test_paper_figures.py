@@ -54,6 +54,7 @@ def shown_texts(figure):
 
 
 @pytest.mark.parametrize("folder", [RUN, STUDY])
+@pytest.mark.slow
 def test_a_pdf_has_truetype_inside_and_the_width_asked_for(folder, tmp_path):
     assert plot(folder, "--width", "column", "--out", tmp_path / "a.PDF") == 0
     data = (tmp_path / "a.PDF").read_bytes()
@@ -69,6 +70,7 @@ def test_a_figure_that_the_user_saves_has_truetype_too():
     assert b"/Type3" not in data.getvalue()
 
 
+@pytest.mark.slow
 def test_an_svg_keeps_its_text_and_carries_every_letter(tmp_path):
     for name in "ab":
         ls.plot(RUN, out=tmp_path / f"{name}.svg")
@@ -94,6 +96,7 @@ def test_a_png_for_print_has_300_dots_per_inch(tmp_path):
     ("folder", "key"),
     [(RUN, None), (RUN.with_name("format-1"), None), (STUDY, None), (STUDY, "graph")],
 )
+@pytest.mark.slow
 def test_in_print_all_text_is_legible_inside_and_apart(folder, key, width):
     figure = ls.plot(folder, key=key, width=width)
     boxes = shown_texts(figure)
@@ -109,6 +112,7 @@ def test_in_print_all_text_is_legible_inside_and_apart(folder, key, width):
 @pytest.mark.filterwarnings("ignore:Glyph")
 @pytest.mark.filterwarnings("error:constrained_layout")
 @pytest.mark.parametrize("key", [None, "world.map"])
+@pytest.mark.slow
 def test_odd_labels_fit_the_least_width(key):
     figure = study_figure(odd_results(), key, 3.0)
     texts = shown_texts(figure)
@@ -163,6 +167,7 @@ def test_the_table_has_booktabs_rules_and_whole_rows():
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+@pytest.mark.slow
 def test_latex_takes_the_table(tmp_path):
     (tmp_path / "table.tex").write_text(latex_table(odd_results()), encoding="ascii")
     (tmp_path / "paper.tex").write_text(

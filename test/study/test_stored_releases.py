@@ -84,6 +84,7 @@ def test_the_page_plays_the_run():
     assert replay.panel()["plot"]["span"] == [0.0, 9.9]
 
 
+@pytest.mark.slow
 def test_the_runs_scenario_runs_again():
     run = ls.simulate(RUN / "scenario.yaml")
     assert run.positions[-1].mean(axis=0) == pytest.approx([1.2, 0.0, 0.0], abs=0.2)
@@ -101,6 +102,7 @@ def test_the_study_gives_its_own_means_again_with_its_own_baseline():
     assert found[3]["error_integral_low"] > 0.0
 
 
+@pytest.mark.slow
 def test_the_study_is_drawn_and_left_as_it_is(study, tmp_path):
     assert command("plot", study, "--key", "graph", "--out", tmp_path / "a.svg") == 0
     assert "{type: ring}" in (tmp_path / "a.svg").read_text(encoding="utf-8")
@@ -109,6 +111,7 @@ def test_the_study_is_drawn_and_left_as_it_is(study, tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_resuming_the_study_adds_todays_tables_and_keeps_its_runs(study, capsys):
     assert command("compare", "--resume", "--out", study, "--baseline", "local") == 0
     assert "over that of local, paired" in capsys.readouterr().out
