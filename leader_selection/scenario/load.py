@@ -29,7 +29,7 @@ from leader_selection.scenario.reading.text import read_text
 from leader_selection.scenario.reading.value_types import Number
 from leader_selection.scenario.reading.yaml_nodes import parse
 from leader_selection.scenario.sections.agents import Agents
-from leader_selection.scenario.sections.crazyflies import add_starts, with_names
+from leader_selection.scenario.sections.fleet_file import add_starts, with_names
 from leader_selection.scenario.sections.draws import draw_velocities
 from leader_selection.scenario.sections.faults import read_fault
 from leader_selection.scenario.sections.graph import read_graph

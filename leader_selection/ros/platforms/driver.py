@@ -15,7 +15,7 @@ from leader_selection.ros.platforms.poses import PoseSource
 from leader_selection.ros.platforms.scans import ScanSource
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.sections.crazyflies import take_off_height
+from leader_selection.scenario.sections.fleet_file import take_off_height
 from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
 from leader_selection.vehicle.motion import Command, Pose
 from leader_selection.world.scan import Scan
