@@ -5,7 +5,6 @@ import itertools
 import os
 import platform
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -52,16 +51,15 @@ def pytest_runtest_setup(item):
 
 @pytest.fixture
 def lab(tmp_path, monkeypatch):
-    """A `live.lab.Lab`. Afterwards its processes must end when asked, without a traceback."""
-    from live.lab import Lab
-
+    """A `Lab`. Afterwards its processes must end when asked, without a traceback."""
     from leader_selection.ros.transport.loop import TickingNode, ros_context
+    from testbed.live.lab import PROBE_PROFILE, Lab
 
     monkeypatch.setenv("ROS_HOME", str(tmp_path / "ros"))
     with contextlib.ExitStack() as stack:
         with monkeypatch.context() as probe_alone:  # The nodes must choose their own profile.
             for name in ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"):
-                probe_alone.setenv(name, str(Path(__file__).parent / "ros" / "live" / "probe.xml"))
+                probe_alone.setenv(name, str(PROBE_PROFILE))
             stack.enter_context(ros_context([]))
             probe = stack.enter_context(TickingNode("probe", "tests"))
         lab = Lab(probe, tmp_path)

@@ -30,8 +30,7 @@ OUTWARD += ("CYCLONEDDS_", "ZENOH_")
 
 def main(site, *options):
     # The checkout has no generated messages, and must not stand in for what was installed.
-    helpers = [TESTS, TESTS / "ros", TESTS.parent / "benchmarks"]  # pytest 6 has no `pythonpath`.
-    sys.path[:0] = [site, *map(str, helpers)]
+    sys.path[:0] = [site, str(TESTS.parent)]  # For testbed/: pytest 6 has no `pythonpath`.
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [site, os.environ.get("PYTHONPATH")]))
     for name in [name for name in os.environ if name.startswith(OUTWARD)]:
         del os.environ[name]

@@ -5,7 +5,6 @@ from random import Random
 import networkx as nx
 import numpy as np
 import pytest
-from swarms import make_world, run_until, states
 
 from leader_selection.agent.estimators.averages import Averages
 from leader_selection.agent.leadership.costs import score
@@ -13,6 +12,7 @@ from leader_selection.protocol.config import configure
 from leader_selection.protocol.messages import LANES
 from leader_selection.theory.cost import decay_rate
 from leader_selection.theory.graphs import laplacian, random_graph
+from testbed.swarms import make_world, run_until, states
 
 GRAPHS = {
     **{kind: {"type": kind} for kind in ("line", "ring", "star", "complete", "grid")},

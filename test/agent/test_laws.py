@@ -2,20 +2,19 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 from random import Random
 
 import numpy as np
 import pytest
-from swarms import errors, leaders, make_world, run_until
 
 from leader_selection import Candidate, load_scenario, simulate
 from leader_selection.scenario.model import Network
 from leader_selection.theory.sampling import sampled_gain
 from leader_selection.theory.selection import least_cost, select
+from testbed.swarms import REFERENCE, errors, leaders, make_world, run_until
 
 CONSTANT = {"strategy": "constant"}
-SIX_GRAPHS = Path(__file__).parents[1] / "reference" / "six-graphs.yaml"
+SIX_GRAPHS = REFERENCE / "six-graphs.yaml"
 EXACT_LOCAL = 7.997587778
 
 

@@ -3,11 +3,11 @@
 from collections import Counter
 
 import pytest
-from proof import MODEL, TIMEOUT, Bounds, verify, walk
 
 from leader_selection.agent.leadership import transitions
 from leader_selection.agent.leadership.transitions import Leadership, first_claim
 from leader_selection.protocol.messages import Claim
+from testbed.judges.proof import MODEL, TIMEOUT, Bounds, verify, walk
 
 SAFETY, PAIR, TRIO = Bounds(3, 3, 1, calm=False), Bounds(2, 3, 2), Bounds(3, 2, 0)
 

@@ -1,19 +1,19 @@
 """Whole swarms of robots that lag, drift, stick and misreport, judged by their true positions.
 
-benchmarks/real_robots.py runs many more seeds.
+benchmarks/robots/real_robots.py runs many more seeds.
 """
 
 import itertools
 import math
 
 import pytest
-import real_robots
-from swarms import case, run_until
 
 from leader_selection import build_scenario
 from leader_selection.scenario.advice.warnings import warnings
 from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.vectors import ZERO, mean
+from testbed.swarms import case, run_until
+from testbed.trials import real_robots
 
 
 @pytest.mark.parametrize(

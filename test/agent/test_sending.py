@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from swarms import errors, leaders, make_world, run_until, states
 
 from leader_selection import load_scenario
 from leader_selection.agent.inbox import Inbox
@@ -18,6 +17,7 @@ from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.graphs import laplacian
 from leader_selection.theory.spectrum import grounded_eigenvalues
 from leader_selection.theory.vectors import add
+from testbed.swarms import errors, leaders, make_world, run_until, states
 
 ROBOTS = {"model": "holonomic", "radius": 0.15, "max_speed": 0.5, "max_acceleration": 1.0}
 SAFE = {"rate": 20, "robots": ROBOTS, "safety": {"avoid_collisions": True}}

@@ -2,12 +2,12 @@
 
 import pytest
 import yaml
-from swarms import make_world, run_until
 
 from leader_selection import build_scenario, load_scenario
 from leader_selection.cli import main
 from leader_selection.cli.bandwidth import bandwidth_warnings, explain_bandwidth
 from leader_selection.protocol.traffic import predict
+from testbed.swarms import make_world, run_until
 
 FLEET = {
     "agents": 10,

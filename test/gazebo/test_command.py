@@ -12,13 +12,13 @@ import uuid
 import numpy as np
 import psutil
 import pytest
-from gazebo import busy, read_truth
-from isolation import isolation
 from scipy.spatial.distance import pdist
 
 from leader_selection import RunError, load_scenario
 from leader_selection.gazebo.installation import find_installation
 from leader_selection.ros.availability import require_ros
+from testbed.live.gazebo import busy, read_truth
+from testbed.live.isolation import isolation
 
 pytestmark = pytest.mark.gazebo
 

@@ -11,7 +11,6 @@ from xml.etree import ElementTree as ET
 
 import pytest
 import yaml
-from isolation import isolation
 from test_launch import launch, why_no_launch  # noqa: F401
 
 from leader_selection import RunError, build_scenario, load_scenario
@@ -26,8 +25,9 @@ from leader_selection.gazebo.world import (
 )
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.sections.presets import PRESETS
+from testbed.live.isolation import isolation
 
-BENCHMARK = Path(__file__).parents[2] / "benchmarks" / "gazebo.py"
+ROOT = Path(__file__).parents[2]
 
 
 def world(scenario, release=HARMONIC, **choices):
@@ -166,8 +166,11 @@ def closed():
 @pytest.mark.gazebo
 @pytest.mark.parametrize(("name", "path"), [("wheeled", 1.0), ("drones", 1.7)])
 def test_robots_in_gazebo_move_in_formation(closed, name, path):
-    words = [*closed, sys.executable, BENCHMARK, name, "--launch", "--duration", "12"]
-    result = subprocess.run(words, capture_output=True, text=True, timeout=300, check=False)
+    words = [*closed, sys.executable, "-m", "benchmarks.simulators.gazebo", name]
+    words += ["--launch", "--duration", "12"]
+    result = subprocess.run(
+        words, cwd=ROOT, capture_output=True, text=True, timeout=300, check=False
+    )
     assert result.returncode == 0, result.stderr
     _, travelled, _, worst, closest, handovers, *_ = map(float, result.stdout.split()[-8:])
     assert travelled > path

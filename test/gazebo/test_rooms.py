@@ -8,8 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from test_gazebo import BENCHMARK, closed, numbers, system, world  # noqa: F401
-from worlds import brute_clearance, cluttered, two_rooms
+from test_gazebo import ROOT, closed, numbers, system, world  # noqa: F401
 
 from leader_selection import InputError, build_scenario, load_scenario
 from leader_selection.gazebo.bridge import bridge_entries, in_gazebo
@@ -18,6 +17,7 @@ from leader_selection.gazebo.turtlebot3 import find_turtlebot3
 from leader_selection.gazebo.walls import wall_rectangles
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.world.model import World
+from testbed.worlds import brute_clearance, cluttered, two_rooms
 
 DRIVE = '<plugin filename="gz-sim-diff-drive-system" name="gz::sim::systems::DiffDrive">'
 CART = f"""<sdf version="1.8"><model name="cart"><pose>9 9 9 0 0 0</pose>
@@ -150,8 +150,10 @@ def test_three_of_robotis_turtlebots_truly_end_at_their_places(closed):  # noqa:
         find_turtlebot3("turtlebot3_burger", os.environ)
     except InputError as error:
         pytest.skip(str(error))
-    words = [*closed, sys.executable, BENCHMARK.with_name("turtlebot3.py"), "--runs", "1"]
-    result = subprocess.run(words, capture_output=True, text=True, timeout=900, check=False)
+    words = [*closed, sys.executable, "-m", "benchmarks.simulators.turtlebot3", "--runs", "1"]
+    result = subprocess.run(
+        words, cwd=ROOT, capture_output=True, text=True, timeout=900, check=False
+    )
     assert result.returncode == 0, result.stderr
     worst, _, closest = map(float, result.stdout.split()[-3:])
     assert worst < 0.1

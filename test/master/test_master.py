@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from swarms import errors, make_world, run_until
 
 from leader_selection import InputError, RunError, build_scenario
 from leader_selection.agent.agent import Agent
@@ -13,6 +12,7 @@ from leader_selection.master.master import Master, MasterInbox
 from leader_selection.protocol.config import configure
 from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.vehicle.motion import Command, Pose
+from testbed.swarms import errors, make_world, run_until
 
 ON_SLOTS = {"agents": 4, "propagation": "relay", "start": {"spread": 0}}
 

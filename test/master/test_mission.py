@@ -6,8 +6,6 @@ from pathlib import Path
 from typing import get_args
 
 import pytest
-import rooms
-from swarms import make_world, run_until
 
 from leader_selection import build_scenario
 from leader_selection.master.arrival import out_of_bounds
@@ -16,6 +14,8 @@ from leader_selection.protocol.config import configure
 from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.sim.distributed import Simulation
 from leader_selection.theory.vectors import add, mean
+from testbed.swarms import make_world, run_until
+from testbed.trials import rooms
 
 TRIO = [[0.4, 0.0], [-0.2, 0.5], [-0.2, -0.5]]
 DOOR = [{"box": [[1.5, 1.6], [-9, -0.4]]}, {"box": [[1.5, 1.6], [0.4, 9]]}]

@@ -3,12 +3,12 @@
 import math
 
 import pytest
-from swarms import leaders, make_world, run_until
 
 from leader_selection.errors import InputError
 from leader_selection.master.master import Master
 from leader_selection.protocol.messages import Claim, Orders, RunControl, Tuning
 from leader_selection.protocol.screening import control_fault
+from testbed.swarms import leaders, make_world, run_until
 
 LINE = {"graph": {"type": "line"}, "rate": 50}
 

@@ -1,11 +1,9 @@
-"""Whole swarms among walls, judged by their true positions. benchmarks/rooms.py runs many more."""
+"""Whole swarms among walls, judged by their true positions. A benchmark runs many more."""
 
 import math
 
 import numpy as np
 import pytest
-import rooms
-from swarms import case, errors, run_until
 
 from leader_selection.protocol.causes import Code
 from leader_selection.scenario.floors import true_floor
@@ -13,6 +11,8 @@ from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.sim.distributed import Simulation
 from leader_selection.sim.lidar import Lidar
 from leader_selection.theory.vectors import ZERO, mean
+from testbed.swarms import case, errors, run_until
+from testbed.trials import rooms
 
 TRIO = [[0.4, 0.0], [-0.2, 0.5], [-0.2, -0.5]]
 DOOR = [{"box": [[1.5, 1.6], [-9, -0.4]]}, {"box": [[1.5, 1.6], [0.4, 9]]}]

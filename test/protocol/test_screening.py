@@ -4,7 +4,6 @@ import copy
 import math
 
 import pytest
-from swarms import make_world, run_until
 
 from leader_selection.agent.inbox import Inbox
 from leader_selection.master.master import MasterInbox
@@ -16,6 +15,7 @@ from leader_selection.protocol.messages import (
     Reference,
     RunControl,
 )
+from testbed.swarms import make_world, run_until
 
 
 @pytest.fixture(scope="module")

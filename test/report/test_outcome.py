@@ -6,10 +6,8 @@ import re
 from itertools import combinations, pairwise
 from pathlib import Path
 
-import errands
 import numpy as np
 import pytest
-from swarms import make_world, run_until
 
 from leader_selection import build_scenario, load_scenario, open_run, simulate
 from leader_selection.cli import main
@@ -18,9 +16,10 @@ from leader_selection.protocol.messages import Progress
 from leader_selection.report.recorder import Recorder
 from leader_selection.report.sample import Sample
 from leader_selection.report.summary import describe
+from testbed.swarms import CASES, make_world, run_until
+from testbed.trials import errands
 
 ROOT = Path(__file__).parents[2]
-CASES = ROOT / "test" / "cases"
 LINE = [(-1.0, 0.0, 0.0), (0.0, 0.0, 0.0), (1.0, 0.0, 0.0)]
 GOAL = Progress(swarm=1, waypoints=1, places=tuple(LINE), steered=True)
 ERRAND = {

@@ -2,7 +2,6 @@
 
 import pytest
 import yaml
-from policies import read_policy, who_may
 
 from leader_selection import build_scenario
 from leader_selection.__main__ import main
@@ -12,6 +11,7 @@ from leader_selection.ros.display.rviz import write_view
 from leader_selection.ros.security.enclaves import with_enclave
 from leader_selection.ros.security.policy import policy_xml
 from leader_selection.ros.security.refusals import explaining_refusals
+from testbed.judges.policies import read_policy, who_may
 
 NAMES = ["a", "b", "c", "d"]
 LINE = {"agents": NAMES, "dimension": 2, "graph": {"type": "line"}}

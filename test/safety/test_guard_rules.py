@@ -133,7 +133,7 @@ class TestThePathThatACommandCommitsTo:
             travelled(speed, steady=2 * TICK), abs=1e-3
         )
 
-    @pytest.mark.parametrize("room", [0.0, 0.01, 0.35, 7.0])
+    @pytest.mark.parametrize("free_path", [0.0, 0.01, 0.35, 7.0])
     def test_the_safe_speed_is_the_one_whose_path_fills_the_room(self, free_path):
         assert envelope().stopping(envelope().safe_speed(free_path)) == pytest.approx(free_path)
 

@@ -1,4 +1,4 @@
-"""Limits and safety filters on whole simulated swarms. benchmarks/safety.py runs many more."""
+"""Limits and safety filters on whole simulated swarms. A benchmark runs many more."""
 
 import math
 from dataclasses import replace

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from worlds import write_map
 
 from leader_selection.scenario.advice.warnings import warnings
 from leader_selection.scenario.load import load_scenario
+from testbed.worlds import write_map
 
 SAVED = np.full((40, 40), 254, np.uint8)
 SAVED[:10] = 205

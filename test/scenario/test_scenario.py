@@ -24,8 +24,9 @@ from leader_selection.scenario.sections.slots import slot_problem
 from leader_selection.scenario.sections.strategies import BUILT_IN, find_strategy, first_leader
 from leader_selection.theory.graphs import GRAPH_TYPES, cut_off, edges_within, named_graph
 from leader_selection.vehicle.robot import CommandLink, PoseLink
+from testbed.swarms import REFERENCE
 
-REFERENCES = sorted((Path(__file__).parents[1] / "reference").glob("*.yaml"))
+REFERENCES = sorted(REFERENCE.glob("*.yaml"))
 
 
 def test_defaults():

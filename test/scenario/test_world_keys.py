@@ -5,7 +5,6 @@ import shutil
 
 import numpy as np
 import pytest
-from worlds import brute_clearance, two_rooms, write_map
 
 from leader_selection import build_scenario, load_scenario, simulate
 from leader_selection.errors import InputError
@@ -14,6 +13,7 @@ from leader_selection.scenario.advice.world import world_warnings
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.floors import known_floor, true_floor
 from leader_selection.vehicle.robot import ScanLink
+from testbed.worlds import brute_clearance, two_rooms, write_map
 
 PILLAR = {"circle": [2, 1], "radius": 0.3}
 PERSON = {**PILLAR, "circle": [3, 5], "known": False, "velocity": [0, -0.5], "at": 2, "until": 6}

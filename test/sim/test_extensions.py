@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 import pytest
-from extensions import CASES, integral, solver_case
-from ode import worst_gap
-from swarms import errors, leaders, make_world, run_until, states
 
 from leader_selection import build_scenario, simulate
 from leader_selection.sim import flow, ideal
 from leader_selection.sim.network import MASTER
+from testbed.judges.ode import worst_gap
+from testbed.swarms import errors, leaders, make_world, run_until, states
+from testbed.trials.extensions import CASES, integral, solver_case
 
 LAG = {"response": {"delay": 0.15, "lag": 0.3}}
 

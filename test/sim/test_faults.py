@@ -3,11 +3,11 @@
 import math
 
 import pytest
-from swarms import errors, leaders, make_world, run_until, states
 
 from leader_selection import load_scenario
 from leader_selection.agent.leadership.transitions import failover_bound
 from leader_selection.sim.distributed import Simulation
+from testbed.swarms import errors, leaders, make_world, run_until, states
 
 CONSTANT = {"strategy": "constant"}
 PARTS = [[0, 1, 2], [3, 4, 5, 6, 7, 8, 9]]

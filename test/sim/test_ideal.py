@@ -4,7 +4,6 @@ import csv
 import json
 from dataclasses import replace
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,8 +15,8 @@ from leader_selection.scenario.model import Gains
 from leader_selection.scenario.sections.strategies import BUILT_IN
 from leader_selection.sim import flow, ideal
 from leader_selection.theory.graphs import laplacian, sparse_laplacian
+from testbed.swarms import REFERENCE
 
-REFERENCE = Path(__file__).parents[1] / "reference"
 SEEN = []
 
 

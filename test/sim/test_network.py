@@ -7,13 +7,14 @@ from pathlib import Path
 from random import Random
 from statistics import mean
 
-import fault_sweep
 import pytest
 
 from leader_selection.scenario.model import Network
 from leader_selection.sim.network import Links
+from testbed.trials.sweep import run_protocol
 
-SWEEP = Path(__file__).parents[2] / "benchmarks" / "fault_sweep.py"
+ROOT = Path(__file__).parents[2]
+SWEEP = "benchmarks.faults.fault_sweep"
 
 
 def fates(**settings):
@@ -40,7 +41,11 @@ def test_delay_jitter_and_duplicates():
 
 def sweep(*arguments):
     return subprocess.run(
-        [sys.executable, SWEEP, *arguments], capture_output=True, text=True, check=False
+        [sys.executable, "-m", SWEEP, *arguments],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+        check=False,
     )
 
 
@@ -58,7 +63,7 @@ def test_a_spread_formation_that_is_pressed_against_the_bounds_closes_up_again()
 def test_the_sweep_catches_a_broken_hand_over_and_its_command_repeats_the_failure():
     failure, command = sweep("--seeds", "8", "--broken").stdout.splitlines()[:2]
     assert "lead in one epoch" in failure
-    again = sweep(*command.split("fault_sweep.py")[1].split())
+    again = sweep(*command.split(SWEEP)[1].split())
     assert (again.returncode, again.stdout.splitlines()[0]) == (1, failure)
 
 
@@ -73,4 +78,4 @@ def test_the_sweep_catches_a_broken_hand_over_and_its_command_repeats_the_failur
     ],
 )
 def test_hard_cases_of_the_sweep(seed):
-    assert fault_sweep.run_protocol(seed, broken=False)[0] is None
+    assert run_protocol(seed, broken=False)[0] is None

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import psutil
 import pytest
-from dask_cluster import DaskCluster
 from PIL import Image
 
 import leader_selection
 from leader_selection.cli import main
+from testbed.live.dask_cluster import DaskCluster
 
 SCENARIO = """
 agents: 3

@@ -1,10 +1,10 @@
 import threading
 
 import pytest
-from browsing import chromium
 
 from leader_selection.view import server
 from leader_selection.view.page import Page
+from testbed.page.browsing import chromium
 
 
 @pytest.fixture(scope="module")

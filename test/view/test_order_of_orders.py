@@ -12,7 +12,6 @@ from collections import Counter
 from random import Random
 
 import pytest
-from mock_swarm import MockSwarm
 
 from leader_selection.master.desk import Desk
 from leader_selection.master.master import Master, MasterInbox
@@ -21,6 +20,7 @@ from leader_selection.protocol.messages import Announcement, Status
 from leader_selection.protocol.orders import LIFETIME, Order, OrderBook
 from leader_selection.view.line import Reply, StopReport
 from leader_selection.view.live import Live
+from testbed.page.mock_swarm import MockSwarm
 
 SHOWN = MockSwarm().begin(rate=5)
 SCENARIO = SHOWN.scenario

@@ -13,7 +13,6 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 import viser
-from mock_swarm import MockSwarm
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
@@ -24,6 +23,7 @@ from leader_selection.view.addresses import page_addresses
 from leader_selection.view.guard import Guard
 from leader_selection.view.live import Live
 from leader_selection.view.page import Page
+from testbed.page.mock_swarm import MockSwarm
 
 OLD_RUN = str(Path(__file__).parents[1] / "runs" / "format-1")
 

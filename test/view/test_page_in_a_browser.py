@@ -11,9 +11,6 @@ from urllib.parse import urlsplit
 import numpy as np
 import psutil
 import pytest
-from browsing import expect, find, insist, orange, order, press, tab, until
-from mock_swarm import MockSwarm
-from stalling import StallingLink
 
 from leader_selection import build_scenario, open_run, simulate
 from leader_selection.master.desk import Desk
@@ -26,6 +23,9 @@ from leader_selection.view.guard import Guard
 from leader_selection.view.live import Live
 from leader_selection.view.replay import Replay
 from leader_selection.view.snapshot import Incident
+from testbed.page.browsing import expect, find, insist, orange, order, press, tab, until
+from testbed.page.mock_swarm import MockSwarm
+from testbed.page.stalling import StallingLink
 
 OLD_RUN = Path(__file__).parents[1] / "runs" / "format-1"
 MARKUP = "<img src=x onerror=alert(1)> **b** {1+1}"

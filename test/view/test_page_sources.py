@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from mock_swarm import MockSwarm
 
 from leader_selection import build_scenario, load_scenario, simulate
 from leader_selection.errors import InputError
@@ -17,6 +16,7 @@ from leader_selection.view.shapes import joined
 from leader_selection.view.snapshot import read_setting, setting_of, write_setting
 from leader_selection.view.source import curve
 from leader_selection.world.grid import Grid
+from testbed.page.mock_swarm import MockSwarm
 
 RUNS = sorted(file.parent for file in Path(__file__).parents[1].glob("runs/*/trace.csv"))
 

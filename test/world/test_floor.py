@@ -6,11 +6,11 @@ import sys
 
 import numpy as np
 import pytest
-from worlds import along, brute_clearance, cluttered, two_rooms
 
 from leader_selection.world.floor import Floor, floor_of
 from leader_selection.world.half_planes import fence_points
 from leader_selection.world.model import Box, Circle, World
+from testbed.worlds import along, brute_clearance, cluttered, two_rooms
 
 SEEDS = range(6)
 

@@ -8,13 +8,13 @@ import numpy as np
 import PIL
 import pytest
 from PIL import Image
-from worlds import write_map
 
 from leader_selection.errors import InputError
 from leader_selection.scenario.reading.map_file import read_map
 from leader_selection.world.floor import Floor
 from leader_selection.world.image import occupancies
 from leader_selection.world.model import World
+from testbed.worlds import write_map
 
 SAVED = np.array([[0, 205, 254], [254, 254, 254]], np.uint8)
 CELLS = [[0, 0, 0], [100, -1, 0]]

@@ -7,13 +7,13 @@ import pytest
 from scipy import ndimage
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
-from worlds import along, brute_clearance, cluttered, grid_of, two_rooms
 
 from leader_selection.world.field import Field
 from leader_selection.world.floor import Floor
 from leader_selection.world.model import Box, Circle, World
 from leader_selection.world.planner import finish, plan, planning, reachable, way_round
 from leader_selection.world.roadmap import Roadmap
+from testbed.worlds import along, brute_clearance, cluttered, grid_of, two_rooms
 
 SQUARE = np.array([(-2.5, -2.5), (-2.5, 2.5), (2.5, 2.5), (2.5, -2.5)])
 

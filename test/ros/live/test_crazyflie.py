@@ -1,7 +1,6 @@
 """Crazyswarm2's own simulation server, on the firmware's own controllers."""
 
 import signal
-from pathlib import Path
 
 import numpy as np
 import psutil
@@ -13,30 +12,30 @@ ABSENT = "it is in no package registry; source Crazyswarm2, with the firmware's 
 
 
 @pytest.fixture
-def benchmark(monkeypatch):
+def flights(monkeypatch):
     for module in ("cffirmware", "crazyflie_sim", "crazyflie_interfaces"):
         pytest.importorskip(module, reason=f"no {module}: {ABSENT}")
-    monkeypatch.syspath_prepend(Path(__file__).parents[3] / "benchmarks")
-    module = pytest.importorskip("crazyflie")
+    module = pytest.importorskip("testbed.live.crazyflie")
     monkeypatch.setattr(module, "PATIENCE", 240.0)
     return module
 
 
-def pair(benchmark, **keys):
+def pair(flights, **keys):
     return build_scenario(
         agents=["cf0", "cf1"],
         rate=20,
         formation={"offsets": [[-0.5, 0, 0], [0.5, 0, 0]]},
         start={"positions": [[-0.6, 0, 0.5], [0.6, 0.1, 0.6]]},
-        robots=benchmark.ROBOTS,
+        robots=flights.ROBOTS,
         **keys,
     )
 
 
-@pytest.mark.usefixtures("benchmark")
+@pytest.mark.usefixtures("flights")
 def test_the_quicker_quaternion_functions_are_rowan_s():
-    import quaternions
     import rowan
+
+    from testbed.live import quaternions
 
     q, v = rowan.normalize([0.9, -0.2, 0.3, 0.5]), np.array([0.4, -1.1, 2.0])
     for call in (
@@ -48,18 +47,18 @@ def test_the_quicker_quaternion_functions_are_rowan_s():
         assert np.allclose(call(quaternions), call(rowan), rtol=0, atol=1e-14)
 
 
-def test_drones_on_pid_take_off_fly_in_formation_and_land_at_the_end(benchmark, tmp_path):
-    scenario = pair(benchmark, duration=7, reference={"waypoints": [[0.6, 0, 0.6]], "speed": 0.3})
-    positions, heights = benchmark.fly(scenario, "pid", tmp_path)
-    _, resting, _, centre = benchmark.measure(scenario, positions)
+def test_drones_on_pid_take_off_fly_in_formation_and_land_at_the_end(flights, tmp_path):
+    scenario = pair(flights, duration=7, reference={"waypoints": [[0.6, 0, 0.6]], "speed": 0.3})
+    positions, heights = flights.fly(scenario, "pid", tmp_path)
+    _, resting, _, centre = flights.measure(scenario, positions)
     assert resting < 0.02
     assert centre == pytest.approx([0.6, 0, 0.6], abs=0.08)
     assert max(heights) < 0.05
 
 
-def test_drones_on_mellinger_land_when_an_agent_dies_and_on_ctrl_c(benchmark, tmp_path):
-    scenario = pair(benchmark, duration=None, reference={"velocities": [[0, 0.2, 0]]})
-    with benchmark.flight(scenario, "mellinger", tmp_path) as lab:
+def test_drones_on_mellinger_land_when_an_agent_dies_and_on_ctrl_c(flights, tmp_path):
+    scenario = pair(flights, duration=None, reference={"velocities": [[0, 0.2, 0]]})
+    with flights.flight(scenario, "mellinger", tmp_path) as lab:
         server = lab.server
         lab.gather()
         assert lab.run("start") == 1

@@ -17,8 +17,8 @@ from leader_selection.ros.transport.loop import Mailbox, best_effort
 from leader_selection.ros.transport.topics import VIEW_SETTING, VIEW_SNAPSHOT
 from leader_selection.sim.distributed import Simulation
 from leader_selection.view.snapshot import read_setting, read_snapshot
-from live import drivers
 from live.test_robots import hardware, start
+from testbed.live import drivers
 
 
 def test_a_held_leader_is_named_everywhere_and_the_run_keeps_its_way(lab):

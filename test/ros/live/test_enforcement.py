@@ -9,7 +9,7 @@ from geometry_msgs.msg import Twist
 from std_srvs.srv import Trigger
 
 from leader_selection.ros.security.policy import policy_xml
-from live.lab import PATIENCE, command
+from testbed.live.lab import PATIENCE, command
 
 OPEN = """
 import sys, rclpy

@@ -4,7 +4,6 @@ import math
 import os
 import sys
 import time
-from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -12,12 +11,11 @@ import pytest
 from leader_selection import build_scenario
 from leader_selection.ros.platforms.scans import ScanSource
 from leader_selection.world.scan import Mount
-from live import drivers
-from live.drivers import FakeRobot
-from live.lidars import HAS_TF, FakeLidar, Joint, Model, publish_static
+from testbed.live import drivers
+from testbed.live.drivers import FakeRobot
+from testbed.live.lidars import HAS_TF, STAND_INS, FakeLidar, Joint, Model, publish_static
 
 PI = math.pi
-STAND_INS = str(Path(__file__).parent / "stand_ins")
 LIDARS = {
     # A TurtleBot4 that publishes no transforms, so that its preset must know.
     "plain": Model(

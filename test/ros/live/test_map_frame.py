@@ -7,8 +7,8 @@ from geometry_msgs.msg import PoseStamped
 
 from leader_selection.resources import config_directory
 from leader_selection.theory.vectors import mean
-from live import drivers
-from live.drivers import FakeRobot
+from testbed.live import drivers
+from testbed.live.drivers import FakeRobot
 
 
 def test_poses_from_tf_and_a_goal_in_the_frame_map(lab):

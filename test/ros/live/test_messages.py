@@ -10,7 +10,6 @@ from typing import get_type_hints
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import String
-from swarms import make_world, run_until
 
 from leader_selection.protocol import messages
 from leader_selection.protocol.beacon import Beacon
@@ -18,7 +17,7 @@ from leader_selection.protocol.screening import BoundedState, state_fault
 from leader_selection.protocol.traffic import SIZES
 from leader_selection.ros.transport.codec import Packer, reader, ros_type, to_ros
 from leader_selection.ros.transport.loop import Mailbox, best_effort
-from leader_selection.ros.transport.text_codec import TextPacker
+from testbed.swarms import make_world, run_until
 
 ROOT = Path(__file__).parents[3]
 KINDS = [Beacon, *(kind for kind in vars(messages).values() if hasattr(kind, "_fields"))]
@@ -60,7 +59,7 @@ def test_packed_bytes_are_what_ros_itself_reads_and_writes(kind):
 
 
 def test_a_packed_status_is_what_ros_reads_and_writes_whatever_its_texts():
-    kind, packer = messages.Status, TextPacker(messages.Status)
+    kind, packer = messages.Status, Packer(messages.Status)
     status = example(kind, itertools.count(1))
     for first, second, third in itertools.product(range(8), repeat=3):
         tuning = status.tuning._replace(strategy="s" * third)

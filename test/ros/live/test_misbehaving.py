@@ -12,8 +12,8 @@ from sensor_msgs.msg import LaserScan
 
 from leader_selection.scenario.floors import true_floor
 from leader_selection.theory.vectors import ZERO, add, mean, rotate, subtract
-from live import drivers
-from live.drivers import FakeRobot
+from testbed.live import drivers
+from testbed.live.drivers import FakeRobot
 
 DRONE = drivers.Driver(
     "cmd_vel", "Twist", drivers.RELIABLE, False, "pose", "PoseStamped", drivers.SENSOR, False

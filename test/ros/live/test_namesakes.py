@@ -4,8 +4,8 @@ from geometry_msgs.msg import Twist
 from rclpy.node import Node
 
 from leader_selection.ros.transport.loop import Mailbox, best_effort
-from live import drivers
-from live.drivers import FakeRobot
+from testbed.live import drivers
+from testbed.live.drivers import FakeRobot
 
 
 def test_only_onlookers_see_motion(lab):

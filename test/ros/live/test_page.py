@@ -7,10 +7,10 @@ import socket
 import subprocess
 
 import pytest
-from browsing import chromium, expect, find, insist, orange, order, press, tab
 from websockets.sync.client import connect
 
-from live.lab import PATIENCE, command
+from testbed.live.lab import PATIENCE, command
+from testbed.page.browsing import chromium, expect, find, insist, orange, order, press, tab
 
 
 @pytest.fixture(scope="module")

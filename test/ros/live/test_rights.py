@@ -4,7 +4,6 @@ import sys
 from fnmatch import fnmatchcase
 
 import pytest
-from policies import allows, read_policy
 from rclpy.node import NodeNameNonExistentError
 
 from leader_selection import build_scenario
@@ -14,7 +13,8 @@ from leader_selection.ros.nodes.view import ViewNode
 from leader_selection.ros.operator import client
 from leader_selection.ros.processes.plan import prepare_folder, swarm_processes
 from leader_selection.ros.security.policy import policy_xml
-from live.lab import PATIENCE, SMALL
+from testbed.judges.policies import allows, read_policy
+from testbed.live.lab import PATIENCE, SMALL
 
 ROOT = "/lab"
 ON_DEMAND = {

@@ -10,8 +10,8 @@ from geometry_msgs.msg import PoseStamped, Twist
 from nav_msgs.msg import Path
 from rosgraph_msgs.msg import Clock
 
-from live import drivers
-from live.drivers import FakeRobot
+from testbed.live import drivers
+from testbed.live.drivers import FakeRobot
 
 SLOW = {"rate": 20, "propagation": "relay", "gains": {"k_p": 1.5}}
 NO_REGISTRY = "it is in no package registry; source a ROS installation that has it"

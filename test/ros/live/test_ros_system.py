@@ -8,7 +8,7 @@ from rclpy.parameter import Parameter
 from leader_selection.protocol.messages import State
 from leader_selection.protocol.screening import Drops
 from leader_selection.ros.transport.topics import Receiver
-from live.lab import SMALL, command
+from testbed.live.lab import SMALL, command
 
 SHARED = {"/tf", "/clock", "/diagnostics", "/rosout", "/parameter_events"}
 

@@ -2,10 +2,10 @@
 
 import sys
 
-from live import drivers
-from live.drivers import FakeRobot
 from live.test_failures import CONSTANT, in_formation, one_leader
 from live.test_robots import start
+from testbed.live import drivers
+from testbed.live.drivers import FakeRobot
 
 FAULTY = """
 import sys

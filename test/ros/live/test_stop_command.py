@@ -5,7 +5,7 @@ import time
 
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.ros.transport.server import Server
-from live.lab import command
+from testbed.live.lab import command
 
 
 def test_an_agent_that_is_found_seconds_after_the_first_is_stopped_too(lab):

@@ -18,7 +18,7 @@ from leader_selection.msg import SwarmError
 from leader_selection.protocol.messages import State
 from leader_selection.ros.transport import topics
 from leader_selection.ros.transport.loop import Mailbox, best_effort
-from live.lab import SMALL, command
+from testbed.live.lab import SMALL, command
 
 
 def launch(lab, *options, **keys):

@@ -1,0 +1,1 @@
+"""The programs behind the manual's figures. README.md lists them."""

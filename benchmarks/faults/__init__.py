@@ -1,0 +1,1 @@
+"""Leadership under crashes, loss and partitions."""

@@ -1,0 +1,1 @@
+"""How well the method tracks, and how well `check` foretells it."""

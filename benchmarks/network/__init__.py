@@ -1,0 +1,1 @@
+"""Swarms on virtual computers, with a network between them."""

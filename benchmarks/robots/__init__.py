@@ -1,0 +1,1 @@
+"""Simulated robots with limits, faults and walls."""

@@ -1,0 +1,1 @@
+"""The speed and repeatability of simulations and studies."""

@@ -1,0 +1,1 @@
+"""Swarms in other people's simulators."""

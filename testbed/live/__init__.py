@@ -1,0 +1,1 @@
+"""Real processes, and mock robots for them to drive."""

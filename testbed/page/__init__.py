@@ -1,0 +1,1 @@
+"""A browser, a mock swarm and a bad link for the page."""
