@@ -11,7 +11,8 @@ from leader_selection.cli.commands import make_parser
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+PAGES = [ROOT / folder / "README.md" for folder in (".", "benchmarks", "testbed")]
+PAGES += sorted(DOCS.rglob("*.md"))
 FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 COMMAND = re.compile(r"(?<![\w/.\"-])leader-selection +(?=[a-z-])")
 SHELL_WORDS = {"|", "||", "&", "&&", ";", ">", ">>", "<", ")"}

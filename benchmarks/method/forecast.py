@@ -3,7 +3,7 @@
 python -m benchmarks.method.forecast [SCENARIOS]
 """
 
-import sys
+import argparse
 from random import Random
 from statistics import median
 
@@ -51,4 +51,6 @@ def main(count):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 30)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenarios", nargs="?", type=int, default=30)
+    main(parser.parse_args().scenarios)

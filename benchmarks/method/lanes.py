@@ -6,6 +6,7 @@ Swarms three times the number of lanes run as they are, and again with every age
 λ_{2,l} from the start.
 """
 
+import argparse
 from concurrent.futures import ProcessPoolExecutor
 from statistics import mean
 
@@ -55,4 +56,5 @@ def main():
 
 
 if __name__ == "__main__":
+    argparse.ArgumentParser(description=__doc__).parse_args()
     main()

@@ -6,7 +6,7 @@ The slow way is timed, and compared, on LEADERS evenly spaced leaders, and scale
 Each leader costs the same. Give LEADERS = AGENTS to solve every one.
 """
 
-import sys
+import argparse
 import time
 from random import Random
 
@@ -16,7 +16,7 @@ from leader_selection.theory.graphs import GRAPH_TYPES, laplacian, named_graph
 from leader_selection.theory.spectrum import grounded_eigenvalue, grounded_eigenvalues
 
 
-def main(size=1000, count=50):
+def main(size, count):
     leaders = np.linspace(0, size - 1, min(count, size)).astype(int)
     print(f"{size} agents, {len(leaders)} leaders solved one by one")
     print(f"{'graph':10}{'at once (s)':>13}{'one by one (s)':>16}{'ratio':>8}{'difference':>12}")
@@ -32,4 +32,8 @@ def main(size=1000, count=50):
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("agents", nargs="?", type=int, default=1000)
+    parser.add_argument("leaders", nargs="?", type=int, default=50)
+    arguments = parser.parse_args()
+    main(arguments.agents, arguments.leaders)

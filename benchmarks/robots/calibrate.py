@@ -8,7 +8,7 @@ noise. `monitored` records as the live monitor does, from the agents' states, wi
 at 10 Hz and 30 ms late.
 """
 
-import sys
+import argparse
 from pathlib import Path
 from random import Random
 
@@ -87,7 +87,9 @@ def miss(name: str, robots: str, live: bool, seed: int) -> float:
 
 def main() -> None:
     """Print a row for each scenario, kind of robot and way of recording."""
-    seeds = int(sys.argv[1]) if len(sys.argv) > 1 else 20
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("seeds", nargs="?", type=int, default=20)
+    seeds = parser.parse_args().seeds
     print("| scenario | robots | recorded | refused | mean miss | worst miss |")
     for name, robots in (
         ("calibrate", "holonomic"),

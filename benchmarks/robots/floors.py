@@ -4,7 +4,7 @@ python -m benchmarks.robots.floors FOLDER [COUNT]    writes floor_0.yaml, floor_
 python -m benchmarks.robots.floors --shipped         draws config/maps/rooms.png again
 """
 
-import sys
+import argparse
 from pathlib import Path
 
 import numpy as np
@@ -45,17 +45,21 @@ def draw_shipped():
     write_map(Path(__file__).parents[2] / "config/maps/rooms.yaml", shades, (left, bottom))
 
 
-def main(folder, count="100"):
+def main(folder, count):
     Path(folder).mkdir(parents=True, exist_ok=True)
-    for seed in range(int(count)):
+    for seed in range(count):
         floor = random_floor(seed, folder)
         print(f"{floor.map}: from {list(floor.start)} to {list(floor.goal)}")
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] == ["--shipped"]:
+    parser = argparse.ArgumentParser(description=__doc__)
+    what = parser.add_mutually_exclusive_group(required=True)
+    what.add_argument("--shipped", action="store_true")
+    what.add_argument("folder", nargs="?")
+    parser.add_argument("count", nargs="?", type=int, default=100)
+    arguments = parser.parse_args()
+    if arguments.shipped:
         draw_shipped()
-    elif len(sys.argv) in (2, 3) and not sys.argv[1].startswith("-"):
-        main(*sys.argv[1:])
     else:
-        sys.exit(__doc__)
+        main(arguments.folder, arguments.count)

@@ -7,9 +7,9 @@ is handed its graph of the free cells and their eight neighbours, and only its s
 Both are timed in CPU seconds, in turns. Then come the queries that an agent makes on each tick.
 """
 
+import argparse
 import math
 import statistics
-import sys
 import tempfile
 import time
 
@@ -104,7 +104,7 @@ def queries(floor):
         print(f"{name:20}{(time.process_time() - start) / len(points) * 1e6:>8.0f} µs")
 
 
-def main(rounds=5):
+def main(rounds):
     print(f"{'map':8}{'way (m)':>9}{'ours (s)':>10}{'SciPy (s)':>11}{'ratio':>18}  longest step")
     for name, blocked in maps():
         graph, world, ours, theirs, longest = grid_graph(blocked), as_world(blocked), [], [], []
@@ -126,4 +126,6 @@ def main(rounds=5):
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rounds", nargs="?", type=int, default=5)
+    main(parser.parse_args().rounds)

@@ -1,5 +1,7 @@
 """How often a study's 95% interval holds the true mean, beside Student's, on skewed samples."""
 
+import argparse
+
 import numpy as np
 from scipy import stats
 
@@ -30,4 +32,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
+    argparse.ArgumentParser(description=__doc__).parse_args()
     main()

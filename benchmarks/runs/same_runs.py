@@ -6,6 +6,7 @@ It imports the public API alone, so it can run another checkout's code. Give it 
 `-m` would put this checkout first: `PYTHONPATH=OTHER python benchmarks/runs/same_runs.py`.
 """
 
+import argparse
 import hashlib
 import warnings
 from pathlib import Path
@@ -66,4 +67,5 @@ def main():
 
 
 if __name__ == "__main__":
+    argparse.ArgumentParser(description=__doc__).parse_args()
     main()
