@@ -156,9 +156,8 @@ class Deviation:
 
         Nor while the velocity changes, since a response that is off then looks like drift.
         """
-        weight = 1.0 / (
-            1.0 + (size / _SMALL) ** 2 + (math.dist(self._quick, self._slow) / 0.06) ** 2
-        )
+        change = math.dist(self._quick, self._slow)
+        weight = 1.0 / (1.0 + (size / _SMALL) ** 2 + (change / 0.06) ** 2)
         self._estimate = clip(add(self._estimate, rest, weight / time), GREATEST_DRIFT)
         if self.drift != ZERO or math.hypot(*self._estimate) > 0.002 + 5 * self.noise / time:
             self.drift = self._estimate

@@ -103,9 +103,8 @@ class MotionCheck:
             return
         still = place[:2] == last.place[:2] and (model.steers or place[2] == last.place[2])
         if still and driven and self._enabled:
-            x, y, z = add(
-                subtract(new.travelled, last.travelled), deviation.drift, time - last.time
-            )
+            told = subtract(new.travelled, last.travelled)
+            x, y, z = add(told, deviation.drift, time - last.time)
             self.stillness.add((x, y, 0.0 if model.steers else z), time - last.time)
         elif self.stillness.way:
             self.stillness.clear()

@@ -48,9 +48,8 @@ class Senses:
         """Whether the pose has just jumped or is doubted, and so may be another robot's."""
         check = self.check
         recent = self.model.time - check.deviation.jumped_at < 1.0
-        return (
-            (check.doubted or recent) and self._config.swarm.safety.check_motion and not check.cause
-        )
+        checked = self._config.swarm.safety.check_motion
+        return (check.doubted or recent) and checked and not check.cause
 
     def restart(self) -> None:
         """Take the robot back in, wherever its next pose lies, since the operator says so."""
@@ -112,9 +111,8 @@ class Senses:
             return notes
         position = self._pose.position
         place = "(" + ", ".join(f"{x:.2f}" for x in position[: config.swarm.dimension]) + ")"
-        sides = zip(
-            position, (config.swarm.safety.bounds or ())[: 3 - self.model.steers], strict=False
-        )
+        bounds = (config.swarm.safety.bounds or ())[: 3 - self.model.steers]
+        sides = zip(position, bounds, strict=False)
         if not all(low - self._blur <= x <= high + self._blur for x, (low, high) in sides):
             notes.append(Cause(Code.STARTS_OUTSIDE, (place,)))
         if off := math.hypot(*self._off_start(position)):
@@ -143,9 +141,8 @@ class Senses:
         pending = add(model.pending(), drift, model.response.total)
         turn = pending[2] / LEVER if model.steers else 0.0
         pending = level(pending)
-        rest = Pose(
-            present.stamp, add(present.position, subtract(pending, excess)), present.heading + turn
-        )
+        resting = add(present.position, subtract(pending, excess))
+        rest = Pose(present.stamp, resting, present.heading + turn)
         ahead, spread = ZERO, 0.0
         if model.lags:
             slowness = CAUTION * model.response.total
@@ -161,9 +158,7 @@ class Senses:
             self._reckoned = add(present.position, self._level(self.check.deviation.astray))
         if self._foreign:
             present = present._replace(position=self._reckoned)
-        fallen = (
-            self.check.cause == Cause(Code.FALLEN)
-            or self._reckoned[2] > present.position[2] + 0.1 + self._blur
-        )
+        sunk = self._reckoned[2] > present.position[2] + 0.1 + self._blur
+        fallen = sunk or self.check.cause == Cause(Code.FALLEN)
         astray = ZERO if fallen else subtract(self._reckoned, present.position)
         return MotionState(present, present, astray=astray)

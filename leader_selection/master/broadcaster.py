@@ -4,9 +4,7 @@ import math
 
 from leader_selection.master.roster import STATUS_TIMEOUT, Roster
 from leader_selection.protocol.clock import RunClock
-from leader_selection.protocol.messages import (
-    Tuning,
-)
+from leader_selection.protocol.messages import Tuning
 
 _CONTROL_PERIOD = 0.5
 _SHAPING_PERIOD = 0.09

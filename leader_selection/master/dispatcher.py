@@ -58,10 +58,10 @@ class Dispatcher:
 
     def hear_claim(self, claim: Claim, now: float) -> None:
         """Learn at the uptime `now` that `claim` is about."""
-        line = self._lines.get((claim.epoch, claim.founder))
+        line = self._lines.get(claim.line)
         if claim.epoch and (line is None or claim.term > line.claim.term):
             known, heir = (line.acknowledged, line.heir) if line else (0, None)
-            self._lines[claim.epoch, claim.founder] = _Line(claim, now, known, heir=heir)
+            self._lines[claim.line] = _Line(claim, now, known, heir=heir)
         elif line is not None and claim > line.claim:
             line.claim, line.heard_at = claim, now
 
@@ -69,10 +69,10 @@ class Dispatcher:
         """Take a leader's announcement."""
         claim = announcement.claim
         self.hear_claim(claim, now)
-        line = self._lines.get((claim.epoch, claim.founder))
+        line = self._lines.get(claim.line)
         if line is not None and line.claim.term == claim.term:
             line.acknowledged = announcement.reference_number
-            if (claim.epoch, claim.founder) == max(self._lines):
+            if claim.line == max(self._lines):
                 self.anchor = announcement.anchor
 
     def hear_state(self, state: State, now: float) -> None:
@@ -95,7 +95,7 @@ class Dispatcher:
         for line in self._lines.values():
             if select:
                 line.successor = self._choose(line.claim, reference, now) or Claim()
-            if line.heir == line.claim[3:5]:
+            if line.heir == (line.claim.leader, line.claim.incarnation):
                 line.heir = None
             elif line.heir and selecting:
                 line.successor = next_claim(line.claim, *line.heir)

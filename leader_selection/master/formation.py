@@ -39,21 +39,15 @@ class Formation:
     @property
     def motion(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
         """What turning and narrowing add to each slot, and how fast that changes."""
-        navigator = self._navigator
-        return (
-            (navigator.shape.shifts, navigator.shape.rates)
-            if navigator and self._resumed
-            else ((), ())
-        )
+        navigator = self._navigator if self._resumed else None
+        return (navigator.shape.shifts, navigator.shape.rates) if navigator else ((), ())
 
     @property
     def slots(self) -> Sequence[Vector]:
         """Each robot's place about the centre, once the formation has come to rest."""
         if self._navigator:
             return self._navigator.resting_slots()
-        last = self._roster.last  # After a restart, only the agents know the formation.
-        found = (last[i].offset if i in last else d for i, d in enumerate(self._swarm.offsets))
-        return [subtract(offset, self.centre) for offset in self.offsets or found]
+        return [subtract(offset, self.centre) for offset in self.offsets or self._reported()]
 
     def begin(self) -> None:
         """Give out the slots, as the run starts."""
@@ -94,16 +88,14 @@ class Formation:
         held = {i for i, status in found.items() if status.problem or i not in present}
         behind = max((status.behind for status in present.values()), default=0.0)
         navigator.group = GroupState(self._roster.places(), held, behind)
-        if (
-            not self._resumed
-            and self._clock.running
-            and (len(found) == swarm.size or self._clock.uptime > STATUS_TIMEOUT)
-        ):
+        informed = len(found) == swarm.size or self._clock.uptime > STATUS_TIMEOUT
+        if not self._resumed and self._clock.running and informed:
             self._resumed = True
-            offsets = [found[i].offset if i in found else d for i, d in enumerate(swarm.offsets)]
-            navigator.shape.reform(offsets)
-            navigator.shape.resume(
-                [found[i].shift if i in found else ZERO for i in range(swarm.size)],
-                turned=swarm.turn,
-            )
+            shifts = [found[i].shift if i in found else ZERO for i in range(swarm.size)]
+            navigator.shape.reform(self._reported())
+            navigator.shape.resume(shifts, turned=swarm.turn)
             navigator.forget()
+
+    def _reported(self) -> list[Vector]:
+        last = self._roster.last  # After a restart, only the agents know the formation.
+        return [last[i].offset if i in last else d for i, d in enumerate(self._swarm.offsets)]

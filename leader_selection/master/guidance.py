@@ -130,11 +130,9 @@ class Guidance:
                 velocity = self._glide(subtract(goal, centre))
                 break
             self._pass()
-        return (
-            navigator.accompany(velocity, centre, step, steering=steering)
-            if navigator
-            else velocity
-        )
+        if navigator:
+            return navigator.accompany(velocity, centre, step, steering=steering)
+        return velocity
 
     def _pass(self) -> None:
         self._waypoints.popleft()

@@ -60,13 +60,10 @@ class Master:
         self._scenario = scenario
         self._swarm = swarm
         self._autostart = autostart
-        self.formation = Formation(
-            scenario, swarm, self.guidance.navigator, self.roster, self.clock
-        )
-        self.tuner = Retuner(
-            scenario, swarm, self.roster, self.dispatcher, self.guidance, self.clock
-        )
-        self._broadcaster = Broadcaster(self.roster, self.clock)
+        guidance, roster, clock = self.guidance, self.roster, self.clock
+        self.formation = Formation(scenario, swarm, guidance.navigator, roster, clock)
+        self.tuner = Retuner(scenario, swarm, roster, self.dispatcher, guidance, clock)
+        self._broadcaster = Broadcaster(roster, clock)
         self._first = Claim()
 
     @property
@@ -173,14 +170,8 @@ class Master:
     def _broadcast(self) -> RunControl | None:
         guidance, formation, tuning = self.guidance, self.formation, self.tuner.broadcast
         (code, text), (shifts, rates) = spoken(self.problem), formation.motion
-        news: tuple[object, ...] = (
-            self.book.orders,
-            self._first,
-            self.finished,
-            formation.number,
-            formation.offsets,
-        )
-        news += (code, guidance.passed, guidance.taken_over)
+        run = (self.book.orders, self._first, self.finished, code)
+        news = (run, formation.number, formation.offsets, guidance.passed, guidance.taken_over)
         if not self._broadcaster.due(news, (shifts, rates), tuning):
             return None
         return RunControl(

@@ -11,9 +11,7 @@ from leader_selection.master.roster import Roster
 from leader_selection.master.tuner import Tuner, Values
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import SwarmConfig
-from leader_selection.protocol.messages import (
-    Status,
-)
+from leader_selection.protocol.messages import Status
 from leader_selection.protocol.tuning import tuned
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.strategies import find_strategy, first_leader

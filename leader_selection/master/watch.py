@@ -101,12 +101,9 @@ class Watch:
         guidance, to_goal = self._guidance, bool(self._guidance.left)
         speed = guidance.speed if to_goal else float(f"{math.hypot(*guidance.asked):.3g}")
         if (asked := (speed, to_goal, offsets)) != self._asked:  # It looks at every pair of slots.
-            self._asked = asked
-            self._cap = (
-                speed_cap(self._scenario, offsets or None, speed, to_goal=to_goal)
-                if speed
-                else None
-            )
+            self._asked, self._cap = asked, None
+            if speed:
+                self._cap = speed_cap(self._scenario, offsets or None, speed, to_goal=to_goal)
         if (cap := self._cap) is None or centre is None:
             return ""
         gliding = to_goal and guidance.remaining(centre) < _GLIDE * cap.speed

@@ -12,7 +12,7 @@ from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, dot, scale, subtract
 from leader_selection.vehicle.envelope import Envelope
 from leader_selection.world.field import Bounds, Steps
-from leader_selection.world.planner import Way, planning, warm_up, way_round
+from leader_selection.world.planner import Way, planning, take_steps, warm_up, way_round
 
 _PERIOD = 0.2
 """Seconds between two looks at the way ahead."""
@@ -55,13 +55,8 @@ class Bypass:
 
     def drop(self) -> None:
         """Give the way up, as the robot is stopped."""
-        self.active, self.cut_off, self.behind, self._way, self._search = (
-            False,
-            False,
-            0.0,
-            [],
-            None,
-        )
+        self.active = self.cut_off = False
+        self.behind, self._way, self._search = 0.0, [], None
 
     def review(
         self,
@@ -116,13 +111,11 @@ class Bypass:
             gap = subtract(slot, here)
             if self._lead and dot(gap, self._course) < 0.0:  # It lets its slot catch up.
                 gap, feedforward = add(gap, self._course, -dot(gap, self._course)), ZERO
-            return clip(
-                add(feedforward, clip(scale(gap, 1.5), self._own.approach(math.hypot(*gap)))), top
-            )
+            closing = clip(scale(gap, 1.5), self._own.approach(math.hypot(*gap)))
+            return clip(add(feedforward, closing), top)
         while len(way) > 1 and math.dist(here[:2], way[0]) < 1.5 * self._keep:
-            if math.dist(here[:2], way[0]) > 0.05 and not self._around.is_clear(
-                here, way[1], self._own.radius
-            ):
+            passed = math.dist(here[:2], way[0]) <= 0.05
+            if not (passed or self._around.is_clear(here, way[1], self._own.radius)):
                 break
             del way[0]
         x, y = way[0][0] - here[0], way[0][1] - here[1]
@@ -159,35 +152,28 @@ class Bypass:
         around, radius = self._around, self._keep + 0.04
         extra = [*((x, y, 0.0) for x, y in around.echoes.points.tolist()), *others]
         found = way_round(around.floor, here, target, radius, 2.0, self._bounds, extra)
-        free = around.is_clear(slot, slot, self._own.radius) and not around.is_clear(
-            here, slot, self._own.radius
-        )
-        if (
-            found
-            and not (free or self.active)
-            and _length(here, found) > math.dist(here, target) + _DODGE
-        ):
+        body = self._own.radius
+        free = around.is_clear(slot, slot, body) and not around.is_clear(here, slot, body)
+        longest = math.inf if free or self.active else math.dist(here, target) + _DODGE
+        if found and _length(here, found) > longest:
             found = None
         self._next_plan = time + (0.4 if found else 1.0)
         if found:
             self._follow(found)
         elif self._search is None:
             self._way = []
-            if (
-                free and around.floor.map is not None
-            ):  # It may be a long way round, by another door.
+            # It may be a long way round, by another door.
+            if free and around.floor.map is not None:
                 self._search = planning(
                     around.floor, here, target, radius, radius, self._bounds, extra
                 )
 
     def _step_search(self) -> None:
-        if self._search is not None:
-            try:
-                next(self._search)
-            except StopIteration as stop:
-                self._search = None
-                if stop.value:
-                    self._follow(stop.value)
+        over, way = take_steps(self._search, 1)
+        if over:
+            self._search = None
+        if way:
+            self._follow(way)
 
     def _follow(self, way: Way) -> None:
         """Take `way`, with a point every 0.1 m or less."""

@@ -48,10 +48,8 @@ class Narrowing:
         share = self.share(distance)
         if not share:
             return wide
-        centre, order = (
-            self._track.at(distance),
-            self._orders[min(round(distance / _STEP), self._count - 1)],
-        )
+        centre = self._track.at(distance)
+        order = self._orders[min(round(distance / _STEP), self._count - 1)]
         file = (subtract(place, centre) for place in self._file(distance, order))
         return [_blend(a, b, share) for a, b in zip(wide, file, strict=True)]
 
@@ -67,10 +65,8 @@ class Narrowing:
                 yield
         reach = math.ceil(self._ramp / _STEP)
         while tight:  # One stretch at a time. Between two, the formation opens fully.
-            size = next(
-                (n for n in range(1, len(tight)) if tight[n] - tight[n - 1] > 2 * reach + 2),
-                len(tight),
-            )
+            breaks = (n for n in range(1, len(tight)) if tight[n] - tight[n - 1] > 2 * reach + 2)
+            size = next(breaks, len(tight))
             stretch, tight = tight[:size], tight[size:]
             order = self._order(stretch[0] * _STEP, stretch[-1] * _STEP, robots)
             first, last = max(stretch[0] - reach - 1, 0), min(stretch[-1] + reach + 2, self._count)
@@ -110,9 +106,8 @@ class Narrowing:
             # The way out counts too, so that no two need to pass each other as it opens.
             for distance, weight in ((enter, 1.0), (leave, 0.8)):
                 course = rotate((weight, 0.0, 0.0), track.course(distance, self._ramp))
-                leads = [
-                    a + dot(course, d) for a, d in zip(leads, self._wide(distance), strict=True)
-                ]
+                wide = self._wide(distance)
+                leads = [a + dot(course, d) for a, d in zip(leads, wide, strict=True)]
         ranks = sorted(range(len(leads)), key=leads.__getitem__)
         return [ranks.index(i) * self._spacing - self._half for i in range(len(leads))]
 

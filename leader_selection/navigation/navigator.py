@@ -5,7 +5,7 @@ that has furthest to go, and waits for a centre, a slot or a robot that has fall
 """
 
 import math
-from collections.abc import Collection, Generator, Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from leader_selection.navigation.one_by_one import OneByOne
@@ -18,6 +18,8 @@ from leader_selection.protocol.fleet import survey
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, mean, scale, subtract
 from leader_selection.vehicle.cruise import CRUISE_SHARE, PLANNED_SHARE, collision_speed
 from leader_selection.vehicle.layout import tightest
+from leader_selection.world.field import Steps
+from leader_selection.world.planner import take_steps
 
 _PLANNING_STEP = 0.008
 """Seconds of a tick for which one step of planning is taken."""
@@ -101,7 +103,7 @@ class Navigator:
         """Drop the way, as the goal or the formation has changed."""
         self.way, self.problem = (), None
         self._route: Route | None = None
-        self._search: Generator[None, None, Route | None] | None = None
+        self._search: Steps[Route | None] | None = None
         self._distance = self._mark = self._idle = self._wait = self._speed = 0.0
         self._done = False
         self.blocked = False
@@ -186,12 +188,9 @@ class Navigator:
                 if math.dist(middle[:2], goal[:2]) > _NEAR:
                     centre, self.shape.slots = middle, [subtract(place, middle) for place in places]
             self._search = self._router.route(centre, goal, self.shape.nominal, places, held)
-        try:
-            for _ in range(self._steps if self._search else 0):
-                assert self._search is not None
-                next(self._search)
-        except StopIteration as stop:
-            self._route, self._search, self._wait = stop.value, None, _RETRY
+        over, route = take_steps(self._search, self._steps)
+        if over:
+            self._route, self._search, self._wait = route, None, _RETRY
             self.way = self._route.track.points if self._route else ()
             self.blocked = self._route is None
             self.problem = None if self._route else Cause(Code.NO_WAY, goal[:2])
@@ -216,11 +215,10 @@ class Navigator:
         )
         error = subtract(here, centre)
         unturned = abs(math.remainder(self._course - shape.heading, math.tau)) * shape.radius
+        misplaced = shape.slot_error + unturned * (self._turns and bool(self._router.floor))
         speed *= min(
             _ease(math.hypot(*error) - 0.15 * self._speed, 0.1, 0.3),
-            _ease(
-                shape.slot_error + unturned * (self._turns and bool(self._router.floor)), 0.1, 0.4
-            ),
+            _ease(misplaced, 0.1, 0.4),
             # In a file, a robot that falls behind its slot is overtaken, and then shut out.
             _ease(self.group.behind, *((0.1, 0.35) if narrowing.share(at) else (0.3, 0.6))),
         )
@@ -229,13 +227,12 @@ class Navigator:
         velocity = scale(subtract(track.at(at), here), 1.0 / step)
         self._follow(here, narrowing.slots(at, shape.heading), velocity, top, step)
         self._watch(track.length, step)
-        return add(velocity, clip(scale(error, self._gain), self._cruise / 2))
+        return self._corrected(velocity, error)
 
     def _watch(self, length: float, step: float) -> None:
         """Note the arrival. If the group gets no further, plan again from where the robots are."""
-        self._idle += (
-            step if self.shape.slot_error < 0.1 else step / 5
-        )  # A slot on its way is progress.
+        # A slot on its way is progress.
+        self._idle += step if self.shape.slot_error < 0.1 else step / 5
         if self._distance > self._mark + 0.1:
             self._mark, self._idle, self.problem = self._distance, 0.0, None
         if self._distance >= length:
@@ -276,9 +273,10 @@ class Navigator:
         if jam.failed or jam.done:
             self.forget()
             self._done = not jam.failed
-        return add(
-            velocity, clip(scale(subtract(jam.centre, centre), self._gain), self._cruise / 2)
-        )
+        return self._corrected(velocity, subtract(jam.centre, centre))
+
+    def _corrected(self, velocity: Vector, error: Vector) -> Vector:
+        return add(velocity, clip(scale(error, self._gain), self._cruise / 2))
 
 
 def _ease(value: float, free: float, stop: float) -> float:

@@ -7,11 +7,13 @@ If none can, one that is in the way steps aside.
 
 import itertools
 import math
-from collections.abc import Collection, Generator, Sequence
+from collections.abc import Collection, Sequence
 
 from leader_selection.navigation.routing import Router
 from leader_selection.navigation.track import Track
 from leader_selection.theory.vectors import Vector, add, clip, mean, scale, subtract
+from leader_selection.world.field import Steps
+from leader_selection.world.planner import take_steps
 
 Moves = list[tuple[int, Track]]
 """Who goes which way, in order."""
@@ -25,30 +27,30 @@ _LEASH = 0.35
 
 def order_moves(
     router: Router, places: Sequence[Vector], goals: Sequence[Vector], held: Collection[int]
-) -> Generator[None, None, Moves | None]:
+) -> Steps[Moves | None]:
     """Return the moves from `places` to `goals`, or None. The `held` robots stay where they are."""
     places, moves = list(places), Moves()
     left, parked = [i for i in range(len(places)) if i not in held], set[int]()
 
-    def way(i: int, goal: Vector, others: Sequence[Vector]) -> Generator[None, None, Track | None]:
+    def way(i: int, goal: Vector, others: Sequence[Vector]) -> Steps[Track | None]:
         if math.dist(places[i][:2], goal[:2]) < _THERE:
             return Track([add(goal, (_THERE, 0.0, 0.0)), goal])
         found = yield from router.way_round(places[i], goal, others)
         yield
         return Track([(x, y, goal[2]) for x, y in found]) if found else None
 
-    def leaves_room(i: int) -> Generator[None, None, bool]:
+    def leaves_room(i: int) -> Steps[bool]:
         settled = [goals[i], *(place for j, place in enumerate(places) if j not in left)]
         for j in left:
             if j != i and not (yield from way(j, goals[j], settled)):
                 return False
         return True
 
-    def settle(i: int) -> Generator[None, None, Track | None]:
+    def settle(i: int) -> Steps[Track | None]:
         track = yield from way(i, goals[i], places[:i] + places[i + 1 :])
         return track if track and (yield from leaves_room(i)) else None
 
-    def park(i: int) -> Generator[None, None, Track | None]:
+    def park(i: int) -> Steps[Track | None]:
         others = places[:i] + places[i + 1 :]
         spots = sorted((add(places[i], d) for d in _ASIDE), key=lambda p: math.dist(p, places[i]))
         free = (p for p in spots if router.is_aside(p, [*goals, *others]))
@@ -93,9 +95,7 @@ class OneByOne:
         self.waited = 0.0
         """Seconds for which the robot whose turn it is has not kept up."""
         goals = [add(goal, slot) for slot in slots]
-        self._search: Generator[None, None, Moves | None] | None = order_moves(
-            router, places, goals, held
-        )
+        self._search: Steps[Moves | None] | None = order_moves(router, places, goals, held)
         self._moves = Moves()
         self._goal = goal
         self._gone = 0.0
@@ -106,12 +106,9 @@ class OneByOne:
 
     def prepare(self, steps: int) -> bool:
         """Take up to so many `steps` of the search for the moves. Return whether it is over."""
-        try:
-            for _ in range(steps if self._search else 0):
-                assert self._search is not None
-                next(self._search)
-        except StopIteration as stop:
-            self._search, self._moves, self.failed = None, stop.value or [], stop.value is None
+        over, moves = take_steps(self._search, steps)
+        if over:
+            self._search, self._moves, self.failed = None, moves or [], moves is None
         return self._search is None
 
     @property

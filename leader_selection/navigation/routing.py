@@ -1,7 +1,7 @@
 """From a goal to a way, and to the formation's shape along it. All in steps between ticks."""
 
 import math
-from collections.abc import Collection, Generator, Sequence
+from collections.abc import Collection, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from leader_selection.navigation.track import Track
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.fleet import survey
 from leader_selection.theory.vectors import Vector, add
+from leader_selection.world.field import Steps
 from leader_selection.world.floor import floor_of
 from leader_selection.world.planner import Way, planning, warm_up, way_round
 
@@ -46,9 +47,8 @@ class Router:
 
     def is_clear(self, a: Vector, b: Vector) -> bool:
         """Return whether a robot has room to go straight from `a` to `b`."""
-        inside = all(
-            low <= x <= high for x, (low, high) in zip(b, self._bounds or (), strict=False)
-        )
+        sides = zip(b, self._bounds or (), strict=False)
+        inside = all(low <= x <= high for x, (low, high) in sides)
         return inside and self.floor.is_clear(a[:2], b[:2], self._keep)
 
     def is_passable(self, a: Vector, b: Vector) -> bool:
@@ -59,13 +59,12 @@ class Router:
     def is_aside(self, place: Vector, others: Sequence[Vector]) -> bool:
         """Return whether a robot can wait at `place`, with room to pass between it and `others`."""
         gap = 2 * (self._body + self._least) + 0.1
-        return all(math.dist(place[:2], p[:2]) > gap for p in others) and self.is_clear(
-            place, place
-        )
+        apart = all(math.dist(place[:2], p[:2]) > gap for p in others)
+        return apart and self.is_clear(place, place)
 
     def way_round(
         self, start: Vector, goal: Vector, robots: Sequence[Vector] = ()
-    ) -> Generator[None, None, Way | None]:
+    ) -> Steps[Way | None]:
         """Return a way for one robot round the walls and the standing `robots`, or None."""
         floor, bounds, discs = self.floor, self._bounds, [(x, y, self._body) for x, y, _ in robots]
         for radius in (self._keep, self._least):
@@ -86,7 +85,7 @@ class Router:
         slots: Sequence[Vector],
         robots: Sequence[Vector],
         held: Collection[int],
-    ) -> Generator[None, None, Route | None]:
+    ) -> Steps[Route | None]:
         """Return the route, or None. All are at `robots`, and the way avoids the `held`."""
         way: Way | None = [start[:2], goal[:2]]
         if self.floor:

@@ -75,17 +75,11 @@ class Shape:
         most = max(top, math.hypot(*velocity)) * step
         for slot, goal in zip(self.slots, aims, strict=True):
             move = add(subtract(goal, slot), carried)
-            slots.append(
-                goal
-                if math.hypot(*move) <= most
-                else add(slot, subtract(clip(move, most), carried))
-            )
-        self.rates = tuple(
-            scale(subtract(new, old), 1.0 / step)
-            for new, old in zip(slots, self.slots, strict=True)
-        )
+            reached = math.hypot(*move) <= most
+            slots.append(goal if reached else add(slot, subtract(clip(move, most), carried)))
+        self._move(slots, step)
         self.gathering = False
-        self.slots, self.slot_error = slots, max(map(math.dist, slots, wanted))
+        self.slot_error = max(map(math.dist, slots, wanted))
 
     def gather(self, spare: float, step: float) -> None:
         """Move the slots straight into the formation, so that all arrive together.
@@ -106,10 +100,13 @@ class Shape:
 
     def put(self, slots: list[Vector], step: float) -> None:
         """Move the slots there, in this one step."""
-        pairs = zip(slots, self.slots, strict=True)
-        self.rates = tuple(scale(subtract(new, old), 1.0 / step) for new, old in pairs)
-        self.slots, self.turn_rate = slots, 0.0
+        self._move(slots, step)
+        self.turn_rate = 0.0
 
     def stand(self) -> None:
         """Keep the slots where they are."""
         self.rates, self.turn_rate = (ZERO,) * len(self.slots), 0.0
+
+    def _move(self, slots: list[Vector], step: float) -> None:
+        self.rates = tuple(scale(move, 1.0 / step) for move in map(subtract, slots, self.slots))
+        self.slots = slots

@@ -10,7 +10,7 @@ from leader_selection.navigation.routing import Router
 from leader_selection.navigation.track import Track
 from leader_selection.theory.vectors import Vector, add, subtract
 from leader_selection.world.field import Steps
-from leader_selection.world.planner import Way
+from leader_selection.world.planner import Way, take_steps
 
 _NEAR = 0.1
 """Metres within which a slot always goes straight."""
@@ -62,12 +62,10 @@ class SlotWays:
         if self._search is None:
             return
         index, goal, steps = self._search
-        try:
-            for _ in range(3):
-                next(steps)
-        except StopIteration as stop:
+        over, way = take_steps(steps, 3)
+        if over:
             self._search = None
-            if stop.value:
-                self._ways[index] = (Track([(x, y, 0.0) for x, y in stop.value]), 0.0)
+            if way:
+                self._ways[index] = (Track([(x, y, 0.0) for x, y in way]), 0.0)
             else:
                 self._hopeless[index] = goal

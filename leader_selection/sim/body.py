@@ -121,9 +121,8 @@ class Body:
         turn = self._turn_target
         if turn != self._turn_ramped:
             turns = (self._turn_ramped, 0.0, 0.0), (turn, 0.0, 0.0)
-            (self._turn_ramped, _, _), (turn, _, _) = _ramp(
-                *turns, robot.max_turn_acceleration, step
-            )
+            end, average = _ramp(*turns, robot.max_turn_acceleration, step)
+            self._turn_ramped, turn = end[0], average[0]
         if self._lag:
             # The gap to a steady input decays by `left`, and its mean over the step is `share`.
             left = math.exp(-step / self._lag)

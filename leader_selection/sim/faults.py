@@ -9,20 +9,20 @@ from leader_selection.sim.network import MASTER
 from leader_selection.theory.vectors import ZERO, add, rotate, subtract
 from leader_selection.vehicle.motion import Pose
 
+Strike = tuple[Fault, int]
+"""A fault, with the address that it struck."""
+
 
 class FaultPlan:
     """Knows which faults are in force, and on whom."""
 
     def __init__(self, faults: tuple[Fault, ...]) -> None:
-        self.active: list[tuple[Fault, int]] = []
-        """Each with the address that it struck."""
+        self.active: list[Strike] = []
         self._coming = sorted(faults, key=lambda fault: -fault.at)
-        self._onsets: dict[tuple[Fault, int], tuple[Pose, int]] = {}
+        self._onsets: dict[Strike, tuple[Pose, int]] = {}
         """For each fault of a pose: the pose as it began, and the nearest robot then."""
 
-    def advance(
-        self, time: float, leader: int
-    ) -> tuple[list[tuple[Fault, int]], list[tuple[Fault, int]]]:
+    def advance(self, time: float, leader: int) -> tuple[list[Strike], list[Strike]]:
         """Move to `time`, when `leader` leads. Return the faults that begin, and those that end."""
         begun = []
         while self._coming and self._coming[-1].at <= time + EPSILON:

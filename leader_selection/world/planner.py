@@ -37,6 +37,17 @@ def finish(steps: Steps[_T]) -> _T:
             return result
 
 
+def take_steps(steps: Steps[_T] | None, count: int) -> tuple[bool, _T | None]:
+    """Take up to `count` of the steps. Return whether they have now ended, and their result."""
+    try:
+        for _ in range(count):
+            if steps is not None:
+                next(steps)
+    except StopIteration as stop:
+        return True, stop.value
+    return False, None
+
+
 def plan(
     floor: Floor,
     start: Sequence[float],

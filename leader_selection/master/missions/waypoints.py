@@ -129,11 +129,8 @@ class Mission:
             self._judge(step)
 
     def _judge(self, step: float) -> None:
-        master, arrival, navigator = (
-            self._master,
-            self._master.watch.arrival,
-            self._master.guidance.navigator,
-        )
+        master = self._master
+        arrival, navigator = master.watch.arrival, master.guidance.navigator
         leaderless = master.centre is None
         if arrival.confirmed:
             self.outcome = Outcome()
@@ -147,15 +144,12 @@ class Mission:
             if arrival.stray:
                 self.fail("INCOMPLETE", self._explained(f"{stuck}, and {arrival.stray}"))
             else:
-                text = f"{stuck}, with {self._distance():.2f} m to go"
+                text = f"{stuck}, with {self.feedback().distance_remaining:.2f} m to go"
                 self.fail("NO_PROGRESS", self._explained(text))
 
     def _lasts(self, code: Code, holds: bool, step: float) -> float:
         self._lasted[code] = self._lasted.get(code, 0.0) + step if holds else 0.0
         return self._lasted[code]
-
-    def _distance(self) -> float:
-        return self.feedback().distance_remaining
 
     def _wait(self) -> str:
         master, navigator = self._master, self._master.guidance.navigator

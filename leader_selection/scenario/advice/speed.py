@@ -133,9 +133,8 @@ def _slack(scenario: Scenario, fleet: Fleet, limit: float) -> float:
     """Return by how much that link can stretch in a range of `limit`. Tight slots are widened."""
     widening = 1.0
     if scenario.safety.avoid_collisions:
-        widening = max(
-            least_spacing(fleet) / (slot_spacing(fleet, scenario.offsets) or math.inf), 1.0
-        )
+        spacing = slot_spacing(fleet, scenario.offsets) or math.inf
+        widening = max(least_spacing(fleet) / spacing, 1.0)
     return taut_length(fleet, limit) - widening * _longest(scenario)
 
 
