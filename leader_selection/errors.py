@@ -15,3 +15,8 @@ class OutcomeError(RuntimeError):
 
 class InputWarning(UserWarning):
     """Input that is read, but is damaged or probably not meant. Commands print it, and go on."""
+
+
+def exit_status(error: Exception) -> int:
+    """Return the status with which a command or a node exits after `error`."""
+    return 2 if isinstance(error, InputError) else 3 if isinstance(error, OutcomeError) else 1

@@ -25,7 +25,7 @@ from leader_selection.cli import (
     view,
 )
 from leader_selection.cli.options import Parser
-from leader_selection.errors import InputError, InputWarning, OutcomeError, RunError
+from leader_selection.errors import InputError, InputWarning, OutcomeError, RunError, exit_status
 from leader_selection.resources import version
 
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -62,12 +62,9 @@ def run(argv: Sequence[str] | None) -> int:
     except BrokenPipeError:  # The reader, such as `head`, has had enough.
         _drop_output()
         return 1
-    except (InputError, RunError) as error:
+    except (InputError, RunError, OutcomeError) as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except OutcomeError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 3
+        return exit_status(error)
     except OSError as error:
         print(f"error: {_in_words(error)}", file=sys.stderr)
         return 1

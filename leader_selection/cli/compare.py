@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from leader_selection.cli.options import Commands, add_scenario
+from leader_selection.cli.options import Commands, add_out, add_scenario
 from leader_selection.cli.progress import stop_requests
-from leader_selection.cli.simulate import add_model, add_out
+from leader_selection.cli.simulate import add_model
 from leader_selection.errors import RunError
 
 if TYPE_CHECKING:
@@ -100,9 +100,7 @@ def _given(arguments: argparse.Namespace) -> dict[str, Any]:
     from leader_selection.study.plan import Request
     from leader_selection.study.variation import from_text
 
-    keys = {
-        "source": arguments.scenario,
-        "variations": arguments.vary and [from_text(text) for text in arguments.vary],
-        **{name: getattr(arguments, name) for name in Request._fields[2:]},
-    }
+    keys = {name: getattr(arguments, name, None) for name in Request._fields}
+    keys["source"] = arguments.scenario
+    keys["variations"] = arguments.vary and [from_text(text) for text in arguments.vary]
     return {name: value for name, value in keys.items() if value is not None}

@@ -6,13 +6,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from leader_selection.cli.options import Commands, add_scenario
+from leader_selection.cli.options import Commands, add_out, add_scenario
 from leader_selection.cli.progress import check_and_warn, progress_bar
-from leader_selection.cli.simulate import add_model, add_out
+from leader_selection.cli.simulate import add_model
 from leader_selection.errors import InputError
 from leader_selection.report.widths import SUFFIXES, inches, require_suffix
 from leader_selection.scenario.load import load_scenario
 from leader_selection.writing import naming
+
+_FORCE = "replace the file if it exists"
 
 
 def add_commands(commands: Commands) -> None:
@@ -35,9 +37,7 @@ def add_commands(commands: Commands) -> None:
             "--out", type=Path, metavar="PATH", help=f"{kind} (default: RUN/{default})"
         )
         if name != "export":
-            parser.add_argument(
-                "--force", action="store_true", help="replace the file if it exists"
-            )
+            parser.add_argument("--force", action="store_true", help=_FORCE)
         parser.set_defaults(run=run)
 
 
@@ -56,7 +56,7 @@ def _add_plot(commands: Commands) -> None:
         help="as printed: column (3.5in), page (7.16in), or a length such as 88mm or 252pt",
     )
     parser.add_argument("--key", help="draw a study against this varied key")
-    parser.add_argument("--force", action="store_true", help="replace the file if it exists")
+    parser.add_argument("--force", action="store_true", help=_FORCE)
     parser.set_defaults(run=_plot)
 
 

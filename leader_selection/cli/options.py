@@ -57,10 +57,15 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--strategy", help="how the leader is chosen (default: the scenario's)")
     parser.add_argument("--duration", type=float, metavar="SECONDS", help="how long to run")
     parser.add_argument("--seed", type=int, help="for everything that is drawn at random")
+    add_out(parser)
+    parser.add_argument("--json", action="store_true", help="print only the summary, as JSON")
+
+
+def add_out(parser: argparse.ArgumentParser) -> None:
+    """Add `--out`, for a command that fills a folder."""
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="a new or empty folder (default: under runs/)"
     )
-    parser.add_argument("--json", action="store_true", help="print only the summary, as JSON")
 
 
 def add_strict(parser: argparse.ArgumentParser) -> None:

@@ -1,7 +1,6 @@
 """`leader-selection simulate`: one run without ROS."""
 
 import argparse
-from pathlib import Path
 
 from leader_selection.cli.options import Commands, add_run_options, add_strict, scenario_from
 from leader_selection.cli.progress import check_and_warn, progress_bar, stop_requests
@@ -26,13 +25,6 @@ def add_model(parser: argparse.ArgumentParser, default: str) -> None:
         default=default,
         help="the agents' own code over a simulated network, or the paper's equations solved "
         f"exactly (default: {default})",
-    )
-
-
-def add_out(parser: argparse.ArgumentParser) -> None:
-    """Add `--out`, for a command that fills a folder."""
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="a new or empty folder (default: under runs/)"
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from leader_selection.errors import RunError
 from leader_selection.report.run import position_blocks, read_header, trace_blocks
-from leader_selection.report.tables import TRACE
+from leader_selection.report.tables import MOTIONS, TRACE
 from leader_selection.scenario.model import Scenario
 
 _SCALARS = {
@@ -59,11 +59,8 @@ def _trace(folder: Path, scenario: Scenario, types: Any) -> _Entries:
             for column, (kind, convert) in _SCALARS.items():
                 yield stamp, f"/trace/{column}", types[kind](convert(row[column]))
             vector = types["geometry_msgs/msg/Vector3"](*(row[f"reference_{a}"] for a in "xyz"))
-            yield (
-                stamp,
-                "/trace/reference",
-                types["geometry_msgs/msg/Vector3Stamped"](header, vector),
-            )
+            stamped = types["geometry_msgs/msg/Vector3Stamped"](header, vector)
+            yield stamp, "/trace/reference", stamped
 
 
 def _poses(folder: Path, scenario: Scenario, types: Any) -> _Entries:
@@ -74,10 +71,10 @@ def _poses(folder: Path, scenario: Scenario, types: Any) -> _Entries:
     for block in position_blocks(folder, scenario.size):
         for rows in block.tolist():
             stamp, header = _header(rows[0][0], frame, types)
-            for name, row in zip(namespaces, rows, strict=True):
-                half = row[5] / 2 if len(row) > 5 else 0.0
+            for name, (_, _, x, y, z, *motions) in zip(namespaces, rows, strict=True):
+                half = motions[MOTIONS.index("heading")] / 2 if motions else 0.0
                 turn = quaternion(0.0, 0.0, math.sin(half), math.cos(half))
-                yield stamp, f"/{name}/position", stamped(header, pose(point(*row[2:5]), turn))
+                yield stamp, f"/{name}/position", stamped(header, pose(point(x, y, z), turn))
 
 
 def _header(time: float, frame: str, types: Any) -> tuple[int, Any]:

@@ -48,6 +48,10 @@ class Chunk(NamedTuple):
     ways: Sequence[tuple[Vector, ...]]
     problems: Sequence[Cause | None]
 
+    def error(self, name: str) -> Array:
+        """Return that field of `Errors`, at each tick."""
+        return self.errors[:, Errors._fields.index(name)]
+
     def held_mask(self) -> NDArray[np.bool_]:
         """Return whether each robot is held, in the shape of `alive`."""
         mask = np.zeros(self.alive.shape, bool)
@@ -71,24 +75,25 @@ def measure(sample: Sample, k_n: float) -> Errors:
 
 def measure_chunk(samples: Sequence[Sample], k_n: float) -> Chunk:
     """Turn one or more samples into arrays, and take their errors."""
-    time, leader, leaders, reference, number, alive, *rest = zip(*samples, strict=True)
-    positions, slots, velocities, estimates = map(_stack, rest[:4])
-    named, references = np.array(leader), np.array(reference, float)
-    living = np.frombuffer(b"".join(map(bytes, alive)), bool).reshape(len(samples), -1)
+    columns = dict(zip(Sample._fields, zip(*samples, strict=True), strict=True))
+    vectors = ("positions", "slots", "velocities", "estimates")
+    positions, slots, velocities, estimates = (_stack(columns[name]) for name in vectors)
+    named, references = np.array(columns["leader"]), np.array(columns["reference"], float)
+    living = np.frombuffer(b"".join(map(bytes, columns["alive"])), bool).reshape(len(samples), -1)
     errors = error_norms(positions, slots, velocities, estimates, references, named, living, k_n)
     return Chunk(
-        np.array(time, float),
-        named,
-        np.array(leaders),
-        references,
-        np.array(number),
-        living,
-        positions,
-        errors.T,
-        _motions(samples),
-        [sample.held for sample in samples],
-        [sample.way for sample in samples],
-        [sample.problem for sample in samples],
+        times=np.array(columns["time"], float),
+        leader=named,
+        leaders=np.array(columns["leaders"]),
+        references=references,
+        reference_numbers=np.array(columns["reference_number"]),
+        alive=living,
+        positions=positions,
+        errors=errors.T,
+        motions=_motions(samples),
+        held=columns["held"],
+        ways=columns["way"],
+        problems=columns["problem"],
     )
 
 

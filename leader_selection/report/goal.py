@@ -68,15 +68,14 @@ class Goal:
             return None
         misses = self._misses(sample, self._aim)
         tolerance, robots = self._scenario.reference.tolerance, self._scenario.robots
-        whole, typical = math.hypot(*mean(list(misses.values()))), _median(list(misses.values()))
+        whole = math.hypot(*mean(list(misses.values())))
         # Of a group that is far off as a whole, no robot is a straggler.
-        far = _STRAGGLING * math.hypot(*typical)
+        far = _STRAGGLING * math.hypot(*np.median(list(misses.values()), axis=0))
         strays = [(d, i) for d, i in placement(misses, robots, tolerance).strays if d > far]
         absent = [i for i, alive in enumerate(sample.alive) if not alive or i in sample.held]
         causes = [Cause(Code.GOAL_AWAY, (whole,))]
-        causes += [Cause(Code.WAYPOINTS_LEFT, (self._aim.waypoints - 1,))] * (
-            self._aim.waypoints > 1
-        )
+        if self._aim.waypoints > 1:
+            causes.append(Cause(Code.WAYPOINTS_LEFT, (self._aim.waypoints - 1,)))
         causes += [Cause(Code.STRAGGLER, (names[i], d)) for d, i in strays[:_NAMED]]
         causes += [Cause(Code.ABSENT, (", ".join(names[i] for i in absent),))] * bool(absent)
         causes += [Cause(Code.GIVEN_UP)] * self._dropped
@@ -126,8 +125,3 @@ class Goal:
 
     def _misses(self, sample: Sample, aim: Progress) -> dict[int, Vector]:
         return dict(enumerate(map(miss, sample.judged, aim.places, self._scenario.robots)))
-
-
-def _median(vectors: Sequence[Vector]) -> Vector:
-    x, y, z = np.median(np.array(vectors), axis=0).tolist()
-    return (x, y, z)

@@ -48,8 +48,8 @@ class Settling:
                 self._missed = self.unsettled
                 self.changes += 1
                 self._start = self._settled_at = float(chunk.times[begin])
-                self._threshold = SETTLED * chunk.errors[begin, 0]
-            self._watch(chunk.times[begin:end], chunk.errors[begin:end, 0])
+                self._threshold = SETTLED * chunk.error("total")[begin]
+            self._watch(chunk.times[begin:end], chunk.error("total")[begin:end])
 
     def mean(self, end: float) -> float | None:
         """Return the mean in s for a run that ends at `end`, or None if nothing changed."""

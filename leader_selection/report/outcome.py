@@ -75,12 +75,8 @@ class Outcome:
         """Return the keys of the summary, now that the run is over."""
         if shortfall := self.goal.shortfall():
             self._log.note("goal", self._time, {None: shortfall})
-        goal = self.goal
-        return {
-            "arrived": goal.arrived,
-            "arrival_time": goal.arrived_at,
-            "incidents": self.incidents(),
-        }
+        arrival = {"arrived": self.goal.arrived, "arrival_time": self.goal.arrived_at}
+        return {**arrival, "incidents": self.incidents()}
 
     def _troubles(self, sample: Sample) -> dict[Hashable, Trouble]:
         names, found = self._names, list(self._silences(sample))
@@ -92,9 +88,8 @@ class Outcome:
             found.append(Trouble(Cause(Code.PARTITION, (apart,)), sample.cut_off))
         if sample.problem:
             absent = {i for i, alive in enumerate(sample.alive) if not alive} | sample.held.keys()
-            found.append(
-                Trouble(sample.problem, tuple(absent) * (sample.problem.code is Code.BLOCKED))
-            )
+            blocked = sample.problem.code is Code.BLOCKED
+            found.append(Trouble(sample.problem, tuple(absent) if blocked else ()))
         if sample.progress.speed_cap:
             found.append(Trouble(Cause(Code.SPEED_CAPPED, said=sample.progress.speed_cap)))
         found += [Trouble(c, (i,)) for i, c in sample.warned.items() if c.code is Code.RULE_FAILED]

@@ -190,9 +190,8 @@ def _setup(run: Run) -> str:
         graph = f"{graph_type(scenario.size, schedule.cycle[0]) or 'fixed'} graph"
     setup = [f"{scenario.size} agents", graph, f"strategy {scenario.selection.strategy}"]
     setup += ["relayed reference"] if scenario.propagation == "relay" else []
-    setup += (
-        [f"{summary['model']} model"] if summary.get("model") in ("ideal", "distributed") else []
-    )
+    if summary.get("model") in ("ideal", "distributed"):
+        setup.append(f"{summary['model']} model")
     setup += [] if summary.get("complete") else ["incomplete run"]
     return ", ".join(setup)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from leader_selection.report.errors import Chunk, Errors
+from leader_selection.report.errors import Chunk
 from leader_selection.report.folder import FORMAT
 from leader_selection.report.holds import Holds
 from leader_selection.report.integrity import RowCounts
@@ -20,7 +20,6 @@ _END_SLACK = 0.25
 """Seconds by which a live run's last row may be early, and the run still count as complete."""
 _STRAGGLING = 0.2
 """Metres out of the formation from which a robot is named in the terminal."""
-_FORMATION = Errors._fields.index("formation_error")
 
 
 class Summariser:
@@ -43,14 +42,14 @@ class Summariser:
         """Take the next ticks."""
         # A row lasts until the next, so a live monitor that misses ticks does not flatter the run.
         lengths = np.maximum(np.diff(chunk.times, prepend=self._time), 0.0)
-        self._integral += float(lengths @ np.append(self._error, chunk.errors[:-1, 0]))
+        self._integral += float(lengths @ np.append(self._error, chunk.error("total")[:-1]))
         self._handovers += int(np.count_nonzero(np.diff(chunk.leader, prepend=self._leader)))
         self._ticks += len(chunk.times)
-        self._time, self._error = float(chunk.times[-1]), float(chunk.errors[-1, 0])
+        self._time, self._error = float(chunk.times[-1]), float(chunk.error("total")[-1])
         self._leader = int(chunk.leader[-1])
         self._rows.add(chunk)
         self._settling.add(chunk)
-        self._formation.add(chunk.times, chunk.errors[:, _FORMATION])
+        self._formation.add(chunk.times, chunk.error("formation_error"))
         self._closest.add(chunk.positions)
         self._clearance.add(chunk.times, chunk.positions)
         self._holds.add(chunk.times, chunk.held)

@@ -23,6 +23,8 @@ ALIVE = ("time", "agent", "alive")
 HELD = ("time", "agent", "held")
 WAY = ("time", "point", "x", "y", "z")
 
+_ERRORS = ("total", "formation_error", "velocity_error", "position", "velocity", "estimate")
+"""The fields of `Errors`, in the order of their columns in `TRACE`."""
 _TRACE_ROW = "%.15g,%d,%d" + ",%.12g" * 9 + ",%d\n"
 _POSITION_ROW = ",%.9f" * 3 + ",%.9g" * len(MOTIONS) + "\n"
 """Nine decimals are all that a double holds at 5e6 m."""
@@ -33,9 +35,9 @@ POSITIONS_PER_TICK = 100
 def trace_rows(chunk: Chunk, scenario: Scenario) -> Array:
     """Return the chunk's rows of trace.csv, with the columns of `TRACE`."""
     graphs = [scenario.graph.index_at(time) for time in chunk.times.tolist()]
-    errors = chunk.errors[:, [0, 4, 5, 1, 2, 3]]
+    errors = map(chunk.error, _ERRORS)
     return np.column_stack(
-        [chunk.times.round(9), chunk.leader, chunk.leaders, errors, chunk.references, graphs]
+        [chunk.times.round(9), chunk.leader, chunk.leaders, *errors, chunk.references, graphs]
     )
 
 

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from leader_selection.errors import InputError, RunError
+from leader_selection.errors import InputError, RunError, exit_status
 from leader_selection.ros.namespace import read_root, remapped_root
 from leader_selection.ros.processes.signals import catch_signals
 from leader_selection.ros.security.enclaves import agent_role, with_enclave
@@ -71,7 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             module.run(scenario, arguments, interrupted)
     except (InputError, RunError, OSError) as error:
         print(f"error: {arguments.node}: {error}", file=sys.stderr)
-        status = 2 if isinstance(error, InputError) else 1
+        status = exit_status(error)
     teardown.finish(status)
     return status
 

@@ -15,9 +15,8 @@ def page_addresses(bound: str, port: int, token: str) -> list[str]:
 
 def _own(wildcard: str) -> list[str]:
     """Return this computer's address on each network that is up or, without any, its loopback."""
-    family, loopback = (
-        (socket.AF_INET6, "::1") if ":" in wildcard else (socket.AF_INET, "127.0.0.1")
-    )
+    family = socket.AF_INET6 if ":" in wildcard else socket.AF_INET
+    loopback = "::1" if family == socket.AF_INET6 else "127.0.0.1"
     up = {name for name, state in psutil.net_if_stats().items() if state.isup}
     found = [
         entry.address

@@ -137,11 +137,8 @@ class Replay:
 
     def _snapshot(self, instant: int) -> Snapshot:
         run = self._run
-        time, alive, held = (
-            float(run.position_times[instant]),
-            run.alive[instant],
-            run.held[instant],
-        )
+        time = float(run.position_times[instant])
+        alive, held = run.alive[instant], run.held[instant]
         at = _last_before(run.trace["time"], time)
         row = {name: column[at] for name, column in run.trace.items()}
         conditions: list[Condition] = [
@@ -151,6 +148,7 @@ class Replay:
         reasons = _reasons(run.summary.get("held", ()), time)
         names, leader = run.scenario.names, int(row["leader"])
         stops = (incident for incident in self._incidents if incident.code == Code.EMERGENCY_STOP)
+        reference = [row[f"reference_{axis}"] for axis in "xyz"]
         planned = bisect.bisect_right(run.ways, time, key=lambda way: way[0])
         return Snapshot(
             time=time,
@@ -161,9 +159,7 @@ class Replay:
             slots=self._slots(instant, row["formation_error"]),
             conditions=tuple(conditions),
             remarks=tuple(reasons.get(name, "") if held[i] else "" for i, name in enumerate(names)),
-            reference=np.nan_to_num(
-                [row[f"reference_{axis}"] for axis in "xyz"], posinf=0, neginf=0
-            ),
+            reference=np.nan_to_num(reference, posinf=0, neginf=0),
             way=run.ways[planned - 1][1] if planned else np.empty((0, 3)),
             error=float(row["error"]),
             formation_error=float(row["formation_error"]),

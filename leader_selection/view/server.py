@@ -189,18 +189,8 @@ def _page() -> bytes:
 
 
 def _panel() -> str:
-    style, panel, *scripts = (
-        (_STATIC / name).read_text(encoding="utf-8")
-        for name in (
-            "panel.css",
-            "panel.html",
-            "pace.js",
-            "plot.js",
-            "outcome.js",
-            "floor.js",
-            "panel.js",
-        )
-    )
+    names = ("panel.css", "panel.html", "pace.js", "plot.js", "outcome.js", "floor.js", "panel.js")
+    style, panel, *scripts = ((_STATIC / name).read_text(encoding="utf-8") for name in names)
     return f"<style>{style}</style>{panel}" + "".join(f"<script>{s}</script>" for s in scripts)
 
 

@@ -99,14 +99,14 @@ class Snapshot(NamedTuple):
 def setting_of(scenario: Scenario) -> Setting:
     """Return what shows of `scenario`."""
     return Setting(
-        scenario.names,
-        tuple(robot.kinematics.solid for robot in scenario.robots),
-        tuple(robot.radius for robot in scenario.robots),
-        scenario.dimension,
-        scenario.frame,
-        scenario.graph,
-        scenario.world,
-        scenario.safety.bounds or (),
+        names=scenario.names,
+        solid=tuple(robot.kinematics.solid for robot in scenario.robots),
+        radii=tuple(robot.radius for robot in scenario.robots),
+        dimension=scenario.dimension,
+        frame=scenario.frame,
+        graph=scenario.graph,
+        world=scenario.world,
+        bounds=scenario.safety.bounds or (),
     )
 
 
@@ -200,15 +200,16 @@ def _setting(keys: Any) -> Setting:
         None if reach is None else _positive(reach),
     )
     grid = _grid(*world["map"]) if world["map"] else None
+    bounds = _numbers(keys["bounds"], keys["dimension"], 2) if keys["bounds"] else ()
     return Setting(
-        _words(keys["names"], size),
-        tuple(map(bool, _numbers(keys["solid"], size))),
-        tuple(_numbers(keys["radii"], size).tolist()),
-        keys["dimension"],
-        str(keys["frame"]),
-        graph,
-        World(grid, tuple(map(_obstacle, world["obstacles"]))),
-        tuple(map(_pair, _numbers(keys["bounds"], keys["dimension"], 2))) if keys["bounds"] else (),
+        names=_words(keys["names"], size),
+        solid=tuple(map(bool, _numbers(keys["solid"], size))),
+        radii=tuple(_numbers(keys["radii"], size).tolist()),
+        dimension=keys["dimension"],
+        frame=str(keys["frame"]),
+        graph=graph,
+        world=World(grid, tuple(map(_obstacle, world["obstacles"]))),
+        bounds=tuple(map(_pair, bounds)),
     )
 
 
@@ -238,21 +239,22 @@ def _incident(keys: Any) -> Incident:
 
 def _snapshot(keys: Any, size: int) -> Snapshot:
     error, formation_error = float(keys["error"]), float(keys["formation_error"])
+    conditions = _words(keys["conditions"], size)
     return Snapshot(
-        _number(keys["time"]),
-        Phase(keys["phase"]),
-        None if keys["leader"] is None else _index(keys["leader"], size),
-        _numbers(keys["positions"], size, 3),
-        _numbers(keys["headings"], size),
-        _numbers(keys["slots"], size, 3),
-        tuple(CONDITIONS[CONDITIONS.index(word)] for word in _words(keys["conditions"], size)),
-        _words(keys["remarks"], size),
-        _numbers(keys["reference"], 3),
-        _numbers(keys["way"], -1, 3),
-        error if math.isfinite(error) else math.nan,
-        formation_error if math.isfinite(formation_error) else math.nan,
-        str(keys["problem"]),
-        None if keys["arrived"] is None else bool(keys["arrived"]),
-        read_incidents(keys["incidents"]),
-        tuple(_index(agent, size) for agent in keys["stopped"]),
+        time=_number(keys["time"]),
+        phase=Phase(keys["phase"]),
+        leader=None if keys["leader"] is None else _index(keys["leader"], size),
+        positions=_numbers(keys["positions"], size, 3),
+        headings=_numbers(keys["headings"], size),
+        slots=_numbers(keys["slots"], size, 3),
+        conditions=tuple(CONDITIONS[CONDITIONS.index(word)] for word in conditions),
+        remarks=_words(keys["remarks"], size),
+        reference=_numbers(keys["reference"], 3),
+        way=_numbers(keys["way"], -1, 3),
+        error=error if math.isfinite(error) else math.nan,
+        formation_error=formation_error if math.isfinite(formation_error) else math.nan,
+        problem=str(keys["problem"]),
+        arrived=None if keys["arrived"] is None else bool(keys["arrived"]),
+        incidents=read_incidents(keys["incidents"]),
+        stopped=tuple(_index(agent, size) for agent in keys["stopped"]),
     )

@@ -17,8 +17,8 @@ from PIL import Image
 
 from leader_selection import load_scenario, open_run, simulate
 from leader_selection.cli import main
-from leader_selection.report.comparison import comparison, interval
-from leader_selection.report.study.intervals import mean_span
+from leader_selection.report.comparison import comparison
+from leader_selection.report.study.intervals import interval, mean_span
 
 STORED = Path(__file__).parents[1] / "runs" / "format-1"
 

@@ -68,7 +68,6 @@ def side_by_side(results: Results, width: float | None = None) -> Figure:
     notes = list(remarks(results))
     if results.vary:
         cut = f", in the first {len(shown)} of {len(results.cases)} combinations"
-        notes.insert(
-            0, f"Rows: {', '.join(results.vary)}, strategy{cut * (shown != results.cases)}."
-        )
+        rows_note = f"Rows: {', '.join(results.vary)}, strategy{cut * (shown != results.cases)}."
+        notes.insert(0, rows_note)
     return comparison(named, results.title(), results.baseline_name(), notes, width)

@@ -105,12 +105,9 @@ def _cells(results: Results, row: Mapping[str, Any], known: set[str]) -> dict[st
 
     cells: dict[str, str | Span] = {key: results.short(key, row[key]) for key in results.vary}
     cells["strategy"] = row["strategy"]
-    if "arrived" in known:
-        cells["arrived"] = (
-            "none" if row["arrived"] is None else "{arrived} of {seeds}".format(**row)
-        )
-    if "incidents" in known:
-        cells["incidents"] = "none" if row["incidents"] is None else str(row["incidents"])
+    for key, text in (("arrived", "{arrived} of {seeds}"), ("incidents", "{incidents}")):
+        if key in known:
+            cells[key] = "none" if row[key] is None else text.format(**row)
     bounded = row["unsettled"] and row["settling_time"] is not None
     cells |= {
         "error integral": span("error_integral"),

@@ -14,12 +14,8 @@ from leader_selection.ros.namespace import command_for, within
 from leader_selection.ros.transport.loop import STALLED
 from leader_selection.scenario.model import Scenario
 
-_OK, _WARN, _ERROR, _STALE = (
-    DiagnosticStatus.OK,
-    DiagnosticStatus.WARN,
-    DiagnosticStatus.ERROR,
-    DiagnosticStatus.STALE,
-)
+_OK, _WARN = DiagnosticStatus.OK, DiagnosticStatus.WARN
+_ERROR = DiagnosticStatus.ERROR
 
 _DROP_SHOWN = 10.0
 """Seconds for which a dropped message is news."""
@@ -69,18 +65,11 @@ class Health:
         """Return the diagnostic of the whole."""
         level, text, code = _OK, phase_of(orders).value, None
         if phase_of(orders) is Phase.STOPPED:
-            order = command_for(self._root, "release")
-            level, text, code = (
-                _ERROR,
-                f"emergency stop; to go on, run: {order}",
-                Code.EMERGENCY_STOP,
-            )
+            level, code = _ERROR, Code.EMERGENCY_STOP
+            text = f"emergency stop; to go on, run: {command_for(self._root, 'release')}"
         elif trouble := self.trouble(now, orders, drops):
-            level, text, code = (
-                _ERROR if trouble.code is Code.CONTACT else _WARN,
-                trouble.text,
-                trouble.code,
-            )
+            level = _ERROR if trouble.code is Code.CONTACT else _WARN
+            text, code = trouble.text, trouble.code
         return diagnostic(
             within(self._root, "swarm"),
             level,
@@ -94,11 +83,9 @@ class Health:
     def trouble(self, now: float, orders: Orders, drops: Drops) -> Cause | None:
         """Return the gravest thing that is amiss with the whole, if anything is."""
         held = ", ".join(self._names[i] for i in self.problems(now)) if orders.starts else ""
-        causes = [self._lasting(Code.CONTACT)]
-        if now - self.master_heard_at >= STATUS_TIMEOUT:
-            causes.append(Cause(Code.MASTER_LOST))
-        else:
-            causes.append(self.master_problem)
+        lost = now - self.master_heard_at >= STATUS_TIMEOUT
+        master = Cause(Code.MASTER_LOST) if lost else self.master_problem
+        causes = [self._lasting(Code.CONTACT), master]
         causes.append(Cause(Code.HELD, said=f"held: {held}") if held else None)
         causes += map(self._lasting, (Code.AGENT_LOST, Code.PARTITION, Code.SPEED_CAPPED))
         found = [cause for cause in causes if cause]
@@ -117,7 +104,7 @@ class Health:
 
     def _agent(self, index: int, name: str, now: float) -> Any:
         if (status := self.status(index, now)) is None:
-            return diagnostic(name, _STALE, "not heard", Code.AGENT_LOST)
+            return diagnostic(name, DiagnosticStatus.STALE, "not heard", Code.AGENT_LOST)
         level = _ERROR if status.problem else _WARN if status.warning else _OK
         text = "; ".join(filter(None, (status.problem, status.warning)))
         code = Code.HELD if status.problem else oddity.code if (oddity := status.oddity) else None

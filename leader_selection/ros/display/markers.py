@@ -1,7 +1,6 @@
 """The picture of the swarm for RViz: markers, and a TF frame for each robot."""
 
 import contextlib
-import itertools
 import math
 import textwrap
 from collections import deque
@@ -23,6 +22,7 @@ from leader_selection.ros.namespace import within
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector, add, mean, rotate, scale, subtract
+from leader_selection.view.shapes import outline
 
 _TRAIL = 40
 _ALL_TRAILS = 1000
@@ -57,17 +57,6 @@ def _placed(marker: Any, at: Vector) -> Any:
     return marker
 
 
-def _outline(bounds: Sequence[tuple[float, float]]) -> list[Any]:
-    """Return the two ends of each edge of a rectangle on the floor, or of a box."""
-    corners = itertools.product(*bounds, *[(0.0,)] * (3 - len(bounds)))
-    return [
-        _point((end[0], end[1], end[2]))
-        for pair in itertools.combinations(corners, 2)
-        if sum(a != b for a, b in zip(*pair, strict=True)) == 1
-        for end in pair
-    ]
-
-
 class Picture:
     """Publishes the markers and the frames, each only while someone subscribes."""
 
@@ -87,7 +76,8 @@ class Picture:
         self._lettering = lettering(scenario)
         # A robot that would be a speck in this formation is drawn larger.
         self._radii = [max(robot.radius, 0.04 * self._reach) for robot in scenario.robots]
-        self._walls = _outline(scenario.safety.bounds) if scenario.safety.bounds else []
+        ends = outline(scenario.safety.bounds or ()).reshape(-1, 3)
+        self._walls = [_point((x, y, z)) for x, y, z in ends.tolist()]
 
     @property
     def wanted(self) -> bool:
@@ -177,10 +167,8 @@ class Picture:
             nose = add(at, rotate((0.7 * r, 0.0, 0.6 * r), state.heading))
             markers.append(self._ball("headings", i, nose, 0.25 * r, _TEXT))
         trail = self._trails[i]
-        if (
-            not trail
-            or math.dist(at, (trail[-1].x, trail[-1].y, trail[-1].z)) > _STRIDE * self._reach
-        ):
+        moved = math.dist(at, (trail[-1].x, trail[-1].y, trail[-1].z)) if trail else math.inf
+        if moved > _STRIDE * self._reach:
             trail.append(_point(at))
         markers.append(self._line("trails", i, Marker.LINE_STRIP, [*trail, _point(at)], _PATH))
         return markers

@@ -122,9 +122,8 @@ class MonitorNode(TickingNode):
 
     def stall(self) -> None:
         """Say that the clock stands still."""
-        report = diagnostic(
-            within(self.root, "swarm"), DiagnosticStatus.ERROR, STALLED.text, STALLED.code
-        )
+        swarm = within(self.root, "swarm")
+        report = diagnostic(swarm, DiagnosticStatus.ERROR, STALLED.text, STALLED.code)
         self._diagnostics.publish(DiagnosticArray(header=self._header(), status=[report]))
         self.line.show(STALLED.text)
         self.show_page(phase_of(self._book.orders), STALLED)
