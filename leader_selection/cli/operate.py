@@ -11,8 +11,8 @@ _ORDERS = {
     "pause": "hold a live swarm still until `start`",
     "stop": "emergency stop: hold a live swarm still until `release`",
     "release": "release the emergency stop",
-    "takeoff": "take off the Crazyflies of a live swarm, and wait until they hover",
-    "land": "pause a live swarm, land its Crazyflies where they are, and wait for that",
+    "takeoff": "take off the drones of a live swarm, and wait until they hover",
+    "land": "pause a live swarm, land its drones where they are, and wait for that",
 }
 
 

@@ -8,7 +8,7 @@ from leader_selection.master.roster import Roster
 from leader_selection.protocol.arrival import STAY, allowance, miss, placement
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
-from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
+from leader_selection.scenario.sections.presets import traits
 from leader_selection.theory.vectors import Vector
 
 
@@ -29,11 +29,7 @@ def out_of_bounds(
                     f"formation's centre can only be from {least:.4g} to {most:.4g}"
                 )
     # A pose whose z was left out must not fly drones into the floor that they took off from.
-    depths = [
-        robot.radius - slot[2]
-        for slot, robot in pairs
-        if robot.driver != "built-in" and robot.command.type in CRAZYFLIE_COMMANDS
-    ]
+    depths = [robot.radius - slot[2] for slot, robot in pairs if traits(robot).takes_off]
     if depths and swarm.dimension == 3 and not level:
         for k, (_, _, z) in enumerate(waypoints):
             if z <= max(depths):

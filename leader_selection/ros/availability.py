@@ -2,20 +2,11 @@
 
 import importlib
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from leader_selection.errors import RunError
-
-if TYPE_CHECKING:
-    from leader_selection.vehicle.robot import Robot
-
-_PACKAGES = {
-    "FullState": "crazyflie_interfaces",
-    "VelocityWorld": "crazyflie_interfaces",
-    "NamedPoseArray": "motion_capture_tracking_interfaces",
-    "Odometry": "nav_msgs",
-    "TFMessage": "tf2_msgs",
-}
+from leader_selection.scenario.sections.presets import MESSAGE_PACKAGES
+from leader_selection.vehicle.robot import Robot
 
 
 def require_ros() -> None:
@@ -32,7 +23,7 @@ def require_ros() -> None:
             raise RunError(f"the nodes need {module} ({error}); {remedy}") from None
 
 
-def require_drivers(robots: Iterable["Robot"]) -> None:
+def require_drivers(robots: Iterable[Robot]) -> None:
     """Raise RunError, with the remedy, unless the agents of `robots` can run on this computer."""
     for robot in robots:
         if robot.driver != "built-in":
@@ -45,7 +36,7 @@ def require_drivers(robots: Iterable["Robot"]) -> None:
 
 def message_class(name: str) -> Any:
     """Import the class of a driver's message; some are not in every installation."""
-    package = _PACKAGES.get(name, "geometry_msgs")
+    package = MESSAGE_PACKAGES.get(name, "geometry_msgs")
     try:
         return getattr(importlib.import_module(f"{package}.msg"), name)
     except ImportError:

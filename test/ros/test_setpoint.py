@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from leader_selection.ros.platforms.setpoint import Setpoint
+from leader_selection.ros.platforms.crazyflie.setpoint import Setpoint
 
 HERE = (3.0, -1.0, 1.0)
 

@@ -6,6 +6,9 @@ import math
 import secrets
 from collections.abc import Callable, Iterable
 
+from rclpy.qos import QoSProfile
+from std_msgs.msg import Empty, String
+
 from leader_selection.agent.agent import Agent, Output
 from leader_selection.agent.inbox import Inbox
 from leader_selection.protocol.beacon import Beacon
@@ -13,12 +16,14 @@ from leader_selection.protocol.causes import Code, spoken
 from leader_selection.protocol.config import AgentConfig, configure
 from leader_selection.protocol.messages import Announcement, Dispatch, RunControl, State, Status
 from leader_selection.ros.nodes.group import RobotNode, run_group
-from leader_selection.ros.platforms.built_in import BuiltInRobot
-from leader_selection.ros.platforms.driver import DrivenRobot
+from leader_selection.ros.operator import flight
+from leader_selection.ros.platforms.base import open_platform
+from leader_selection.ros.platforms.driver import HEARTBEAT
 from leader_selection.ros.transport import topics
-from leader_selection.ros.transport.loop import STALLED
+from leader_selection.ros.transport.loop import STALLED, Mailbox, best_effort
 from leader_selection.ros.transport.topics import Receiver, Sender
 from leader_selection.scenario.model import Scenario
+from leader_selection.scenario.sections.presets import traits
 from leader_selection.vehicle.motion import Command
 
 _QUIET_START = 10.0
@@ -26,6 +31,8 @@ _QUIET_START = 10.0
 
 _POLL = 0.04
 """Seconds for which a word of the master may wait for a follower. Looking costs, even in vain."""
+
+_HEARTBEAT_PERIOD = 0.04
 
 _LINGER = 5.0
 """Seconds for which a robot that left the range stays subscribed, since matching is slow."""
@@ -42,11 +49,12 @@ class AgentNode(RobotNode):
         self._end = scenario.duration or math.inf
         # First, as the agents of another swarm tell our robot from a real one by this topic.
         self._status = Sender(self, Status, topics.STATUS)
-        self.robot = (
-            BuiltInRobot(self, scenario, index)
-            if config.robot.driver == "built-in"
-            else DrivenRobot(self, scenario, index, self.agent.knowledge)
-        )
+        self.robot = open_platform(self, scenario, index)
+        self.robot.open_sensors(self.agent.knowledge)
+        kind, orders = traits(config.robot), root + flight.TOPIC
+        self._flight = kind.takes_off and Mailbox(self, String, orders, QoSProfile(depth=1))
+        self._heartbeat = kind.watched and self.create_publisher(Empty, HEARTBEAT, best_effort())
+        self._beaten_at = -math.inf
         drops = self.agent.knowledge.drops
         self._neighbours: dict[int, Receiver[State]] = {}
         self._needed_at: dict[int, float] = {}
@@ -79,12 +87,18 @@ class AgentNode(RobotNode):
             [control] if polls and (control := self._controls.take_one()) else (),
             self._beacons.take() if self._beacon else (),
         )
+        self.robot.watch(now)
+        for order in self._flight.take() if self._flight else ():
+            if order.data == "land":
+                self.robot.land()
+            elif order.data == "takeoff" and not known.book.stopped:
+                self.robot.take_off()
         pose = self.robot.pose(now)
         self.agent.hindrance = self.robot.hindrance()
         if (scan := self.robot.scan(now, known.clock.time)) is not None:
             inbox = inbox._replace(scan=scan)
         output = self.agent.tick(now, pose, inbox)
-        self.robot.drive(now, output.command)
+        self._drive(now, output.command)
         self._send(output)
         if not self.agent.config.schedule:
             self._follow_range(known.neighbours.expected, known.clock.uptime)
@@ -92,7 +106,7 @@ class AgentNode(RobotNode):
 
     def stall(self) -> None:
         """Stand still while the clock does, and say so."""
-        self.robot.drive(self.now(), Command())
+        self._drive(self.now(), Command())
         if self._last_status is not None:
             code, text = spoken(STALLED)
             self._report(self._last_status._replace(ready=False, code=code, problem=text))
@@ -100,6 +114,12 @@ class AgentNode(RobotNode):
     def stop(self) -> None:
         """Give the robot its last command."""
         self.robot.stop()
+
+    def _drive(self, now: float, command: Command) -> None:
+        self.robot.send(now, command)
+        if self._heartbeat and not 0.0 <= now - self._beaten_at < _HEARTBEAT_PERIOD:
+            self._beaten_at = now
+            self._heartbeat.publish(Empty())
 
     def _mind_the_gap(self, now: float) -> None:
         gap, self._ticked_at = now - (self._ticked_at or now), now

@@ -1,7 +1,4 @@
-"""Stops a robot whose agent has died or hangs. Some bases keep their last velocity for ever.
-
-A Crazyflie would fall instead, so it is landed.
-"""
+"""Stops a robot whose agent has died or hangs. Some bases keep their last velocity for ever."""
 
 import argparse
 import math
@@ -11,16 +8,13 @@ from collections.abc import Callable
 from std_msgs.msg import Empty
 
 from leader_selection.ros.nodes.group import RobotNode, run_group
-from leader_selection.ros.platforms import crazyflie
-from leader_selection.ros.platforms.commands import Commander
+from leader_selection.ros.platforms.base import open_platform
 from leader_selection.ros.platforms.driver import HEARTBEAT
 from leader_selection.ros.transport.loop import Mailbox, best_effort
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
-from leader_selection.vehicle.motion import Command
+from leader_selection.scenario.sections.presets import traits
 
 _PERIOD = 0.04
-_PATIENCE = 0.3
 _WORTH_A_WORD = 6.0
 """Seconds of silence, on the wall's clock. An agent that ends in order has left ROS's graph by
 then, while one that hangs or was killed is still in it."""
@@ -31,29 +25,22 @@ class WatchdogNode(RobotNode):
 
     def __init__(self, scenario: Scenario, index: int, root: str, *, shared: bool) -> None:
         super().__init__("watchdog", scenario.namespaces[index], root, shared=shared)
-        robot = scenario.robots[index]
-        flies = robot.command.type in CRAZYFLIE_COMMANDS
-        self._patience = max(crazyflie.PATIENCE if flies else _PATIENCE, 2.0 / scenario.rate)
-        self._commander = Commander(self, robot.command)
-        self._drone = crazyflie.Crazyflie(self, robot, self._commander) if flies else None
+        self._patience = max(traits(scenario.robots[index]).patience, 2.0 / scenario.rate)
+        self._platform = open_platform(self, scenario, index)
         self._heartbeat = Mailbox(self, Empty, HEARTBEAT, best_effort())
         self._heard_at = self._heard_on_the_wall = -math.inf
         self._alive = self._owed = False
 
     def step(self, now: float) -> None:
         """Stop the robot if the heartbeat is missing."""
-        drone = self._drone
         if self._heartbeat.take():
             self._heard_at, self._alive, self._owed = now, True, True
             self._heard_on_the_wall = time.monotonic()
-        if drone:
-            drone.watch(now)
-        if not 0.0 <= now - self._heard_at <= self._patience:
-            self._hold()
-            if drone and drone.served and drone.aloft and self._owed:  # One landing per silence.
-                self._owed = False
-                drone.land()
-                self.get_logger().info("the agent has gone; landing its drone")
+        self._platform.watch(now)
+        silent = not 0.0 <= now - self._heard_at <= self._patience
+        if silent and (deed := self._platform.make_safe(now, abandoned=self._owed)):
+            self._owed = False  # Once per silence.
+            self.get_logger().info(f"the agent has gone; {deed}")
         if self._alive and time.monotonic() - self._heard_on_the_wall > _WORTH_A_WORD:
             self._alive = False
             if self.count_publishers(self._heartbeat.subscription.topic_name):
@@ -62,16 +49,11 @@ class WatchdogNode(RobotNode):
     def stall(self) -> None:
         """Hold the robot. A heartbeat means nothing while the clock stands still."""
         self._heartbeat.take()
-        self._hold()
+        self._platform.make_safe(self.now())
 
     def stop(self) -> None:
         """Stop the robot, unless it is a drone on somebody else's flight."""
-        if self._owed or not (self._drone and self._drone.served):
-            (self._drone or self._commander).stop()
-
-    def _hold(self) -> None:
-        if not (self._drone and self._drone.served):
-            (self._drone or self._commander).send(Command())
+        self._platform.stop(ours=self._owed)
 
 
 def run(scenario: Scenario, arguments: argparse.Namespace, interrupted: Callable[[], bool]) -> None:

@@ -45,22 +45,15 @@ def order(name: str, root: str = "", given: float | None = None) -> str:
     """
     given, node = time.monotonic() if given is None else given, _node(root)
     if name in (Verb.START, Verb.RELEASE):
-        response = _call_dated(node, root, name, given)
-    else:
-        response = _call(node, root, name, Trigger, Trigger.Request())
-    if not response.success:
-        raise RunError(response.message)
-    return str(response.message)
+        return _granted(_call_dated(node, root, name, given))
+    return _granted(_call(node, root, name, Trigger, Trigger.Request()))
 
 
 @explaining_refusals(os.environ)
 def fly(name: str, root: str = "") -> str:
     """Give the order `takeoff` or `land`, and wait until the drones have followed it."""
     node = _node(root)
-    response = _call(node, root, name, Trigger, Trigger.Request())
-    if not response.success:
-        raise RunError(response.message)
-    print(response.message, flush=True)
+    print(_granted(_call(node, root, name, Trigger, Trigger.Request())), flush=True)
     problems = _outcome(node, root)
     if name == "land":
         if not any(problem.code in flight.ON_THE_GROUND for problem in problems):
@@ -101,8 +94,12 @@ def change_formation(shape: str, spacing: float, root: str = "") -> str:
     """Ask the master for a new formation, and return its answer."""
     request = ChangeFormation.Request(shape=shape, spacing=spacing)
     response = _call(_node(root), root, "change_formation", ChangeFormation, request)
+    return _granted(response, InputError)
+
+
+def _granted(response: Any, refusal: type[Exception] = RunError) -> str:
     if not response.success:
-        raise InputError(response.message)
+        raise refusal(response.message)
     return str(response.message)
 
 

@@ -6,13 +6,12 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
 
 from leader_selection.errors import RunError
 from leader_selection.ros.availability import import_tf2, message_class
 from leader_selection.ros.platforms.mounts import is_rotation
-from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
+from leader_selection.ros.transport.loop import STATIC_TF, Mailbox, TickingNode, best_effort
 from leader_selection.theory.vectors import Vector, add
 
 PATIENCE = 5.0
@@ -84,10 +83,9 @@ class Lookup:
 
     def _listen(self) -> None:
         node, kind = self._node, message_class("TFMessage")
-        latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._mailboxes = [
             Mailbox(node, kind, "/tf", best_effort(100)),
-            Mailbox(node, kind, "/tf_static", latched),
+            Mailbox(node, kind, "/tf_static", STATIC_TF),
         ]
         self._buffer = self._tf2.Buffer()
         self._deadline = time.monotonic() + PATIENCE

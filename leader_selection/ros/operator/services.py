@@ -17,7 +17,7 @@ from leader_selection.ros.operator import flight
 from leader_selection.ros.platforms.built_in import WORLD
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
+from leader_selection.scenario.sections.presets import DRONE_PRESET, traits
 from leader_selection.srv import ChangeFormation
 from leader_selection.srv import Order as OrderService
 from leader_selection.theory.vectors import Vector
@@ -40,10 +40,7 @@ class Console:
         node.offer("release", lambda: desk.release(time.monotonic()))
         node.offer("takeoff", self._take_off)
         node.offer("land", self._land)
-        drones = any(
-            robot.driver != "built-in" and robot.command.type in CRAZYFLIE_COMMANDS
-            for robot in scenario.robots
-        )
+        drones = any(traits(robot).takes_off for robot in scenario.robots)
         topic = node.root + flight.TOPIC
         self._flight = node.create_publisher(String, topic, 1) if drones else None
         node.create_service(ChangeFormation, "change_formation", self._change_formation)
@@ -107,8 +104,8 @@ class Console:
     def _flight_orders(self) -> Any:
         if self._flight is None:
             raise RunError(
-                "only drones under the preset crazyswarm2, with its own command, take off and land "
-                "from here; use the robot's own stack"
+                f"only drones under the preset {DRONE_PRESET}, with its own command, take off and "
+                "land from here; use the robot's own stack"
             )
         return self._flight
 

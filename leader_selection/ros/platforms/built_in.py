@@ -5,8 +5,8 @@ from random import Random
 
 from nav_msgs.msg import Odometry
 
-from leader_selection.protocol.causes import Cause
 from leader_selection.ros.namespace import within
+from leader_selection.ros.platforms.base import Platform
 from leader_selection.ros.platforms.commands import Commander
 from leader_selection.ros.platforms.namesake import Namesake
 from leader_selection.ros.transport.loop import TickingNode
@@ -26,7 +26,7 @@ _LOOK_PERIOD = 0.5
 """Seconds between two looks for a listener, while there is none."""
 
 
-class BuiltInRobot:
+class BuiltInRobot(Platform):
     """A simulated body. Ten times a second it shows `cmd_vel` and `odom` to whoever listens.
 
     It ignores the scenario's topics, and a real robot of the same name gets nothing but zero.
@@ -59,7 +59,7 @@ class BuiltInRobot:
         """Return a scan, if one is due at the run's `time`. It does not show the other robots."""
         return self._lidar.sweep(now, time, self._body, ())
 
-    def drive(self, now: float, command: Command) -> None:
+    def send(self, now: float, command: Command) -> None:
         """Obey `command` until the next."""
         self._body.drive(command)
         if not 0.0 <= now - self._shown_at < self._pause:
@@ -75,17 +75,9 @@ class BuiltInRobot:
             if watched and not namesake.sign:
                 self._show_odometry(command)
 
-    def stop(self) -> None:
+    def stop(self, *, ours: bool = True) -> None:
         """Send the last command."""
         self._commander.stop()
-
-    def pose_advice(self) -> str:
-        """Return nothing: there is no link that could be at fault."""
-        return ""
-
-    def hindrance(self) -> Cause | None:
-        """Return nothing: it can always be moved."""
-        return None
 
     def warning(self) -> str:
         """Return why `cmd_vel` does not show its commands, or nothing."""

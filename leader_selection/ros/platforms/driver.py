@@ -2,63 +2,43 @@
 
 import math
 
-from rclpy.qos import QoSProfile
-from std_msgs.msg import Empty, String
-
 from leader_selection.agent.inbox import Knowledge
 from leader_selection.protocol.causes import Cause, Code
-from leader_selection.ros.operator import flight
+from leader_selection.ros.platforms.base import Platform
 from leader_selection.ros.platforms.commands import Commander
-from leader_selection.ros.platforms.crazyflie import Crazyflie
 from leader_selection.ros.platforms.origin import Origin
 from leader_selection.ros.platforms.poses import PoseSource
 from leader_selection.ros.platforms.scans import ScanSource
-from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
+from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.sections.fleet_file import take_off_height
-from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
 from leader_selection.vehicle.motion import Command, Pose
 from leader_selection.world.scan import Scan
 
 HEARTBEAT = "heartbeat"
 
-_HEARTBEAT_PERIOD = 0.04
-_LOWEST_START = 0.3
-"""A start under this height, in m, is a place on the ground, and not one to take off to."""
 
-
-class DrivenRobot:
+class DrivenRobot(Platform):
     """Sends commands and takes poses over the topics that the scenario names."""
 
-    def __init__(self, node: TickingNode, scenario: Scenario, index: int, known: Knowledge) -> None:
-        robot, space = scenario.robots[index], scenario.namespaces[index]
-        self._known = known
-        self._commander = Commander(node, robot.command)
-        self._drone: Crazyflie | None = None
-        frame = ""
-        if robot.command.type in CRAZYFLIE_COMMANDS:
-            self._drone = Crazyflie(node, robot, self._commander)
-            self._flight = Mailbox(node, String, node.root + flight.TOPIC, QoSProfile(depth=1))
-            start = scenario.start.positions[index][2] * scenario.start.check
-            self._height = start if start >= _LOWEST_START else take_off_height(scenario.safety)
-            frame = space * (robot.pose.topic == "pose")  # Its simulator has only TF.
+    _spare_frame = ""
+    """The frame in TF that serves until the topic of poses speaks."""
+
+    def __init__(self, node: TickingNode, scenario: Scenario, index: int) -> None:
+        self._node, self._scenario, self._index = node, scenario, index
+        self._commander = Commander(node, scenario.robots[index].command)
+
+    def open_sensors(self, known: Knowledge) -> None:
+        """Subscribe to poses and scans."""
+        node, scenario, index = self._node, self._scenario, self._index
+        robot, self._known = scenario.robots[index], known
         steers = robot.command.frame == "body"
-        self._poses = PoseSource(node, robot.pose, steers=steers, frame=frame)
+        self._poses = PoseSource(node, robot.pose, steers=steers, frame=self._spare_frame)
         self._origin = Origin(scenario, index) if robot.pose.origin == "start" else None
         scans = robot.scan and scenario.safety.avoid_obstacles
-        self._scans = ScanSource(node, robot, space) if scans else None
-        self._heartbeat = node.create_publisher(Empty, HEARTBEAT, best_effort())
-        self._beaten_at = -math.inf
+        self._scans = ScanSource(node, robot, scenario.namespaces[index]) if scans else None
 
     def pose(self, now: float) -> Pose | None:
         """Return the pose that has come since the last tick, if any, in the world frame."""
-        if self._drone:
-            self._drone.watch(now)
-            for order in self._flight.take():
-                if order.data == "land":
-                    self._drone.land()
-                elif order.data == "takeoff" and not self._known.book.stopped:
-                    self._drone.take_off(self._height)
         pose, origin, known = self._poses.take(now), self._origin, self._known
         if pose is None or origin is None or not math.isfinite(sum(pose.position)):
             return pose
@@ -75,20 +55,16 @@ class DrivenRobot:
         """Return why the robot must be held, as far as only its driver knows."""
         if refusal := self._poses.refusal:
             return Cause(Code.POSE_SOURCE, (refusal,))
-        if self._origin and (refusal := self._origin.refusal):
-            return Cause(Code.POSE_ORIGIN, (refusal,))
-        return self._drone.hindrance() if self._drone else None
+        refusal = self._origin.refusal if self._origin else ""
+        return Cause(Code.POSE_ORIGIN, (refusal,)) if refusal else None
 
-    def drive(self, now: float, command: Command) -> None:
-        """Send `command`, and tell the watchdog so."""
-        (self._drone or self._commander).send(command)
-        if not 0.0 <= now - self._beaten_at < _HEARTBEAT_PERIOD:
-            self._beaten_at = now
-            self._heartbeat.publish(Empty())
+    def send(self, now: float, command: Command) -> None:
+        """Publish `command`."""
+        self._commander.send(command)
 
-    def stop(self) -> None:
-        """Send the last command, or land."""
-        (self._drone or self._commander).stop()
+    def stop(self, *, ours: bool = True) -> None:
+        """Send the last command."""
+        self._commander.stop()
 
     def pose_advice(self) -> str:
         """Return what keeps poses or scans from coming, with the remedy, or nothing."""

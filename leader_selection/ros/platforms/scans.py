@@ -2,14 +2,13 @@
 
 import math
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import LaserScan
 
 from leader_selection.errors import RunError
 from leader_selection.ros.availability import message_class
 from leader_selection.ros.platforms.commands import other_type
 from leader_selection.ros.platforms.mounts import Placement, StaticFrames, choose_mount
-from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
+from leader_selection.ros.transport.loop import STATIC_TF, Mailbox, TickingNode, best_effort
 from leader_selection.vehicle.robot import Robot
 from leader_selection.world.scan import Mount, Scan, SweepClock
 
@@ -106,6 +105,5 @@ def _subscribe(node: TickingNode, topics: tuple[str, ...]) -> dict[str, Mailbox]
         kind = message_class("TFMessage")
     except RunError:
         return {}
-    latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
     names = dict.fromkeys(map(node.resolve_topic_name, topics))
-    return {name: Mailbox(node, kind, name, latched) for name in names}
+    return {name: Mailbox(node, kind, name, STATIC_TF) for name in names}

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.serialization import deserialize_message
 from rclpy.time import Time
 
 from leader_selection.ros.availability import import_tf2, message_class
 from leader_selection.ros.platforms.mounts import is_rotation
-from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
+from leader_selection.ros.transport.loop import STATIC_TF, Mailbox, TickingNode, best_effort
 from leader_selection.scenario.advice.drivers import other_tf_advice
 from leader_selection.vehicle.robot import PoseLink
 
@@ -25,8 +24,7 @@ class Transforms:
         self._buffer = tf2_ros.Buffer()
         self._failure = tf2_ros.TransformException
         self._frames = (link.frame_id, link.child_frame_id)
-        latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        self._static = Mailbox(node, message_class("TFMessage"), f"{link.topic}_static", latched)
+        self._static = Mailbox(node, message_class("TFMessage"), f"{link.topic}_static", STATIC_TF)
         self._stamp = None
         self._link = link
         self._named = False  # Whether any transform has had the robot's frame.

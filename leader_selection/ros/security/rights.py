@@ -10,8 +10,7 @@ from leader_selection.gazebo import topics as gazebo
 from leader_selection.protocol.config import AgentConfig, configure
 from leader_selection.ros.security.enclaves import CLIENT, OPERATOR, RVIZ, SHARED, agent_role
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
-from leader_selection.vehicle.robot import Robot
+from leader_selection.scenario.sections.presets import traits
 
 _ORDERS = ("order", "pause", "emergency_stop", "takeoff", "land", "change_formation")
 _BARE_ORDERS = ("start", "release")
@@ -91,10 +90,6 @@ def _of_agents(scenario: Scenario, root: str, name: str) -> list[str]:
     return [f"{root}/{namespace}/{name}" for namespace in scenario.namespaces]
 
 
-def _flies(robot: Robot) -> bool:
-    return robot.driver != "built-in" and robot.command.type in CRAZYFLIE_COMMANDS
-
-
 def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rights]:
     """Return a robot's agent, and its watchdog if it has one."""
     names, robot, swarm = scenario.namespaces, config.robot, f"{root}/swarm"
@@ -110,7 +105,7 @@ def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rig
         *(f"{root}/{names[i]}/state" for i in neighbours),
     ]
     stop = ["emergency_stop"]
-    if robot.driver == "built-in":
+    if not (platform := traits(robot)).watched:
         return [
             _node(home, "agent", publish=[*writes, "cmd_vel", "odom"], subscribe=reads, reply=stop)
         ]
@@ -120,12 +115,9 @@ def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rig
     reads += [pose.topic, f"{pose.topic}_static"] if pose.type == "TF" else [pose.topic]
     if robot.scan and scenario.safety.avoid_obstacles:
         reads += [robot.scan.topic, *robot.mount_topics]
-    watched, calls = [], []
-    if _flies(robot):
-        drone = _whole(home, command).rpartition("/")[0]
-        watched = [f"{drone}/pose", "/tf"]
-        calls = _under(drone, ("takeoff", "land", "notify_setpoints_stop"))
-        reads += [*watched, f"{swarm}/flight"]
+    beside = _whole(home, command).rpartition("/")[0]
+    watched, calls = [_whole(beside, x) for x in platform.reads], _under(beside, platform.calls)
+    reads += watched + [f"{swarm}/flight"] * platform.takes_off
     return [
         _node(home, "agent", publish=writes, subscribe=reads, reply=stop, request=calls),
         _node(
@@ -136,7 +128,7 @@ def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rig
 
 def _master(scenario: Scenario, root: str) -> Rights:
     """It may read every state, since the strategy can become a centralised one during a run."""
-    flight = ["flight"] * any(map(_flies, scenario.robots))
+    flight = ["flight"] * any(traits(robot).takes_off for robot in scenario.robots)
     said = ["run", "progress", "reference", "way", *flight]
     heard = ["leader", "status", "run", "monitor_ready", *_STEERING, *_TF]
     return _node(

@@ -3,19 +3,22 @@
 import math
 import re
 import struct
-from collections.abc import Callable
+from collections.abc import Sequence
+from functools import reduce
+from itertools import groupby, pairwise, starmap
+from operator import iconcat, itemgetter
 from typing import Any, Generic, NamedTuple, TypeVar, get_type_hints
-
-from geometry_msgs.msg import Point
 
 from leader_selection import msg
 from leader_selection.protocol.screening import LARGEST
 
 M = TypeVar("M", bound=NamedTuple)
 
-_CODES = {"double": "d", "uint32": "I", "boolean": "?"}
-_POINTS = ("offsets", "shifts", "rates", "places")
-_LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
+_CODES = {"double": "d", "uint32": "I", "boolean": "?", "string": "I", "sequence": "I"}
+_new = tuple.__new__
+_POINT = struct.Struct("<3d")
+_HEADER = b"\x00\x01\x00\x00"
+"""Little-endian CDR. Fields are aligned from its end."""
 
 
 def ros_type(kind: type[NamedTuple]) -> Any:
@@ -23,85 +26,102 @@ def ros_type(kind: type[NamedTuple]) -> Any:
     return getattr(msg, kind.__name__)
 
 
-def to_ros(message: NamedTuple) -> Any:
-    """Return `message` as a ROS message."""
-    result = ros_type(type(message))()
-    for name, value in zip(message._fields, message, strict=True):
-        if name in _POINTS:
-            setattr(result, name, [Point(x=x, y=y, z=z) for x, y, z in value])
-        else:
-            setattr(result, name, to_ros(value) if hasattr(value, "_fields") else value)
-    return result
-
-
-def reader(kind: type[M]) -> Callable[[Any], M]:
-    """Return the function that turns a ROS message into a `kind`."""
-
-    def convert(name: str, hint: Any) -> Callable[[Any], Any]:
-        if hasattr(hint, "_fields"):
-            return reader(hint)
-        if name in _POINTS:
-            return lambda points: tuple((p.x, p.y, p.z) for p in points)
-        return hint if hint in (int, float, bool, str) else lambda array: tuple(array.tolist())
-
-    fields = [(name, convert(name, hint)) for name, hint in get_type_hints(kind).items()]
-    return lambda message: kind._make([read(getattr(message, name)) for name, read in fields])
-
-
 class Packer(Generic[M]):
-    """Writes and reads a message of fixed size straight in CDR, the form that it has on the wire.
+    """Writes and reads a message straight in CDR, the bytes that any ROS tool reads and writes.
 
-    The generated classes cost more per message than an agent's whole tick. The layout is taken
-    from the message's definition, so the bytes are those that any ROS tool reads and writes. Like
-    `namedtuple`, it compiles one expression for each direction, which spares a loop over fields.
+    The generated classes cost more per message than an agent's whole tick. A string or a list of
+    points begins with its length. The numbers after it are padded by where they begin, so each
+    stretch between two such fields has one layout for each remainder of eight.
     """
 
     def __init__(self, kind: type[M], bounded: type[M] | None = None) -> None:
         """If all the floats of a message lie below `LARGEST`, it is read as a `bounded`."""
         self._kind, self._bounded = kind, bounded
-        self._codes, self._count, self._floats = "<", 0, 0
-        self._names: dict[str, Any] = {"new": tuple.__new__}
-        written, read = self._lay_out(kind, "message")
-        self._struct = struct.Struct(self._codes)
-        self._lengths = {*range(4 + self._struct.size, 8 + self._struct.size)}  # With any padding.
-        self._names |= {"header": _LITTLE_ENDIAN_CDR, "pack": self._struct.pack}
-        self.pack: Callable[[M], bytes] = self._compile(f"message: header + pack({written})")
-        """Returns the serialised message."""
-        self._build: Callable[..., M] = self._compile(f"kind, values: new(kind, ({read},))")
+        self._codes: list[str] = []
+        self._is_text: dict[int, bool] = {}  # By the place of each field whose length varies.
+        self._tuples: list[tuple[slice, int]] = []  # The arrays within records.
+        self._pick, self._records, spread = self._lay_out(kind)
+        pieces: list[int | slice] = []  # Each array or record, and each run of fields between them.
+        for spreads, run in groupby(range(len(spread)), spread.__getitem__):
+            places = list(run)
+            pieces += places if spreads else [slice(places[0], places[-1] + 1)]
+        self._pieces: Any = itemgetter(*pieces, slice(0))  # Given one, it would return no tuple.
+        codes, cuts = self._codes, [0, *(place + 1 for place in self._is_text)]
+        self._floats = "".join(codes).rfind("d") + 1
+        *self._stretches, (_, self._tail) = [
+            (slice(a, b - 1), [_layout(codes[a:b], start) for start in range(8)])
+            for a, b in pairwise([*cuts, len(codes)])
+        ]
+
+    def pack(self, message: M) -> bytes:
+        """Return the serialised message."""
+        values: list[Any] = reduce(iconcat, self._pieces(message), [])
+        data = b""
+        for span, place in self._tuples:
+            values[span] = values[place]
+        if not self._stretches:
+            return _HEADER + self._tail[0].pack(*values)
+        for span, layouts in self._stretches:
+            value = values[span.stop]
+            text = value.encode(errors="replace") + b"\0" if self._is_text[span.stop] else b""
+            data += layouts[len(data) % 8].pack(*values[span], len(text or value)) + text
+            if value and not text:
+                data += bytes(-len(data) % 8) + b"".join(starmap(_POINT.pack, value))
+        return _HEADER + data + self._tail[len(data) % 8].pack(*values[span.stop + 1 :])
 
     def unpack(self, data: bytes) -> M | None:
         """Return the message, or None if the bytes are not one of this kind."""
-        if len(data) not in self._lengths or data[0] or data[1] != _LITTLE_ENDIAN_CDR[1]:
-            return None
-        values = self._struct.unpack_from(data, 4)
+        values: tuple[Any, ...] = ()
+        at = 0
+        for span, layouts in self._stretches:
+            layout, text = layouts[at % 8], self._is_text[span.stop]
+            if 4 + at + layout.size > len(data):
+                return None
+            *numbers, length = layout.unpack_from(data, 4 + at)
+            at += layout.size + (-(at + layout.size) % 8 if length and not text else 0)
+            size = length if text else length * _POINT.size
+            body, at = data[4 + at : 4 + at + size], at + size
+            if len(body) < size:
+                return None
+            value = body[:-1].decode(errors="replace") if text else tuple(_POINT.iter_unpack(body))
+            values += (*numbers, value)
+        layout = self._tail[at % 8]
+        if not 4 <= len(data) - at - layout.size < 8 or data[0] or data[1] != _HEADER[1]:
+            return None  # Up to three bytes more are padding.
+        values += layout.unpack_from(data, 4 + at)
+        fields = list(self._pick(values))
+        for place, record, pick in self._records:
+            fields[place] = _new(record, pick(values))
         if self._bounded and math.hypot(*values[: self._floats]) < LARGEST:
-            return self._build(self._bounded, values)
-        return self._build(self._kind, values)
+            return _new(self._bounded, fields)
+        return _new(self._kind, fields)
 
-    def _lay_out(self, kind: type[NamedTuple], source: str) -> tuple[str, str]:
-        """Append the fields of `kind`. Return the code that flattens `source`, and the reverse."""
+    def _lay_out(self, kind: type[NamedTuple]) -> tuple[Any, list[Any], list[bool]]:
+        """Append the codes of `kind`. Return its fields' getter, its records, and which spread."""
         hints, declared = get_type_hints(kind), ros_type(kind).get_fields_and_field_types()
-        assert tuple(declared) == kind._fields, (
-            f"{kind.__name__}.msg is out of step; build the package again"
-        )
-        written, read = [], []
+        assert tuple(declared) == kind._fields, f"{kind.__name__}.msg is out of step; build again"
+        picks: list[int | slice] = []
+        records, spread = [], []
         for place, (name, declaration) in enumerate(declared.items()):
-            field, first = f"{source}[{place}]", self._count
-            if "/" in declaration:
-                inner = hints[name]
-                self._names[inner.__name__] = inner
-                flat, built = self._lay_out(inner, field)
-                written.append(flat)
-                read.append(f"new({inner.__name__}, ({built},))")
-                continue
-            base, *bounds = re.findall(r"\w+", declaration)
-            code, length = _CODES[base], int(bounds[0]) if bounds else 1
-            self._codes += f"{-struct.calcsize(self._codes) % struct.calcsize(code)}x{length}{code}"
-            self._count += length
-            self._floats = self._count if code == "d" else self._floats
-            written.append(f"*{field}" if bounds else field)
-            read.append(f"values[{first}:{self._count}]" if bounds else f"values[{first}]")
-        return ", ".join(written), ", ".join(read)
+            (base, *bounds), first = re.findall(r"\w+", declaration), len(self._codes)
+            if base in ("string", "sequence"):
+                self._is_text[first], bounds = base == "string", []
+            self._tuples += [(slice(first, first + 1), first)] * bool(
+                bounds and kind is not self._kind
+            )
+            spread.append(bool(bounds))
+            if base in _CODES:
+                self._codes += _CODES[base] * int(bounds[0] if bounds else 1)
+            else:
+                pick, deeper, _ = self._lay_out(hints[name])
+                assert not deeper, "a record within a record is not read"
+                records.append((place, hints[name], pick))
+            picks.append(slice(first, len(self._codes)) if bounds and base in _CODES else first)
+        return itemgetter(*picks), records, spread
 
-    def _compile(self, function: str) -> Any:
-        return eval(f"lambda {function}", self._names)  # Made of our own definitions alone.
+
+def _layout(codes: Sequence[str], start: int) -> struct.Struct:
+    form = "<"
+    for code, run in groupby(codes):
+        form += f"{-(start + struct.calcsize(form)) % struct.calcsize(code)}x{len([*run])}{code}"
+    return struct.Struct(form)

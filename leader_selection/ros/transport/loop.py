@@ -13,7 +13,7 @@ import rclpy
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
@@ -26,6 +26,7 @@ from leader_selection.ros.transport.parameters import TYPE_SERVICE, fix_clock
 from leader_selection.ros.transport.server import Server
 
 STALLED = Cause(Code.CLOCK_STALLED)
+STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 _STALL_SECONDS = 1.0
 

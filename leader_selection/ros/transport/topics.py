@@ -3,14 +3,13 @@
 A port puts its node's `root` before the names here.
 """
 
+from functools import cache
 from typing import Any, Generic
 
-from leader_selection.protocol.beacon import Beacon
-from leader_selection.protocol.messages import Announcement, Dispatch, State, Status
+from leader_selection.protocol.messages import State
 from leader_selection.protocol.screening import BoundedState, Drops
-from leader_selection.ros.transport.codec import M, Packer, reader, ros_type, to_ros
+from leader_selection.ros.transport.codec import M, Packer, ros_type
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
-from leader_selection.ros.transport.text_codec import TextPacker
 
 LEADER = "/swarm/leader"
 STATUS = "/swarm/status"
@@ -22,11 +21,10 @@ MONITOR_READY = "/swarm/monitor_ready"
 VIEW_SETTING = "/swarm/view/setting"
 VIEW_SNAPSHOT = "/swarm/view/snapshot"
 
-_PACKERS: dict[Any, Packer[Any] | TextPacker[Any]] = {
-    Status: TextPacker(Status),
-    State: Packer(State, BoundedState),
-    **{kind: Packer(kind) for kind in (Beacon, Announcement, Dispatch)},
-}
+
+@cache
+def _packer(kind: Any) -> Packer[Any]:
+    return Packer(kind, BoundedState if kind is State else None)
 
 
 def state_topic(namespace: str) -> str:
@@ -44,10 +42,9 @@ class Sender(Generic[M]):
 
     def __init__(self, node: TickingNode, kind: type[M], topic: str) -> None:
         self.publisher = node.create_publisher(ros_type(kind), node.root + topic, best_effort())
-        self._write = _PACKERS[kind].pack if kind in _PACKERS else to_ros
+        self._write = _packer(kind).pack
         # As in `Mailbox`, the handle is cheaper, and not documented API.
-        direct = kind in _PACKERS and getattr(self.publisher.handle, "publish_raw", None)
-        self._publish = direct or self.publisher.publish
+        self._publish = getattr(self.publisher.handle, "publish_raw", self.publisher.publish)
 
     def send(self, message: M | None) -> None:
         """Publish `message`, if there is one."""
@@ -61,10 +58,9 @@ class Receiver(Generic[M]):
     def __init__(
         self, node: TickingNode, kind: type[M], topic: str, drops: Drops, depth: int = 1
     ) -> None:
-        packed, topic = kind in _PACKERS, node.root + topic
-        self.mailbox = Mailbox(node, ros_type(kind), topic, best_effort(depth), raw=packed)
-        self._read = _PACKERS[kind].unpack if packed else reader(kind)
-        self._topic = topic
+        self._topic = topic = node.root + topic
+        self.mailbox = Mailbox(node, ros_type(kind), topic, best_effort(depth), raw=True)
+        self._read = _packer(kind).unpack
         self._drops = drops
 
     def take(self) -> list[M]:

@@ -6,11 +6,8 @@ from collections.abc import Iterator
 
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.agents import describe
-from leader_selection.scenario.sections.presets import CRAZYFLIE_COMMANDS
+from leader_selection.scenario.sections.presets import traits
 from leader_selection.vehicle.robot import PoseLink
-
-_SLOWEST_STREAM = 10.0
-"""Setpoints per second. A Crazyflie gives up its place after half a second without one."""
 
 _SHARED_TF = (
     ". A namespaced TurtleBot3 publishes frames such as tb0/base_link on /tf; for that, leave out "
@@ -39,16 +36,13 @@ def driver_warnings(scenario: Scenario) -> Iterator[str]:
     """Yield each warning, with its remedy."""
     driven = {i: robot for i, robot in enumerate(scenario.robots) if robot.driver != "built-in"}
     yield from {amcl_advice(robot.pose) for robot in driven.values()} - {""}
-    if bare := [i for i, robot in driven.items() if robot.command.type == "VelocityWorld"]:
-        yield (
-            f"VelocityWorld, the command of {describe(scenario.names, bare)}, needs the PID "
-            "controller. Under Mellinger, which Crazyswarm2 ships with, even zero is full throttle "
-            "or a fall; use the preset crazyswarm2 with no command, or set "
-            "stabilizer.controller: 1 in crazyflies.yaml"
-        )
-    drones = [i for i, robot in driven.items() if robot.command.type in CRAZYFLIE_COMMANDS]
-    if drones and scenario.rate < _SLOWEST_STREAM:
-        yield f"a rate of {scenario.rate:g} is too few setpoints for a Crazyflie; set rate to 20"
+    kinds = {i: traits(robot) for i, robot in driven.items()}
+    for caution in sorted({kind.caution for kind in kinds.values()} - {""}):
+        meant = [i for i, kind in kinds.items() if kind.caution == caution]
+        yield caution.format(names=describe(scenario.names, meant))
+    if any(scenario.rate < kind.least_rate for kind in kinds.values()):
+        yield f"a rate of {scenario.rate:g} is too few setpoints for a drone; set rate to 20"
+    drones = [i for i, kind in kinds.items() if kind.takes_off]
     for i, j in itertools.combinations(drones, 2):
         apart = math.dist(scenario.offsets[i][:2], scenario.offsets[j][:2])
         if apart < driven[i].radius + driven[j].radius:

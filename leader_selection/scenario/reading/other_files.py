@@ -17,7 +17,7 @@ def refuse_other_file(document: Node) -> None:
         )
     for marks, kind, remedy in (
         (("image", "resolution"), "a map", "name it in a scenario, as `world: {map: FILE}`"),
-        (("robot_types",), "Crazyswarm2's fleet file", "name it in a scenario, as `agents: FILE`"),
+        (("robot_types",), "a fleet file of drones", "name it in a scenario, as `agents: FILE`"),
         (("format", "error_integral"), "a run's summary", "give the scenario.yaml beside it"),
     ):
         if all(mark in foreign for mark in marks):

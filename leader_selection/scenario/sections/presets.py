@@ -1,11 +1,13 @@
-"""The settings of common drivers, under the keys of a scenario's `robots`.
+"""The settings of common drivers, under the keys of a scenario's `robots`, and their traits.
 
 Each driver is expected in its agent's namespace. Poses are read best effort, which matches reliable
 publishers too.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
+
+from leader_selection.vehicle.robot import Robot
 
 MOCAP = "mocap"
 """The one preset that sets only the pose, and so combines with another."""
@@ -20,8 +22,8 @@ _WHEELED = {
     **_ODOMETRY,
 }
 
-CRAZYFLIE_COMMANDS = ("FullState", "VelocityWorld")
-"""The types that only Crazyswarm2 takes. Such a robot is taken off and landed."""
+DRONE_PRESET = "crazyswarm2"
+"""The preset whose robots are taken off and landed from here."""
 
 VELOCITY_WORLD = {"command.topic": "cmd_velocity_world", "command.type": "VelocityWorld"}
 """What `crazyswarm2` implies for a file that names a command other than the full state."""
@@ -94,3 +96,56 @@ PRESETS: dict[str, dict[str, Any]] = {
         "pose.origin": "world",
     },
 }
+
+MESSAGE_PACKAGES = {
+    "FullState": "crazyflie_interfaces",
+    "VelocityWorld": "crazyflie_interfaces",
+    "NamedPoseArray": "motion_capture_tracking_interfaces",
+    "Odometry": "nav_msgs",
+    "TFMessage": "tf2_msgs",
+}
+
+
+class Traits(NamedTuple):
+    """All that code outside a platform may know of it."""
+
+    platform: str
+    """Its module and class, under `ros.platforms`."""
+    watched: bool = True
+    """Whether the robot outlives its agent, and so has a watchdog."""
+    patience: float = 0.3
+    """Seconds without a heartbeat after which the watchdog acts."""
+    takes_off: bool = False
+    """Whether it takes off and lands from here."""
+    least_rate: float = 0.0
+    """The commands per second that it needs."""
+    reads: tuple[str, ...] = ()
+    """The topics that it reads beside that of its command; `calls` are the services there."""
+    calls: tuple[str, ...] = ()
+    caution: str = ""
+    """A warning for every scenario that has it, about the robots `{names}`."""
+
+
+_BUILT_IN = Traits("built_in:BuiltInRobot", watched=False)
+_TOPICS = Traits("driver:DrivenRobot")
+_CRAZYFLIE = Traits(
+    "crazyflie.drone:Crazyflie",
+    patience=0.4,  # After 0.5 s without a setpoint, its firmware gives up x and y.
+    takes_off=True,
+    least_rate=10.0,
+    reads=("pose", "/tf"),
+    calls=("takeoff", "land", "notify_setpoints_stop"),
+)
+_BY_COMMAND = {
+    "FullState": _CRAZYFLIE,
+    "VelocityWorld": _CRAZYFLIE._replace(
+        caution="VelocityWorld, the command of {names}, needs the PID controller. Under Mellinger, "
+        "which Crazyswarm2 ships with, even zero is full throttle or a fall; use the preset "
+        "crazyswarm2 with no command, or set stabilizer.controller: 1 in crazyflies.yaml"
+    ),
+}
+
+
+def traits(robot: Robot) -> Traits:
+    """Return those of the platform that moves `robot` in a live run."""
+    return _BUILT_IN if robot.driver == "built-in" else _BY_COMMAND.get(robot.command.type, _TOPICS)

@@ -8,19 +8,47 @@ from pathlib import Path
 from typing import get_type_hints
 
 import pytest
+from geometry_msgs.msg import Point
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import String
 
 from leader_selection.protocol import messages
 from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.causes import Cause
 from leader_selection.protocol.screening import BoundedState, state_fault
 from leader_selection.protocol.traffic import SIZES
-from leader_selection.ros.transport.codec import Packer, reader, ros_type, to_ros
+from leader_selection.ros.transport.codec import Packer, ros_type
 from leader_selection.ros.transport.loop import Mailbox, best_effort
 from testbed.swarms import make_world, run_until
 
 ROOT = Path(__file__).parents[3]
-KINDS = [Beacon, *(kind for kind in vars(messages).values() if hasattr(kind, "_fields"))]
+KINDS = [Beacon, *(x for x in vars(messages).values() if hasattr(x, "_fields") and x is not Cause)]
+POINTS = ("offsets", "shifts", "rates", "places")
+
+
+def to_ros(message):
+    """Return `message` as a ROS message, for ROS's own serialiser to judge ours."""
+    result = ros_type(type(message))()
+    for name, value in zip(message._fields, message, strict=True):
+        if name in POINTS:
+            setattr(result, name, [Point(x=x, y=y, z=z) for x, y, z in value])
+        else:
+            setattr(result, name, to_ros(value) if hasattr(value, "_fields") else value)
+    return result
+
+
+def reader(kind):
+    """Return the function that turns a ROS message into a `kind`."""
+
+    def convert(name, hint):
+        if hasattr(hint, "_fields"):
+            return reader(hint)
+        if name in POINTS:
+            return lambda points: tuple((p.x, p.y, p.z) for p in points)
+        return hint if hint in (int, float, bool, str) else lambda array: tuple(array.tolist())
+
+    fields = [(name, convert(name, hint)) for name, hint in get_type_hints(kind).items()]
+    return lambda message: kind._make([read(getattr(message, name)) for name, read in fields])
 
 
 def example(kind, numbers):
@@ -30,7 +58,7 @@ def example(kind, numbers):
     for name, hint in get_type_hints(kind).items():
         if hasattr(hint, "_fields"):
             values.append(example(hint, numbers))
-        elif name in ("offsets", "shifts", "rates"):
+        elif name in POINTS:
             values.append(((1.0, 2.0, 3.0), (4.0, 5.0, 6.0)))
         elif length := re.search(r"\[(\d+)\]", declared[name]):
             values.append(tuple(next(numbers) + 0.5 for _ in range(int(length[1]))))
@@ -47,7 +75,7 @@ def test_every_message_survives_the_wire(kind):
     assert tuple(ros_type(kind).get_fields_and_field_types()) == kind._fields
 
 
-@pytest.mark.parametrize("kind", [messages.State, Beacon, messages.Announcement, messages.Dispatch])
+@pytest.mark.parametrize("kind", KINDS)
 def test_packed_bytes_are_what_ros_itself_reads_and_writes(kind):
     message, packer = example(kind, itertools.count(1)), Packer(kind)
     wire = serialize_message(to_ros(message))
@@ -71,6 +99,17 @@ def test_a_packed_status_is_what_ros_reads_and_writes_whatever_its_texts():
     endless = wire.replace(b"\x08\0\0\0ppp", b"\xff\xff\xff\xffppp")
     bad = [*(wire[:n] for n in range(len(wire))), wire + bytes(8), b"\0\0" + wire[2:], endless]
     assert {packer.unpack(data) for data in bad} == {None}
+
+
+@pytest.mark.parametrize("counts", itertools.product((0, 1, 3), repeat=3))
+def test_packed_lists_of_points_are_what_ros_reads_and_writes(counts):
+    kind, packer = messages.RunControl, Packer(messages.RunControl)
+    lists = [tuple((k + 0.5, n + 0.25, -1.0) for k in range(n)) for n in counts]
+    message = example(kind, itertools.count(1))._replace(**dict(zip(POINTS, lists, strict=False)))
+    wire = packer.pack(message)
+    assert packer.unpack(serialize_message(to_ros(message))) == message
+    assert reader(kind)(deserialize_message(wire, ros_type(kind))) == message
+    assert {packer.unpack(wire[:n]) for n in range(len(wire))} == {None}
 
 
 @pytest.mark.parametrize("bad", [math.nan, -math.inf, 1e300, -2e12])

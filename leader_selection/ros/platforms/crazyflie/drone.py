@@ -13,16 +13,19 @@ from typing import Any
 from rclpy.duration import Duration
 
 from leader_selection.protocol.causes import Cause, Code
-from leader_selection.ros.platforms.commands import Commander, finite
+from leader_selection.ros.platforms.commands import finite
+from leader_selection.ros.platforms.crazyflie.setpoint import Setpoint
+from leader_selection.ros.platforms.driver import DrivenRobot
 from leader_selection.ros.platforms.poses import PoseSource
-from leader_selection.ros.platforms.setpoint import Setpoint
 from leader_selection.ros.transport.loop import TickingNode
+from leader_selection.scenario.model import Scenario
+from leader_selection.scenario.sections.fleet_file import take_off_height
+from leader_selection.scenario.sections.presets import traits
 from leader_selection.vehicle.motion import Command, Pose
-from leader_selection.vehicle.robot import PoseLink, Robot
+from leader_selection.vehicle.robot import PoseLink
 
-PATIENCE = 0.4
-"""Seconds without a setpoint after which a drone lands. At 0.5 its firmware gives up x and y."""
-
+_LOWEST_START = 0.3
+"""A start under this height, in m, is a place on the ground, and not one to take off to."""
 _GROUND = 0.15
 """Under this height, in m, a drone is on the ground."""
 _PACE = 3.0
@@ -32,17 +35,23 @@ _REPEAT = 0.25
 """Seconds until a landing is asked for again, as a setpoint under way cancels the first."""
 
 
-class Crazyflie:
-    """Stands between an agent or its watchdog and the commander."""
+class Crazyflie(DrivenRobot):
+    """Streams setpoints between a take-off and a landing."""
 
-    def __init__(self, node: TickingNode, robot: Robot, commander: Commander) -> None:
-        self._commander = commander
+    def __init__(self, node: TickingNode, scenario: Scenario, index: int) -> None:
+        super().__init__(node, scenario, index)
+        robot, start = scenario.robots[index], scenario.start.positions[index][2]
+        given = scenario.start.check and start >= _LOWEST_START
+        self._height = start if given else take_off_height(scenario.safety)
+        # Its simulator has only TF.
+        self._spare_frame = scenario.namespaces[index] * (robot.pose.topic == "pose")
+        self._longest_step = traits(robot).patience
         self._timeout = robot.pose_timeout
         self._full_state = robot.command.type == "FullState"
-        self._prefix = prefix = commander.publisher.topic_name.rpartition("/")[0]
+        self._prefix = prefix = self._commander.publisher.topic_name.rpartition("/")[0]
         # Setpoints are in the frame of the drone's own estimate, whatever pose its agent has.
         link = PoseLink(f"{prefix}/pose", "PoseStamped")
-        self._poses = PoseSource(node, link, frame=prefix.rpartition("/")[2])
+        self._estimates = PoseSource(node, link, frame=prefix.rpartition("/")[2])
         self._services = services = importlib.import_module("crazyflie_interfaces.srv")
         self._takeoff = node.create_client(services.Takeoff, f"{prefix}/takeoff")
         self._land = node.create_client(services.Land, f"{prefix}/land")
@@ -73,10 +82,13 @@ class Crazyflie:
 
     def hindrance(self) -> Cause | None:
         """Return why it cannot follow commands now, if it cannot."""
+        return super().hindrance() or self._flight_hindrance()
+
+    def _flight_hindrance(self) -> Cause | None:
         if not self.served or self._manoeuvre:
             return Cause(self._manoeuvre) if self._manoeuvre else None
         if not self._fresh:
-            advice = self._poses.refusal or (
+            advice = self._estimates.refusal or (
                 f"no fresh pose comes on {self._prefix}/pose or TF; start Crazyswarm2's server, "
                 "with pose under firmware_logging"
             )
@@ -89,7 +101,7 @@ class Crazyflie:
     def watch(self, now: float) -> None:
         """Take the drone's own pose, and follow a take-off or a landing. Call it every tick."""
         self._now = now
-        pose = self._poses.take(now)
+        pose = self._estimates.take(now)
         if pose and math.isfinite(sum(pose.position)) and abs(now - pose.stamp) <= self._timeout:
             self._pose = pose
             if self._setpoint:
@@ -101,7 +113,7 @@ class Crazyflie:
         if now >= self._until:
             self._manoeuvre = None
 
-    def send(self, command: Command) -> None:
+    def send(self, now: float, command: Command) -> None:
         """Stream `command`, if the drone is ours to fly."""
         now, pose = self._now, self._pose
         if not self.served:  # A server's services are found a little after its topics.
@@ -114,7 +126,7 @@ class Crazyflie:
             return
         step, self._sent_at = max(0.0, now - self._sent_at), now
         if self._setpoint is None:
-            if pose is None or self.hindrance() or not any(command.velocity):
+            if pose is None or self._flight_hindrance() or not any(command.velocity):
                 return
             self._setpoint, self._yaw, step = Setpoint(pose.position), pose.heading, 0.0
             self._last_manoeuvre = None
@@ -123,13 +135,23 @@ class Crazyflie:
         elif self._full_state:
             if not self._fresh:
                 self._setpoint.lose_sight()
-            place = self._setpoint.advance(finite(command).velocity, min(step, PATIENCE))
+            place = self._setpoint.advance(finite(command).velocity, min(step, self._longest_step))
             self._commander.send_position(place, self._yaw)
         else:
             self._commander.send(command)
 
-    def take_off(self, height: float) -> None:
-        """Have the firmware climb to `height`, if the drone stands on the ground."""
+    def make_safe(self, now: float, *, abandoned: bool = False) -> str:
+        """Land, as it would fall without setpoints. A mere taker of velocities gets zero."""
+        if not self.served:
+            self.send(now, Command())
+        if not (abandoned and self.served and self.aloft):
+            return ""
+        self.land()
+        return "landing its drone"
+
+    def take_off(self) -> None:
+        """Have the firmware climb, if the drone stands on the ground."""
+        height = self._height
         if self._fresh and not self.aloft and not self._manoeuvre and self.served:
             self._begin(Code.TAKING_OFF, height)
             duration = Duration(seconds=_seconds(height)).to_msg()
@@ -144,13 +166,13 @@ class Crazyflie:
             self._setpoint, self._repeat_at = None, self._now + _REPEAT
             self._ask_to_land()
 
-    def stop(self) -> None:
+    def stop(self, *, ours: bool = True) -> None:
         """Land, and wait briefly for the server's word. The firmware needs us no longer."""
         if not self.served:
             self._commander.stop()
-            return
-        self.land()
-        if self._repeat_at < math.inf:
+        elif ours:
+            self.land()
+        if ours and self.served and self._repeat_at < math.inf:
             time.sleep(_REPEAT)
             calls, end = self._ask_to_land(), time.monotonic() + 2.0
             while not all(call.done() for call in calls) and time.monotonic() < end:

@@ -1,0 +1,64 @@
+"""What an agent's node and its watchdog ask of a robot's driver. Each opens one of its own."""
+
+import importlib
+from typing import Protocol
+
+from leader_selection.agent.inbox import Knowledge
+from leader_selection.protocol.causes import Cause
+from leader_selection.ros.transport.loop import TickingNode
+from leader_selection.scenario.model import Scenario
+from leader_selection.scenario.sections.presets import traits
+from leader_selection.vehicle.motion import Command, Pose
+from leader_selection.world.scan import Scan
+
+
+class Platform(Protocol):
+    """One robot's driver, built from a node, the scenario and an index. Only `stop` may wait."""
+
+    def open_sensors(self, known: Knowledge) -> None:
+        """Begin to read poses and scans. A watchdog does not."""
+
+    def watch(self, now: float) -> None:
+        """Follow the robot's own state. Each tick begins with this."""
+
+    def pose(self, now: float) -> Pose | None:
+        """Return the pose that has come since the last tick, if any, in the world frame."""
+
+    def scan(self, now: float, time: float) -> Scan | None:
+        """Return the scan that has come since the last tick, if any. `time` is the run's."""
+
+    def send(self, now: float, command: Command) -> None:
+        """Have the robot obey `command` until the next."""
+
+    def make_safe(self, now: float, *, abandoned: bool = False) -> str:
+        """Keep still a robot that no agent commands. It is `abandoned` until this names a deed."""
+        self.send(now, Command())
+        return ""
+
+    def stop(self, *, ours: bool = True) -> None:
+        """Give the last command. A flight that is not `ours` is left alone."""
+
+    def take_off(self) -> None:
+        """Climb to the start, where the traits say that it takes off."""
+
+    def land(self) -> None:
+        """Land where it is, likewise."""
+
+    def hindrance(self) -> Cause | None:
+        """Return why the robot must be held, as far as only its driver knows."""
+
+    def pose_advice(self) -> str:
+        """Return what keeps poses or scans from coming, with the remedy, or nothing."""
+        return ""
+
+    def warning(self) -> str:
+        """Return what is amiss without holding the robot, or nothing."""
+        return ""
+
+
+def open_platform(node: TickingNode, scenario: Scenario, index: int) -> Platform:
+    """Return the platform of robot `index`. No other is imported."""
+    module, name = traits(scenario.robots[index]).platform.split(":")
+    kind = getattr(importlib.import_module(f"{__package__}.{module}"), name)
+    platform: Platform = kind(node, scenario, index)
+    return platform
