@@ -8,6 +8,7 @@ from visualization_msgs.msg import MarkerArray
 from leader_selection import build_scenario, open_run
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.messages import Orders
+from leader_selection.protocol.phase import Phase
 from leader_selection.resources import config_directory
 from leader_selection.ros.display.diagnostics import Health
 from leader_selection.ros.display.floor import LATCHED, publish_floor
@@ -97,7 +98,7 @@ def test_the_page_is_told_who_is_held_or_silent_or_has_not_heard_the_stop(lab):
     changes = {1: {"problem": "stuck"}, 2: {"orders": Orders(starts=1)}, 3: {"warning": "odd"}}
     for i, change in changes.items():
         health.hear(swarm.statuses[i]._replace(orders=stopped)._replace(**change), 0.0)
-    lab.hooks.append(lambda: snapshots.show(sample, 0.0, "emergency stop", ""))
+    lab.hooks.append(lambda: snapshots.show(sample, 0.0, Phase.STOPPED, ""))
     (setting,) = lab.until(Mailbox(lab.probe, String, VIEW_SETTING, LATCHED).take, "the setting")
     (text,) = lab.until(Mailbox(lab.probe, String, VIEW_SNAPSHOT, best_effort()).take, "a snapshot")
     snapshot = read_snapshot(text.data, read_setting(setting.data)[0], 5)
