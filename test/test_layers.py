@@ -8,44 +8,18 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "leader_selection"
+BASE = ["theory", "world", "vehicle", "scenario", "protocol"]
+CORE = [*BASE, "localisation", "safety", "navigation", "agent", "master"]
 MAY_IMPORT = {
-    "theory": set(),
-    "world": {"theory"},
-    "scenario": {"theory", "world"},
-    "protocol": {"theory", "world", "scenario"},
-    "agent": {"theory", "world", "scenario", "protocol"},
-    "master": {"theory", "world", "scenario", "protocol", "agent"},
-    "report": {"theory", "world", "scenario", "protocol"},
-    "gazebo": {"theory", "world", "scenario"},
-    "sim": {"theory", "world", "scenario", "protocol", "agent", "master", "report"},
-    "study": {"theory", "world", "scenario", "protocol", "report", "sim"},
-    "view": {"theory", "world", "scenario", "protocol", "report"},
-    "ros": {
-        "theory",
-        "world",
-        "scenario",
-        "protocol",
-        "agent",
-        "master",
-        "report",
-        "gazebo",
-        "sim",
-        "view",
-    },
-    "cli": {
-        "theory",
-        "world",
-        "scenario",
-        "protocol",
-        "agent",
-        "master",
-        "report",
-        "sim",
-        "study",
-        "gazebo",
-        "ros",
-        "view",
-    },
+    **{layer: set(CORE[:k]) for k, layer in enumerate(CORE)},
+    "examples": {"theory"},
+    "report": {*BASE},
+    "gazebo": {*BASE} - {"protocol"},
+    "sim": {*CORE, "report"},
+    "study": {*BASE, "report", "sim"},
+    "view": {*BASE, "report"},
+    "ros": {*CORE, "report", "gazebo", "sim", "view"},
+    "cli": {*CORE, "report", "sim", "study", "gazebo", "ros", "view"},
 }
 
 
@@ -65,8 +39,12 @@ def test_imports_point_one_way(layer):
     assert any(path[0] == "rclpy" for path in imports(layer)) == (layer == "ros")
 
 
+def test_every_folder_has_its_place():
+    assert {file.parent.name for file in PACKAGE.glob("*/__init__.py")} == set(MAY_IMPORT)
+
+
 def test_an_agent_has_no_io_clock_or_eigensolver():
-    paths = [path for layer in ("protocol", "agent", "master") for path in imports(layer)]
+    paths = [path for layer in ("vehicle", *CORE[4:]) for path in imports(layer)]
     outside = {path[0] for path in paths} - {"leader_selection"}
     pure = {"bisect", "collections", "dataclasses", "itertools", "math", "operator", "random"}
     assert outside <= pure | {"enum", "functools", "typing", "zlib"}

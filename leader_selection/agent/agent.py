@@ -6,18 +6,21 @@ from typing import NamedTuple
 from leader_selection.agent.controller import Controller, Steering
 from leader_selection.agent.estimators.bank import Estimators
 from leader_selection.agent.inbox import Inbox, Knowledge
-from leader_selection.agent.laws import paper
+from leader_selection.agent.laws import own, paper
 from leader_selection.agent.laws.estimate import ReferenceEstimate
-from leader_selection.agent.laws.formation import FormationLaw, Neighbourhood
+from leader_selection.agent.laws.formation import Neighbourhood
 from leader_selection.agent.leadership.handover import Handover
 from leader_selection.agent.reporter import Reporter
 from leader_selection.agent.sending import Sending
 from leader_selection.localisation.deviation import SCATTER
 from leader_selection.localisation.senses import Senses
+from leader_selection.parts import PartError
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
+from leader_selection.protocol.fleet import survey
 from leader_selection.protocol.messages import Announcement, State, Status
+from leader_selection.scenario.model import PAPER_LAW
 from leader_selection.theory.stability import greatest_gain, unpredicted_lag
 from leader_selection.theory.vectors import ZERO, Vector
 from leader_selection.vehicle.motion import Command, Pose
@@ -52,7 +55,11 @@ class Agent:
         self._incarnation = incarnation
         self.senses = Senses(config)
         self._controller = Controller(config, self.senses.surroundings)
-        self._law: FormationLaw = paper.law
+        self._paper = swarm.law.name == PAPER_LAW
+        self._law = paper.law if self._paper else own.OwnLaw(swarm.law, swarm.dimension)
+        self._acceleration = survey(swarm).acceleration
+        self.failure: PartError | None = None
+        """That of a user's part. The robot is held until the operator's next `start`."""
         self._estimate = ReferenceEstimate(config, self.knowledge)
         self.estimators = Estimators(config)
         self._handover = Handover(config, self.knowledge)
@@ -78,7 +85,10 @@ class Agent:
         beacons = known.receive(now, inbox)
         if inbox.controls:
             self.succession.retune(known.tuned)
-        held = self._sense(now, pose, beacons, inbox.scan)
+        try:
+            held = self._sense(now, pose, beacons, inbox.scan)
+        except PartError as error:
+            held = self._fail(error)
         known.meet(config.neighbours_at(clock.time) if config.schedule else controller.in_range())
 
         # A robot that is set aside still passes on news, but its position pulls nobody.
@@ -92,11 +102,13 @@ class Agent:
         leading = known.leadership.holds and not aside
         estimate = self._estimate.update(reference, leading=known.leadership.holds and not held)
         k_p, slot = self._gain(), known.slot
-        around = Neighbourhood(
-            [] if held else usable, self._anchor, slot, clock.time, k_p, clock.hold
-        )
-        correction = self._law(around, clock.step)
-        steering = self._steer(correction, k_p, free=going and not held, leading=leading)
+        around = Neighbourhood([] if held else usable, self._anchor, slot, k_p, known)
+        try:
+            correction = ZERO if self.failure else self._law(around, clock.step)
+            steering = self._steer(correction, around, free=going and not held, leading=leading)
+        except PartError as error:
+            held, aside, leading, correction = self._fail(error), True, False, ZERO
+            steering = self._steer(correction, around, free=False, leading=False)
         self.estimators.update(self.state, peers, self._anchor, estimate, correction, clock)
 
         power, averages, command = self.estimators.power, self.estimators.averages, steering.command
@@ -147,6 +159,7 @@ class Agent:
         starts = known.book.orders.starts
         if starts != self._starts and starts % 2:
             senses.restart()
+            self.failure = None
         self._starts = starts
         late = known.joined_at == starts and self.config.robot.driver == "hardware"
         driven = known.book.going and not (late or known.missed_formation or self.hindrance)
@@ -168,6 +181,8 @@ class Agent:
                 senses.surroundings.look(
                     now, motion.pose, scan, controller.others() if scan else ()
                 )
+        if self.failure:
+            return self._fail(self.failure)
         if self.hindrance:
             return self.hindrance
         if known.missed_formation:
@@ -175,6 +190,10 @@ class Agent:
         if late:
             return senses.problem or Cause(Code.CAME_LATE)
         return senses.problem
+
+    def _fail(self, error: PartError) -> Cause:
+        self.failure = self.failure or error
+        return Cause(Code.PART_FAILED, (str(self.failure),))
 
     def _grounded(self, neighbours: list[State]) -> bool:
         """Return whether this drone may never have taken off. It must rise before it may pull."""
@@ -185,17 +204,23 @@ class Agent:
             s.anchor[2] > floor for s in neighbours
         )
 
+    def _distance(self, correction: Vector, around: Neighbourhood) -> float:
+        """Return how far the law would take the robot, which bounds how fast it may set off."""
+        if self._paper:
+            return paper.distance(correction, around.k_p, self.knowledge.degree, around.hold)
+        return own.distance(correction, self._acceleration)
+
     def _gain(self) -> float:
         """Return k_p; less of it if the robot has turned out slower than the scenario says."""
         swarm, found = self.knowledge.tuned, self.senses.model.response
         if found is self._declared or found.total <= self._declared.total:
             return swarm.gains.k_p
         lag = swarm.hop + unpredicted_lag(found.delay, found.lag)
-        return min(
-            swarm.gains.k_p, greatest_gain(len(self.knowledge.neighbours.expected) or 1, lag)
-        )
+        return min(swarm.gains.k_p, greatest_gain(self.knowledge.degree or 1, lag))
 
-    def _steer(self, correction: Vector, k_p: float, *, free: bool, leading: bool) -> Steering:
+    def _steer(
+        self, correction: Vector, around: Neighbourhood, *, free: bool, leading: bool
+    ) -> Steering:
         known, senses, controller = self.knowledge, self.senses, self._controller
         step, check = known.clock.step, senses.check
         if not free:
@@ -203,9 +228,11 @@ class Agent:
         elif check.doubted:
             steering = controller.brake(step)
         else:
-            degree, band = len(known.neighbours.expected), check.stillness.dead_band
-            hold = known.clock.hold
-            distance = 0.0 if controller.plain else paper.distance(correction, k_p, degree, hold)
+            band, distance = check.stillness.dead_band, 0.0
+            if leading and not self._paper:
+                correction = ZERO  # Only by the paper's γ can a leader tell that it should wait.
+            if not controller.plain:
+                distance = self._distance(correction, around)
             steering = controller.steer(
                 step, self._estimate.value, correction, distance, leading=leading, dead_band=band
             )

@@ -66,7 +66,7 @@ class Controller:
         self._stand_in = ZERO  # The p̃ that the laws see while the robot is on a bypass.
         self._rate = ZERO
         unlimited = fleet.speed == fleet.acceleration == math.inf
-        self.plain = unlimited and not (self._filters or fleet.look_ahead[1])
+        self.plain = unlimited and self._drive.direct and not (self._filters or fleet.look_ahead[1])
         """Whether the laws' velocity is the command: no limit, filter or wheel stands between."""
         self._broadcasts = swarm.safety.avoid_collisions or swarm.range is not None
         self._beacon_ticks = fleet.beacon_ticks

@@ -1,6 +1,6 @@
 """What an agent has been told: time, orders, reference, claim, and its neighbours' states."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from leader_selection.agent.leadership.transitions import Leadership
@@ -26,6 +26,17 @@ class Shift(NamedTuple):
     rate: Vector = ZERO
     everyone: tuple[Vector, ...] = ()
     """As the master last gave them."""
+    rates: tuple[Vector, ...] = ()
+    age: float = 0.0
+    """Of the master's word, in s."""
+
+    def of(self, agent: int) -> tuple[Vector, Vector]:
+        """Return how far an agent's slot is shifted now, and the slot's velocity."""
+        if not self.everyone:
+            return ZERO, ZERO
+        rate = self.rates[agent]
+        shift = add(self.everyone[agent], rate, min(self.age, _COAST))
+        return shift, rate if self.age < _COAST else ZERO
 
 
 class Inbox(NamedTuple):
@@ -47,6 +58,8 @@ class Knowledge:
         self.clock = RunClock(swarm.tick, swarm.timeout)
         self.book = OrderBook()
         self.neighbours = Neighbours(swarm.timeout)
+        self.weights: Mapping[int, float] | None = None
+        """Of the edges to those who are neighbours now. None if all the swarm's are 1."""
         self.leadership = Leadership(config.index, incarnation, swarm.timeout)
         self.drops = screening.Drops()
         self.reference = Reference()
@@ -95,9 +108,8 @@ class Knowledge:
             self.joined_at = self.book.orders.starts
         if (shaping := self._shaping) is not None:
             age, index = max(clock.time - shaping.time, 0.0), self._config.index
-            rate = shaping.rates[index]
-            own = add(shaping.shifts[index], rate, min(age, _COAST))
-            self.shift = Shift(own, rate if age < _COAST else ZERO, shaping.shifts)
+            shift = Shift(ZERO, ZERO, shaping.shifts, shaping.rates, age)
+            self.shift = Shift(*shift.of(index), shaping.shifts, shaping.rates, age)
         if not inbox.beacons:
             return ()
         return [b for b in inbox.beacons if drops.accept("a beacon", beacon.fault(b, self._config))]
@@ -109,6 +121,8 @@ class Knowledge:
         if self._swarm.range is not None and not neighbours.expected <= expected:
             neighbours.failure_seen = True
         neighbours.advance(expected, clock.step, watchful=clock.running)
+        if self._config.weights:
+            self.weights = self._config.weights_at(clock.time)
         for state in self._screened:
             # A message may lie in a queue for long, while its sender is not a neighbour.
             age = clock.time - state.time
@@ -127,6 +141,11 @@ class Knowledge:
         """This agent's offset d, as the formation is turned and narrowed now."""
         offset = self.offsets[self._config.index]
         return add(offset, self.shift.own) if self._shaping and self._swarm.reshapes else offset
+
+    @property
+    def degree(self) -> float:
+        """The neighbours that it should have now, each counted by its weight."""
+        return sum(self.weights.values()) if self.weights else len(self.neighbours.expected)
 
     def valid_reference(self) -> Vector | None:
         """Return u_r, or None if there is none or it has lapsed."""

@@ -14,12 +14,12 @@ from leader_selection.scenario.advice.deputies import deputy_warnings
 from leader_selection.scenario.advice.forecast import forecast, message_age
 from leader_selection.scenario.advice.gains import hop_time, known_graphs, recommend
 from leader_selection.scenario.advice.payoff import verdict
-from leader_selection.scenario.advice.weight import is_solvable
+from leader_selection.scenario.advice.weight import is_solvable, worst_eigenvalue
 from leader_selection.scenario.dump import graph_type
-from leader_selection.scenario.model import Edges, GraphSchedule, Safety, Scenario
+from leader_selection.scenario.model import PAPER_LAW, GraphSchedule, Safety, Scenario
 from leader_selection.scenario.sections.agents import describe
 from leader_selection.scenario.sections.strategies import find_strategy
-from leader_selection.theory.graphs import degrees, diameter, laplacian
+from leader_selection.theory.graphs import Graph, degrees, diameter, laplacian
 from leader_selection.theory.spectrum import (
     algebraic_connectivity,
     grounded_eigenvalues,
@@ -41,6 +41,8 @@ class _Graph(NamedTuple):
     connectivity: float | None
     worst: float
     best: float | None
+    mean_degree: float
+    """With each neighbour counted by its weight."""
 
 
 def explain(scenario: Scenario) -> Iterator[str]:
@@ -56,6 +58,10 @@ def explain(scenario: Scenario) -> Iterator[str]:
         "Selection": verdict(scenario),
         "Recommended": _advice(scenario),
     }
+    if scenario.law.name != PAPER_LAW:
+        for title in ("Gains", "Settling", "Selection", "Recommended"):
+            del sections[title]
+        sections["Law"] = _own_law(scenario)
     for title, lines in sections.items():
         yield f"\n{title}"
         for line in lines:
@@ -66,22 +72,24 @@ def explain(scenario: Scenario) -> Iterator[str]:
 
 def _survey(scenario: Scenario) -> list[_Graph]:
     size, cycle = scenario.size, known_graphs(scenario)
-    solvable = is_solvable(size, GraphSchedule(cycle))
+    solvable = is_solvable(size, GraphSchedule.of(cycle))
 
-    def row(edges: Edges) -> _Graph:
+    def row(graph: Graph) -> _Graph:
+        edges, alone = graph.edges, GraphSchedule.of([graph])
+        mean = 2 * (sum(graph.weights) or len(edges)) / size
         shape = (graph_type(size, edges) or "other", len(edges), max(degrees(size, edges)))
         if not solvable:
-            return _Graph(
-                *shape, diameter(size, edges), None, least_grounded_eigenvalue(size), None
-            )
-        matrix = laplacian(size, edges)
+            bound = least_grounded_eigenvalue(size, min(graph.weights, default=1.0))
+            return _Graph(*shape, diameter(size, edges), None, bound, None, mean)
+        matrix = laplacian(size, *graph)
         values = grounded_eigenvalues(matrix)
-        spectrum = (algebraic_connectivity(matrix), float(values.min()), float(values.max()))
-        return _Graph(*shape, diameter(size, edges), *spectrum)
+        worst = float(values.min()) or worst_eigenvalue(size, alone)
+        spectrum = (algebraic_connectivity(matrix), worst, float(values.max()))
+        return _Graph(*shape, diameter(size, edges), *spectrum, mean)
 
-    rows = {edges: row(edges) for edges in set(cycle)}
+    rows = {graph: row(graph) for graph in set(cycle)}
     if scenario.graph.range is None:
-        return [rows[edges] for edges in cycle]
+        return [rows[graph] for graph in cycle]
     return [rows[cycle[0]]._replace(name="starts"), rows[cycle[1]]._replace(name="slots")]
 
 
@@ -110,6 +118,9 @@ def _table(scenario: Scenario, graphs: list[_Graph]) -> Iterator[str]:
         yield f"Neighbours are those within {scenario.graph.range:g} m."
     elif scenario.graph.period is not None:
         yield f"A cycle of {len(graphs)}, each for {scenario.graph.period:g} s."
+    if scenario.graph.weights:
+        yield "The edges have weights. Eigenvalues and times count them; the degree does not."
+    paper = scenario.law.name == PAPER_LAW
     layout = "{:<9}{:>8}{:>12}{:>10}{:>10}{:>14}{:>14}{:>14}"
     yield layout.format(
         *("graph", "edges", "max degree", "diameter", "λ_2"),
@@ -118,14 +129,25 @@ def _table(scenario: Scenario, graphs: list[_Graph]) -> Iterator[str]:
     gains, lag = scenario.gains, message_age(scenario) / scenario.rate
     gain = gains.k_p if scenario.propagation == "relay" else min(gains.k_p, gains.k_u)
     for graph in graphs[:_MOST_ROWS]:
-        time = slow_mode_time(graph.worst, gain, 2 * graph.edges / scenario.size, lag)
+        time = slow_mode_time(graph.worst, gain, graph.mean_degree, lag) if paper else None
         numbers = (graph.connectivity, graph.worst, graph.best, time)
         yield layout.format(*graph[:4], *("-" if x is None else f"{x:.3g}" for x in numbers))
     if len(graphs) > _MOST_ROWS:
         yield f"and {len(graphs) - _MOST_ROWS} more"
-    yield "Slowest: the time in which the worst fixed leader brings the slowest error to a tenth."
+    if paper:
+        yield (
+            "Slowest: the time in which the worst fixed leader brings the slowest error to a tenth."
+        )
     if graphs[0].best is None:
         yield "The graphs are too large to solve: the least λ_2,l shown is that of any graph."
+
+
+def _own_law(scenario: Scenario) -> Iterator[str]:
+    yield f"{scenario.law.name}, with the settings {scenario.law.settings}."
+    yield (
+        "Forecasts and advice on gains hold for the paper's law alone, so none are given. To judge "
+        "this law, run `simulate`, or `compare --model distributed`."
+    )
 
 
 def _gains(scenario: Scenario, graphs: list[_Graph]) -> Iterator[str]:
@@ -202,9 +224,12 @@ def _advice(scenario: Scenario) -> Iterator[str]:
     yield f"gains: {{k_p: {gains.k_p:g}, k_u: {gains.k_u:g}, k_n: {gains.k_n:g}}}"
     yield f"rate: {advised.rate:g}"
     unchanged = (gains, advised.rate) == (scenario.gains, scenario.rate)
+    degree = f"up to {advised.degree:g} neighbours"
+    if scenario.graph.weights:
+        degree = f"weights that add up to {advised.degree:g} at one agent"
     yield (
         f"{'No change: these' if unchanged else 'These'} keep gain × degree × lag "
-        f"within {GAIN_MARGIN:g}, with up to {advised.degree} neighbours and a lag of "
+        f"within {GAIN_MARGIN:g}, with {degree} and a lag of "
         f"{advised.lag:.3g} s, which is stable even if all of that lag is in the robot."
     )
     if not unchanged:

@@ -44,6 +44,7 @@ class Code(str, Enum):
         "speed_capped",
         "{:.3g} m/s is asked, but the group goes at {:.3g} m/s at most; {}",
     )
+    PART_FAILED = "part_failed", "{}; mend it, or give `start` to try again"
     RULE_FAILED = "rule_failed", "the rule {} failed at {:.3g} s: {}"
 
     # Why a group gets no nearer, or has not arrived.

@@ -1,10 +1,19 @@
 """The share of a scenario that one agent is told."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from leader_selection.protocol.fingerprint import fingerprint
-from leader_selection.scenario.model import EPSILON, Gains, Safety, Scenario, Selection, periods
+from leader_selection.scenario.model import (
+    EPSILON,
+    Gains,
+    Law,
+    Safety,
+    Scenario,
+    Selection,
+    periods,
+)
 from leader_selection.theory.vectors import Vector
 from leader_selection.vehicle.robot import Actual, Robot
 from leader_selection.world.model import World
@@ -39,8 +48,8 @@ class SwarmConfig:
     relay: bool
     safety: Safety
     range: float | None
-    max_degree: int
-    """A bound on any agent's number of neighbours, which sets the power iteration's step."""
+    max_degree: float
+    """A bound on the sum of any agent's weights, which sets the power iteration's step."""
     timeout: float
     hop: float
     """The longest that news takes to cross a link that loses nothing, in s."""
@@ -49,8 +58,11 @@ class SwarmConfig:
     """The map and the known obstacles. `world.floor.floor_of` gives its distances."""
     turn: bool = False
     assign: str = "listed"
+    law: Law = Law()  # noqa: RUF009 - frozen
     heartbeat: int = 1
     """The most ticks between two states of an agent. Only `on-change` makes it more than one."""
+    max_weight: float = 1.0
+    """That of the heaviest edge. No λ_{2,l} exceeds it."""
 
     def heartbeat_at(self, loss: float) -> int:
         """Return the most ticks between two messages, if links lose the share `loss` of them."""
@@ -89,6 +101,8 @@ class AgentConfig:
     graph_period: float | None
     start: Vector | None = None
     """Where its robot is meant to stand at the start, if the user said so."""
+    weights: tuple[Mapping[int, float], ...] = field(default=(), hash=False)
+    """Of its edges in each graph of the cycle, by neighbour. Empty if all the swarm's are 1."""
 
     @property
     def robot(self) -> Robot:
@@ -101,14 +115,18 @@ class AgentConfig:
             return self.schedule[0]
         return self.schedule[periods(time, self.graph_period) % len(self.schedule)]
 
+    def weights_at(self, time: float) -> Mapping[int, float]:
+        """Return the weights of its edges at `time`, in a scenario that has any."""
+        return self.weights[periods(time, self.graph_period or math.inf) % len(self.weights)]
+
 
 def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
     """Return every agent's configuration."""
-    graphs = [[set[int]() for _ in scenario.names] for _ in scenario.graph.cycle]
-    for neighbours, edges in zip(graphs, scenario.graph.cycle, strict=True):
-        for i, j in edges:
-            neighbours[i].add(j)
-            neighbours[j].add(i)
+    graphs = [[dict[int, float]() for _ in scenario.names] for _ in scenario.graph.cycle]
+    for neighbours, graph in zip(graphs, scenario.graph.graphs, strict=True):
+        for i, j, weight in graph.weighted_edges():
+            neighbours[i][j] = neighbours[j][i] = weight
+    weights = [own.values() for neighbours in graphs for own in neighbours]
     network, tick = scenario.network, 1.0 / scenario.rate
     swarm = SwarmConfig(
         fingerprint=fingerprint(scenario),
@@ -123,13 +141,15 @@ def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
         relay=scenario.propagation == "relay",
         safety=scenario.safety,
         range=scenario.graph.range,
-        max_degree=max((len(n) for graph in graphs for n in graph), default=scenario.size - 1),
+        max_degree=max(map(math.fsum, weights), default=scenario.size - 1),
+        max_weight=max(map(max, weights), default=1.0),
         timeout=network.timeout,
         hop=tick + network.delay + network.jitter,
         reference_timeout=scenario.reference.timeout,
         world=scenario.world.known,
         turn=scenario.turn,
         assign=scenario.assign,
+        law=scenario.law,
         heartbeat=heartbeat_ticks(scenario),
     )
     return tuple(
@@ -139,6 +159,7 @@ def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
             tuple(frozenset(graph[i]) for graph in graphs),
             scenario.graph.period,
             scenario.start.positions[i] if scenario.start.check else None,
+            tuple(graph[i] for graph in graphs) if scenario.graph.weights else (),
         )
         for i in range(scenario.size)
     )

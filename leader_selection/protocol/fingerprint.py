@@ -22,6 +22,7 @@ MAY_DIFFER = frozenset(
         "reference.speed",
         "reference.tolerance",
         # How an agent reaches its own driver.
+        "robots.platform",
         "robots.command",
         "robots.pose.topic",
         "robots.pose.type",
@@ -69,8 +70,9 @@ def _text(value: object, key: str) -> str:
         shapes = sorted(_text(shape, f"{key}.obstacles") for shape in value.known.obstacles)
         value = replace(value, obstacles=())
         return _fields(value, key) + "".join(shapes)
-    if isinstance(value, GraphSchedule):  # Its edges are whole numbers, and may be very many.
-        return _fields(replace(value, cycle=()), key) + repr(value.cycle)
+    if isinstance(value, GraphSchedule):  # Its edges may be very many, and no weight is computed.
+        exact = repr(value.cycle) + repr(value.weights)
+        return _fields(replace(value, cycle=(), weights=()), key) + exact
     return _fields(value, key)
 
 

@@ -55,7 +55,7 @@ def predict(scenario: Scenario, *, busy: bool = False) -> Traffic:
     """Return the traffic in steady travel, or if every agent is `busy` with news each tick."""
     swarm, size, rate = configure(scenario)[0].swarm, scenario.size, scenario.rate
     ticks = 1 if busy else swarm.heartbeat_at(scenario.network.loss)
-    links = 2 * len(set().union(*known_graphs(scenario)))
+    links = 2 * len({edge for graph in known_graphs(scenario) for edge in graph.edges})
     readers = 1 + find_strategy(scenario.selection.strategy).central
     beacons = rate / max(ticks, beacon_ticks(swarm.tick)) * scenario.uses_beacon
     references = min(_REFERENCES, rate)

@@ -26,16 +26,16 @@ MOST_GRAPHS = 12
 @styled()
 def figure_2(scenario: Scenario) -> Figure:
     """Return each graph of the cycle beside its λ_{2,l} for every leader, and its λ_2."""
-    size, cycle = scenario.size, scenario.graph.cycle
+    size, cycle = scenario.size, scenario.graph.graphs
     columns = min(2, len(cycle))
     rows = math.ceil(len(cycle) / columns)
     figure = new_figure(5.0 * columns, 0.3 + 1.8 * rows)
     grid = figure.add_gridspec(rows, 2 * columns, width_ratios=[1, 2.2] * columns)
-    for index, edges in enumerate(cycle):
+    for index, (edges, weights) in enumerate(cycle):
         row, column = divmod(index, columns)
         _draw_graph(figure.add_subplot(grid[row, 2 * column]), size, edges, index)
         axes = figure.add_subplot(grid[row, 2 * column + 1])
-        matrix = laplacian(size, edges)
+        matrix = laplacian(size, edges, weights)
         connectivity = algebraic_connectivity(matrix)
         axes.axhline(connectivity, color=BLUE, label=r"$\lambda_2$")
         axes.plot(grounded_eigenvalues(matrix), "s", color=ORANGE, ms=4, label=r"$\lambda_{2,l}$")

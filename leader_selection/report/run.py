@@ -13,6 +13,7 @@ import yaml
 from numpy.typing import NDArray
 
 from leader_selection.errors import InputError, InputWarning
+from leader_selection.parts import named_only
 from leader_selection.report.csv_reader import check_range, count_rows, dialect, read_blocks
 from leader_selection.report.errors import Chunk
 from leader_selection.report.folder import FORMAT
@@ -76,7 +77,7 @@ def from_chunks(scenario: Scenario, summary: Mapping[str, Any], chunks: Sequence
         for tick, way in chunk.new_ways(before)
     ]
     times = trace["time"]
-    return Run(scenario, summary, trace, times, positions, alive, held, ways, *_split(motions))
+    return Run(scenario, summary, trace, times, positions, alive, held, ways, **_split(motions))
 
 
 def read_run(folder: Path, detail: int | None = None) -> Run:
@@ -102,7 +103,7 @@ def read_run(folder: Path, detail: int | None = None) -> Run:
     if (folder / "held.csv").exists():
         _apply_changes(folder / "held.csv", HELD, times, held)
     ways = _read_ways(folder / "way.csv") if (folder / "way.csv").exists() else []
-    run = Run(scenario, summary, trace, times, positions, alive, held, ways, *_split(motions))
+    run = Run(scenario, summary, trace, times, positions, alive, held, ways, **_split(motions))
     return replace(run, damage=damage)
 
 
@@ -132,11 +133,12 @@ def _checked_header(folder: Path) -> tuple[Scenario, dict[str, Any], tuple[str, 
 
 
 def _header(folder: Path) -> tuple[Scenario, dict[str, Any]]:
-    """A user's rule is named, but not imported."""
+    """A user's rule and parts are named, but not imported."""
     require_run(folder)
     summary = _read_summary(folder / "summary.json")
     path = folder / "scenario.yaml"
-    scenario = load_scenario(path, strategy="constant")
+    with named_only():
+        scenario = load_scenario(path, strategy="constant")
     strategy = summary.get("strategy")
     if strategy is None:
         selection = yaml.load(path.read_bytes(), yaml.BaseLoader).get("selection")
@@ -148,8 +150,10 @@ def trace_blocks(folder: Path, scenario: Scenario) -> Iterator[Array]:
     """Yield the rows of trace.csv block by block, with the columns of `TRACE`."""
     path = folder / "trace.csv"
     for block in read_blocks(path, TRACE):
-        check_range(path, "leader", block[:, 1], scenario.size)
-        check_range(path, "graph", block[:, -1], max(1, len(scenario.graph.cycle)))
+        check_range(path, "leader", block[:, TRACE.index("leader")], scenario.size)
+        check_range(
+            path, "graph", block[:, TRACE.index("graph")], max(1, len(scenario.graph.cycle))
+        )
         yield block
 
 
@@ -178,10 +182,11 @@ def _position_columns(folder: Path) -> tuple[str, ...]:
     return POSITIONS + MOTIONS if set(MOTIONS) <= set(header) else POSITIONS
 
 
-def _split(motions: Array) -> tuple[Any, ...]:
-    if not motions.shape[2]:
-        return ()
-    return motions[:, :, 0], motions[:, :, 1:4], motions[:, :, 4], motions[:, :, 5]
+def _split(motions: Array) -> dict[str, Any]:
+    """Return the columns of `MOTIONS`, if there are any, as fields of a `Run`."""
+    places: dict[str, int | slice] = {"headings": 0, "commands": slice(1, 4)}
+    places |= {"turn_rates": 4, "command_ages": 5}
+    return {name: motions[:, :, place] for name, place in places.items() if motions.shape[2]}
 
 
 def _read_ways(path: Path) -> list[tuple[float, Array]]:

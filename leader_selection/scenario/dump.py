@@ -1,5 +1,6 @@
 """From a scenario back to a file that loads as exactly the same scenario."""
 
+import json
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from leader_selection.scenario.model import OFFSET_UNITS, Edges, Fault, Scenario, namespace
+from leader_selection.scenario.model import OFFSET_UNITS, Edges, Fault, Law, Scenario, namespace
 from leader_selection.scenario.reading.keys import VERSION
 from leader_selection.scenario.reading.limits import TEXT_LENGTH
 from leader_selection.theory.graphs import FIXED_TYPES, named_graph
@@ -31,6 +32,13 @@ class _Lines(str):
     """Text that is written line by line."""
 
 
+class _Quoted(str):
+    """Text that is written in quotes."""
+
+
+_Dumper.add_representer(
+    _Quoted, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", str(text), '"')
+)
 _Dumper.add_representer(
     _Lines, lambda dumper, text: dumper.represent_scalar("tag:yaml.org,2002:str", str(text), "|")
 )
@@ -60,12 +68,13 @@ def dump_scenario(scenario: Scenario) -> str:
         "faults": [_fault(fault) for fault in scenario.faults],
         "robots": _robots(scenario),
         "safety": {
-            **asdict(safety),
+            **{key: value for key, value in asdict(safety).items() if value != ()},
             "bounds": [list(side) for side in safety.bounds] if safety.bounds else None,
         },
         "formation": {
             "turn": scenario.turn,
             "assign": scenario.assign,
+            **_law(scenario.law),
             "offsets": vectors(scenario.offsets),
         },
         "start": {
@@ -104,10 +113,26 @@ def _schedule(scenario: Scenario) -> dict[str, Any]:
     if scenario.graph.range is not None:
         return {"range": scenario.graph.range}
     cycle: list[dict[str, Any]] = []
-    for edges in scenario.graph.cycle:
-        kind = graph_type(scenario.size, edges)
-        cycle.append({"type": kind} if kind else {"edges": [list(edge) for edge in edges]})
+    for graph in scenario.graph.graphs:
+        if not graph.weights and (kind := graph_type(scenario.size, graph.edges)):
+            cycle.append({"type": kind})
+        else:
+            edges = [[i, j] if w == 1.0 else [i, j, w] for i, j, w in graph.weighted_edges()]
+            cycle.append({"edges": edges})
     return cycle[0] if len(cycle) == 1 else {"period": scenario.graph.period, "cycle": cycle}
+
+
+def _law(law: Law) -> dict[str, Any]:
+    return {} if law == Law() else {"law": law.name, "settings": _quoted(json.loads(law.settings))}
+
+
+def _quoted(value: Any) -> Any:
+    """Mark all text in `value`, so that none is read back as a number or a flag."""
+    if isinstance(value, dict):
+        return {key: _quoted(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_quoted, value))
+    return _Quoted(value) if isinstance(value, str) else value
 
 
 def _fault(fault: Fault) -> dict[str, Any]:
@@ -143,9 +168,12 @@ def _robots(scenario: Scenario) -> dict[str, Any]:
     """Give the fleet the most common value of each key, and single robots what differs."""
     spaces = [namespace(name) for name in scenario.names]
     robots = [asdict(robot) for robot in scenario.robots]
+    has_traits = any(robot.traits for robot in scenario.robots)
     for robot, given in zip(robots, scenario.robots, strict=True):
         robot["actual"]["drift"] = robot["actual"]["drift"][: scenario.dimension]
         robot["scan"] = given.scan and _scan(given.scan)
+        if not has_traits:
+            del robot["traits"]
     alike = len({robot["scan"] is None for robot in robots}) == 1
     scans = [] if alike else [robot.pop("scan") for robot in robots]
     fleet, own = _split(robots, spaces)

@@ -29,9 +29,9 @@ from leader_selection.scenario.reading.text import read_text
 from leader_selection.scenario.reading.value_types import Number
 from leader_selection.scenario.reading.yaml_nodes import parse
 from leader_selection.scenario.sections.agents import Agents
-from leader_selection.scenario.sections.fleet_file import add_starts, with_names
 from leader_selection.scenario.sections.draws import draw_velocities
 from leader_selection.scenario.sections.faults import read_fault
+from leader_selection.scenario.sections.fleet_file import add_starts, with_names
 from leader_selection.scenario.sections.graph import read_graph
 from leader_selection.scenario.sections.layout import (
     read_dimension,
@@ -40,6 +40,7 @@ from leader_selection.scenario.sections.layout import (
     read_start,
     read_vectors,
 )
+from leader_selection.scenario.sections.own_parts import placed, read_law
 from leader_selection.scenario.sections.robots import check_drifts, read_robots
 from leader_selection.scenario.sections.strategies import find_strategy
 from leader_selection.scenario.sections.timing import (
@@ -151,6 +152,7 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
         world=world,
         turn=root["formation"]["turn"].get(False),
         assign=root["formation"]["assign"].get("listed"),
+        law=read_law(root["formation"]),
         gains=Gains(*PAPER_GAINS, 1.0),
         default_dwell=root["selection"]["dwell"].value is None,
     )
@@ -201,10 +203,8 @@ def _reference(
 
 
 def _selection(section: Entry, agents: Agents, tick: float) -> Selection:
-    try:
+    with placed(section["strategy"]):
         find_strategy(section["strategy"].get("local"))
-    except InputError as error:
-        raise InputError(f"{section['strategy'].node.place}: {error}") from error
     period = read_period(section["period"], 0.05, tick)
     deputies = tuple(sorted({agents.index(item) for item in section["deputies"]}))
     return Selection(**{**section.scalars(), "period": period, "deputies": deputies})

@@ -3,11 +3,13 @@
 Agents are numbered from 0, units are SI, and vectors have three components (z = 0 in the plane).
 """
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
-from leader_selection.theory.graphs import edges_within
+from leader_selection.parts import checked, load_part
+from leader_selection.theory.graphs import Graph, edges_within
 from leader_selection.theory.vectors import Vector
 from leader_selection.vehicle.robot import Robot
 from leader_selection.world.model import World
@@ -49,6 +51,19 @@ class GraphSchedule:
     period: float | None = None
     """None unless the cycle has several graphs."""
     range: float | None = None
+    weights: tuple[tuple[float, ...], ...] = ()
+    """For each graph of `cycle`, one per edge, or none if all are 1. Empty if no graph has any."""
+
+    @classmethod
+    def of(cls, graphs: Sequence[Graph], period: float | None = None) -> "GraphSchedule":
+        """Return the cycle of these graphs."""
+        weights = tuple(graph.weights for graph in graphs)
+        return cls(tuple(g.edges for g in graphs), period, weights=weights if any(weights) else ())
+
+    @property
+    def graphs(self) -> tuple[Graph, ...]:
+        """The graphs of `cycle`, each with its weights."""
+        return tuple(map(Graph, self.cycle, self.weights or [()] * len(self.cycle)))
 
     def index_at(self, time: float) -> int:
         """Return the place in `cycle` of the graph that holds at `time`."""
@@ -91,6 +106,29 @@ class Gains:
     k_p: float
     k_u: float
     k_n: float
+
+
+PAPER_LAW = "paper"
+
+
+@dataclass(frozen=True)
+class Law:
+    """The formation law: the paper's, or a user's as `module:name`."""
+
+    name: str = PAPER_LAW
+    settings: str = "{}"
+    """What it is built with, as JSON."""
+
+    def build(self) -> Any:
+        """Return a user's law for one agent. Raises InputError or PartError."""
+        kind = load_part(self.name, "law")
+        return checked("law", self.name, kind, _callable)(json.loads(self.settings))
+
+
+def _callable(law: object) -> object:
+    if not callable(law):
+        raise TypeError("a law is built from its settings, and then called with (neighbours, step)")
+    return law
 
 
 @dataclass(frozen=True)
@@ -177,6 +215,8 @@ class Safety:
     check_motion: bool = True
     """Whether a robot that does not move as it is told is held."""
     avoid_obstacles: bool = False
+    barriers: tuple[str, ...] = ()
+    """A user's own, as `module:name`."""
 
     @property
     def watches(self) -> bool:
@@ -211,6 +251,7 @@ class Scenario:
     """Whether the formation's +x follows the direction of travel."""
     assign: Literal["listed", "nearest"] = "listed"
     """Who takes which slot: agent i the i-th, or whichever makes the group's travel least."""
+    law: Law = Law()
     doubts: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """Warnings about how it was written, such as a decimal comma. They decide nothing."""
     default_dwell: bool = field(default=False, compare=False, repr=False)

@@ -235,4 +235,7 @@ def samples(scenario: Scenario) -> Iterator[Sample]:
         ):
             if succession.problem:
                 raise RunError(succession.problem.text)
+        for name, agent in zip(scenario.names, world.agents, strict=True):
+            if agent.failure:
+                raise RunError(f"{name}, at {world.time:g} s: {agent.failure}") from agent.failure
         yield sample

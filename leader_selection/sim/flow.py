@@ -21,8 +21,8 @@ from scipy.linalg import expm
 from scipy.sparse.linalg import expm_multiply
 from scipy.special import exprel
 
-from leader_selection.scenario.model import Edges, Gains
-from leader_selection.theory.graphs import sparse_laplacian
+from leader_selection.scenario.model import Gains
+from leader_selection.theory.graphs import Graph, sparse_laplacian
 from leader_selection.theory.metric import Array
 
 Step = Callable[[Array], Array]
@@ -52,12 +52,12 @@ class Flow:
     """The dynamics on the graphs of one cycle."""
 
     def __init__(
-        self, size: int, cycle: tuple[Edges, ...], gains: Gains, extensions: Extensions = _PAPER
+        self, size: int, cycle: Sequence[Graph], gains: Gains, extensions: Extensions = _PAPER
     ) -> None:
         self._extensions = extensions
         self._size = size
         self._gains = gains
-        self._sparse = [sparse_laplacian(size, edges) for edges in cycle]
+        self._sparse = [sparse_laplacian(size, *graph) for graph in cycle]
         self.laplacians: list[Any] = [
             matrix.toarray() if size <= _DENSE_UP_TO else matrix for matrix in self._sparse
         ]

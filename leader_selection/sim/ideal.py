@@ -12,7 +12,7 @@ import numpy as np
 
 from leader_selection.errors import InputError, RunError
 from leader_selection.report.sample import Sample
-from leader_selection.scenario.model import EPSILON, Safety, Scenario, periods
+from leader_selection.scenario.model import EPSILON, PAPER_LAW, Safety, Scenario, periods
 from leader_selection.scenario.sections.strategies import find_strategy, first_leader
 from leader_selection.sim.flow import Extensions, Flow
 from leader_selection.sim.lagging import Bodies, Leg, surplus
@@ -30,6 +30,12 @@ def check(scenario: Scenario) -> list[str]:
 
     Raises InputError where it could not even stand for the scenario without that part.
     """
+    if scenario.law.name != PAPER_LAW:
+        raise InputError(
+            f"formation.law is {scenario.law.name}, but the ideal model is the exact solution of "
+            "the paper's linear law, and calls no other; use the distributed model "
+            "(--model distributed)"
+        )
     for key, used in (
         ("graph.range", scenario.graph.range is not None),
         ("reference.waypoints", bool(scenario.reference.waypoints)),
@@ -47,6 +53,7 @@ def check(scenario: Scenario) -> list[str]:
         "safety": scenario.safety != Safety(),
         "the robots' limits": any(limit != (None, None, None) for limit in limits),
         "the robots' steering": any(r.kinematics.steers for r in robots),
+        "the motion of your own robots.model": any(":" in r.model for r in robots),
         "the robots' dead band": any(r.dead_band for r in robots),
         "the map and the obstacles": scenario.world,
         "formation.turn and formation.assign": scenario.turn or scenario.assign != "listed",
@@ -91,7 +98,7 @@ class _Swarm:
         self._deputies = [scenario.size + deputy for deputy in scenario.selection.deputies]
         unlike = self._surplus.ravel().tolist() if self._surplus.any() else []
         extensions = Extensions(scenario.selection.deputies, unlike)
-        self._flow = Flow(scenario.size, scenario.graph.cycle, scenario.gains, extensions)
+        self._flow = Flow(scenario.size, scenario.graph.graphs, scenario.gains, extensions)
         self._strategy = find_strategy(scenario.selection.strategy)
         self._random = Random(f"{scenario.seed}/selection")
         self._spectra: dict[int, tuple[Array, Array, Array]] = {}
@@ -213,14 +220,14 @@ class _Swarm:
         """Return each agent's λ_{2,l}, exp(−2μT) and degree on the present graph."""
         if self._graph not in self._spectra:
             scenario, gains = self._scenario, self._scenario.gains
-            matrix = laplacian(self._size, scenario.graph.cycle[self._graph])
+            matrix = laplacian(self._size, *scenario.graph.graphs[self._graph])
             eigenvalues = grounded_eigenvalues(matrix)
             period, relay = scenario.selection.period, scenario.propagation == "relay"
             discounts = [
                 discount(value, gains.k_p, gains.k_u, gains.k_n, period, relay=relay)
                 for value in eigenvalues.tolist()
             ]
-            degrees = matrix.diagonal().astype(int)
+            degrees = (matrix < 0.0).sum(axis=1)
             self._spectra[self._graph] = (eigenvalues, np.array(discounts), degrees)
         return self._spectra[self._graph]
 

@@ -42,7 +42,7 @@ class Bodies:
         # A lag too short to be told from an instant would only cost the exponential its digits.
         lags = [r.response.lag * (r.response.lag >= EPSILON) for r in scenario.robots]
         extensions = extensions._replace(lags=lags)
-        self._flow = Flow(scenario.size, scenario.graph.cycle, scenario.gains, extensions)
+        self._flow = Flow(scenario.size, scenario.graph.graphs, scenario.gains, extensions)
         self._k_p = scenario.gains.k_p
         self._start = start
         self._lags = np.array(lags)[:, None]

@@ -27,7 +27,7 @@ _DECISIVE = {
     "seeds": "--seeds",
     "duration": "--duration",
     "vary": "--vary",
-    "rules": "the source of a rule",
+    "rules": "the source of a rule, a law or another part",
     "digest": "the scenario, or a file that it reads,",
 }
 """What decides the rows. Where and how fast they are made does not."""

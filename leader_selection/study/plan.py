@@ -21,7 +21,7 @@ from leader_selection.scenario.sections.strategies import BUILT_IN
 from leader_selection.sim import runner
 from leader_selection.sim.compare import Job
 from leader_selection.study.progress import Progress
-from leader_selection.study.rules import rule_files
+from leader_selection.study.rules import part_names, source_files
 from leader_selection.study.variation import Variation, as_text
 
 MOST_SEEDS = 100_000
@@ -60,8 +60,7 @@ class Plan:
         )
         if (runs := len(self._cases) * len(self.strategies) * len(self.seeds)) > _MOST_RUNS:
             raise InputError(f"the study has {runs:,} runs; split it into parts of {_MOST_RUNS:,}")
-        self.files = rule_files(self.strategies)
-        """The source of the user's own rules, by relative path."""
+        self._parts = set(self.strategies)
         self._warnings: dict[str, list[int]] = {}
         self._digests: list[str] = []
         self._worlds: list[int] = []
@@ -71,6 +70,8 @@ class Plan:
             for case in range(len(self._cases)):
                 self._check(case)
                 bar.advance()
+        self.files = source_files(sorted(self._parts))
+        """The source of the user's own rules and parts, by relative path."""
 
     def warnings(self) -> list[str]:
         """Return what the user should know first, each with the cases that it is about."""
@@ -140,6 +141,7 @@ class Plan:
         for text in dict.fromkeys(texts):
             self._warnings.setdefault(text, []).append(case)
         self._digests.append(_digest(dump_scenario(scenario)))
+        self._parts |= part_names(scenario)
         self._worlds.append(hash(scenario.world))
         self.weights.append(scenario.gains.k_n)
 

@@ -1,4 +1,4 @@
-"""The source of a user's own rules: found here, and imported on a worker that lacks the files."""
+"""The source of a user's rules and parts: found here, and imported on a worker that lacks them."""
 
 import ast
 import importlib
@@ -10,28 +10,33 @@ from tempfile import TemporaryDirectory
 from threading import Lock
 
 from leader_selection.errors import InputError
-from leader_selection.scenario.sections.strategies import BUILT_IN
+from leader_selection.scenario.model import Scenario
 from leader_selection.writing import naming
 
 _INSTALLED = {"site-packages", "dist-packages"}
 _importing = Lock()
 
 
-def rule_files(strategies: Iterable[str]) -> dict[str, bytes]:
-    """Return the modules of rules that are loaded, and those beside them that they import.
+def part_names(scenario: Scenario) -> set[str]:
+    """Return the names of the law, the models and the barriers that a simulation of it runs."""
+    return {scenario.law.name, *(r.model for r in scenario.robots), *scenario.safety.barriers}
+
+
+def source_files(parts: Iterable[str]) -> dict[str, bytes]:
+    """Return the modules of a user's loaded `parts`, and those beside them that they import.
 
     They are keyed by their path from the folder that they are imported from. What is installed
     is left out: a worker has to have that installed too.
     """
     files: dict[str, bytes] = {}
-    for strategy in strategies:
-        if strategy in BUILT_IN:
+    for part in parts:
+        name, own, _ = part.partition(":")
+        if not own:
             continue
-        name = strategy.partition(":")[0]
         if name == "__main__":
             raise InputError(
-                f"strategy {strategy}: workers cannot import a script or a notebook; "
-                "put the rule in a file of its own, such as my_rule.py"
+                f"{part}: workers cannot import a script or a notebook; "
+                "put it in a file of its own, such as my_parts.py"
             )
         path = Path(getattr(sys.modules[name], "__file__", None) or "")
         if path.suffix == ".py" and not _INSTALLED & set(path.parts):

@@ -6,7 +6,10 @@ from pathlib import Path
 
 from leader_selection.resources import version
 
-_FOLDERS = ("theory", "world", "scenario", "protocol", "agent", "master", "report", "sim", "study")
+_FOLDERS = (
+    *("theory", "world", "vehicle", "scenario", "protocol", "safety", "localisation", "navigation"),
+    *("agent", "master", "report", "sim", "study", "examples"),
+)
 
 
 @cache

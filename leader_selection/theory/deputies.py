@@ -12,7 +12,7 @@ import numpy as np
 from leader_selection.theory.graphs import Matrix
 
 
-def sufficient_weight(eigenvalue: float, degree: int, k_p: float, k_u: float) -> float:
+def sufficient_weight(eigenvalue: float, degree: float, k_p: float, k_u: float) -> float:
     """Return a k_n above which ‖e‖ falls, whoever the deputies are, for λ = λ_{2,l}.
 
     Measure e_p, e_v and e_û in the norm of M_l. Deputies change only the term that couples e_v to

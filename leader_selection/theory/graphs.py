@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, repeat
 from random import Random
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,6 +22,19 @@ RANDOM_DEGREE = 4.0
 """The mean number of neighbours in a random graph, unless another is asked for."""
 
 _BLOCK = 128
+
+
+class Graph(NamedTuple):
+    """Edges with their weights, as in `laplacian(size, *graph)`."""
+
+    edges: Edges
+    weights: tuple[float, ...] = ()
+    """One for each edge; empty if all are 1."""
+
+    def weighted_edges(self) -> Iterator[tuple[int, int, float]]:
+        """Yield each edge as (i, j, weight)."""
+        for (i, j), weight in zip(self.edges, self.weights or repeat(1.0), strict=False):
+            yield i, j, weight
 
 
 def normalised(edges: Iterable[Edge]) -> Edges:
@@ -94,21 +107,30 @@ def degrees(size: int, edges: Sequence[Edge]) -> list[int]:
     return counts
 
 
-def laplacian(size: int, edges: Sequence[Edge]) -> Matrix:
-    """Return L = D − A as a dense matrix."""
+def greatest_degree(size: int, graph: Graph) -> float:
+    """Return the greatest sum of weights at one agent: the largest entry of L."""
+    if not graph.weights:
+        return max(degrees(size, graph.edges))
+    return float(np.bincount(np.ravel(graph.edges), np.repeat(graph.weights, 2)).max())
+
+
+def laplacian(size: int, edges: Sequence[Edge], weights: Sequence[float] = ()) -> Matrix:
+    """Return L = D − A as a dense matrix. Without `weights`, each is 1."""
     matrix = np.zeros((size, size))
     i, j = np.array(edges, dtype=int).reshape(-1, 2).T
-    matrix[i, j] = matrix[j, i] = -1.0
-    np.fill_diagonal(matrix, np.count_nonzero(matrix, axis=1))
+    matrix[i, j] = matrix[j, i] = np.negative(weights or 1.0)
+    np.fill_diagonal(matrix, 0.0 - matrix.sum(axis=1))
     return matrix
 
 
-def sparse_laplacian(size: int, edges: Sequence[Edge]) -> "csr_matrix[np.float64]":
+def sparse_laplacian(
+    size: int, edges: Sequence[Edge], weights: Sequence[float] = ()
+) -> "csr_matrix[np.float64]":
     """Return L = D − A as a sparse matrix."""
     from scipy.sparse import csr_matrix
 
     i, j = np.array(edges, dtype=int).reshape(-1, 2).T
-    values = np.repeat([-1.0, -1.0, 1.0, 1.0], len(i))
+    values = np.outer([-1.0, -1.0, 1.0, 1.0], weights or np.ones(len(i))).ravel()
     places = (np.concatenate([i, j, i, j]), np.concatenate([j, i, i, j]))
     return csr_matrix((values, places), shape=(size, size))
 

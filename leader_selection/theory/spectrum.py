@@ -34,7 +34,7 @@ def grounded_eigenvalues(laplacian: Matrix) -> Matrix:
     size = len(laplacian)
     values, vectors = np.linalg.eigh(laplacian)
     result = np.zeros(size)
-    if not _is_connected(values):
+    if not _is_connected(laplacian, values):
         return result
     poles = values[1:]
     for first in range(0, size, _BLOCK):
@@ -59,7 +59,7 @@ def coherence(laplacian: Matrix) -> Matrix:
     """
     size = len(laplacian)
     values, vectors = np.linalg.eigh(laplacian)
-    if not _is_connected(values):
+    if not _is_connected(laplacian, values):
         return np.full(size, np.inf)
     diagonal = (vectors[:, 1:] ** 2 / values[1:]).sum(axis=1)
     return np.asarray(size * diagonal + diagonal.sum())
@@ -74,7 +74,7 @@ def control_spread(laplacian: Matrix) -> Matrix:
     where symmetry leaves modes uncontrollable.
     """
     values, vectors = np.linalg.eigh(laplacian)
-    if not _is_connected(values):
+    if not _is_connected(laplacian, values):
         return np.full(len(laplacian), np.inf)
     return np.asarray(((vectors[:, 1:] / values[1:]) ** 2).sum(axis=1))
 
@@ -82,14 +82,18 @@ def control_spread(laplacian: Matrix) -> Matrix:
 def algebraic_connectivity(laplacian: Matrix) -> float:
     """Return λ_2, the second least eigenvalue of L, which no λ_{2,l} exceeds."""
     values = np.asarray(np.linalg.eigvalsh(laplacian), float)
-    return float(values[1]) if _is_connected(values) else 0.0
+    return float(values[1]) if _is_connected(laplacian, values) else 0.0
 
 
-def least_grounded_eigenvalue(size: int) -> float:
-    """Return the least λ_{2,l} of any connected graph: that of a line led from its end."""
-    return 4.0 * math.sin(math.pi / (4 * size - 2)) ** 2
+def least_grounded_eigenvalue(size: int, weight: float = 1.0) -> float:
+    """Return the least λ_{2,l} of any connected graph with no edge lighter than `weight`.
+
+    It is that of a line led from its end.
+    """
+    return 4.0 * math.sin(math.pi / (4 * size - 2)) ** 2 * weight
 
 
-def _is_connected(values: Matrix) -> bool:
-    """A connected graph has λ_2 ≥ 4/N², which is far above rounding."""
-    return len(values) > 1 and bool(values[1] > 1.0 / len(values) ** 2)
+def _is_connected(laplacian: Matrix, values: Matrix) -> bool:
+    """A connected graph has λ_2 ≥ 4/N² times its least weight, which is far above rounding."""
+    lightest = -laplacian.max(where=laplacian < 0.0, initial=-np.inf)
+    return len(values) > 1 and bool(values[1] > lightest / len(values) ** 2)

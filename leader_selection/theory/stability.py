@@ -16,8 +16,8 @@ def least_weight(eigenvalue: float, k_p: float, k_u: float) -> float:
     return (1.0 / eigenvalue**2 + k_u**2) / (4.0 * k_p * k_u)
 
 
-def greatest_gain(degree: int, lag: float) -> float:
-    """Return the greatest advised gain in 1/s, for `degree` neighbours and a lag in s."""
+def greatest_gain(degree: float, lag: float) -> float:
+    """Return the greatest advised gain in 1/s, for a weighted `degree` and a lag in s."""
     return GAIN_MARGIN / (degree * lag)
 
 

@@ -11,9 +11,11 @@ from leader_selection.vehicle.robot import Robot
 FreePath = Callable[[Vector, float], float]
 """The longest safe path, in m, within an angle in rad of a unit direction."""
 
+TRAITS = ("on_floor", "steers", "solid")
+
 
 class Kinematics:
-    """One agent's model of its robot. The rest of the package goes by the three traits alone."""
+    """One agent's model of its robot. The rest of the package goes by its traits alone."""
 
     on_floor: ClassVar[bool] = False
     """It never leaves z = 0."""
@@ -21,6 +23,8 @@ class Kinematics:
     """It moves only along its heading, on the floor, and is commanded in its own frame."""
     solid: ClassVar[bool] = True
     """It may not start within another robot."""
+    direct: ClassVar[bool] = False
+    """Without limits or filters it takes any velocity as it is, so `follow` may be left out."""
 
     def __init__(self, robot: Robot, limits: Envelope, look_ahead: float) -> None:
         """`look_ahead` is the least in the swarm, that of a robot which does not steer being 0."""

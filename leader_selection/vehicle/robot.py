@@ -94,7 +94,7 @@ class Robot:
     """One robot's kinematics, limits and driver. A limit of None does not apply."""
 
     model: str = "point"
-    """The name of its `kinematics`."""
+    """The name of its `kinematics`, or a user's as `module:name`."""
     driver: Literal["built-in", "gazebo", "hardware"] = "built-in"
     """Who moves it in a live run. Hardware waits for the operator's start."""
     radius: float = 0.1
@@ -122,13 +122,17 @@ class Robot:
     actual: Actual = Actual()
     """No agent reads this."""
     scan: ScanLink | None = None
+    traits: tuple[str, ...] = ()
+    """Those of a user's model, which is imported only to drive the robot."""
+    platform: str | None = None
+    """A user's link to the real robot, as `module:name`, in place of the topics."""
 
     @property
     def kinematics(self) -> "type[Kinematics]":
         """Its way of moving."""
-        from leader_selection.vehicle.models import MODELS  # They import this module.
+        from leader_selection.vehicle.models import model_of  # They import this module.
 
-        return MODELS[self.model]
+        return model_of(self.model, self.traits)
 
     @property
     def mount_topics(self) -> tuple[str, ...]:

@@ -24,7 +24,10 @@ class Estimators:
         # PI-ACE needs every neighbour's every step. Sums along a tree need only the changes.
         self.averages = TreeAverages() if swarm.on_change else Averages()
         rest = max(periods(_SETTLED_ROUND, swarm.tick) - 1, 0) if len(config.schedule) == 1 else 0
-        self.power = PowerIteration(config.index, swarm.size, swarm.max_degree, rest)
+        self.power = PowerIteration(
+            config.index, swarm.size, swarm.max_degree, rest, swarm.max_weight
+        )
+        self._weights_at = config.weights_at if config.weights else None
         self.census = Census(config.index, swarm.size, swarm.timeout)
 
     def update(
@@ -38,7 +41,7 @@ class Estimators:
     ) -> None:
         """Take a step, given the agent's `last` state, and its p̃, û and γ now."""
         averages = self.averages
-        self.power.update(peers)
+        self.power.update(peers, self._weights_at(clock.time) if self._weights_at else None)
         self.census.update(peers, clock.uptime)
         if isinstance(averages, TreeAverages):
             off = subtract(last.anchor, averages.centre) if last and peers else ZERO

@@ -15,7 +15,7 @@ the result of its last turn.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from leader_selection.protocol.messages import LANES, State
 
@@ -34,20 +34,25 @@ _STEADY = 1e-10
 class PowerIteration:
     """One agent's entries of all the iterations, and its own λ_{2,l}."""
 
-    def __init__(self, index: int, size: int, max_degree: int, rest: int = 0) -> None:
+    def __init__(
+        self, index: int, size: int, max_degree: float, rest: int = 0, max_weight: float = 1.0
+    ) -> None:
         """`rest` is the number of updates to leave out after a round that told nothing new."""
         self.eigenvalue = 0.0
         self.round = 0
         self._turn, self._lane = divmod(index, LANES)
         self._used = min(size, LANES)
         self._turns = math.ceil(size / LANES)
-        self._step = 1.0 / (max_degree + 1)
+        self._step = 1.0 / (max_degree + max_weight)
+        self._most = max_weight  # λ_{2,l} is at most the degree of l over N − 1.
         self.iterate = self.previous = self._pin(list(_FRESH))
         self._rest = rest if self._turns == 1 else 0
         self._resting = 0
 
-    def update(self, neighbours: Collection[State]) -> None:
-        """Take the next round, if the neighbours are ready for it."""
+    def update(
+        self, neighbours: Collection[State], weights: Mapping[int, float] | None = None
+    ) -> None:
+        """Take the next round, if the neighbours are ready for it. Without `weights`, each is 1."""
         if self._resting:
             self._resting -= 1
             return
@@ -69,7 +74,12 @@ class PowerIteration:
         if self._turns > 1 and self.round % _TURN == 0:
             self.iterate = self._pin(list(_FRESH))
             return
-        self.iterate = self._pin(self._next_round(rows))
+        degree: float = len(rows)
+        if weights:
+            own = [weights[state.sender] for state in neighbours]
+            logs, degree = map(math.log, own), sum(own)
+            rows = [tuple(x + log for x in row) for row, log in zip(rows, logs, strict=True)]
+        self.iterate = self._pin(self._next_round(rows, degree))
         if self._rest and self._is_steady(older):
             self._resting = self._rest
 
@@ -81,13 +91,13 @@ class PowerIteration:
             for first, second, third in rounds
         )
 
-    def _next_round(self, rows: list[tuple[float, ...]]) -> list[float]:
-        """Return log((1 − ε·degree)·x + ε·Σx_j) for each lane, given the neighbours' log x_j.
+    def _next_round(self, rows: list[tuple[float, ...]], degree: float) -> list[float]:
+        """Return log((1 − ε·degree)·x + ε·Σw_j·x_j) for each lane, given each log(w_j·x_j).
 
         Without NumPy: in a process that wakes once a tick, its calls cost more than these loops.
         """
         step, exp, log, entries = self._step, math.exp, math.log, list(_FRESH)
-        kept, iterate = 1.0 / step - len(rows), self.iterate
+        kept, iterate = 1.0 / step - degree, self.iterate
         for lane in range(self._used):
             top = own = iterate[lane]
             for row in rows:
@@ -116,4 +126,4 @@ class PowerIteration:
             if (change := state.iterate[lane] - state.previous_iterate[lane]) > shrink:
                 shrink = change
         if shrink < 0.0:  # Just after a graph change an entry may grow; keep the last estimate.
-            self.eigenvalue = min(-math.expm1(shrink) / self._step, 1.0)  # λ_{2,l} ≤ 1 always.
+            self.eigenvalue = min(-math.expm1(shrink) / self._step, self._most)

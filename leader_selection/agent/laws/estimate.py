@@ -1,32 +1,36 @@
 """The paper's estimator of the reference velocity, sampled so that it cannot diverge."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from leader_selection.agent.inbox import Knowledge
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import State
 from leader_selection.scenario.model import EPSILON
 from leader_selection.theory.sampling import sampled_gain
-from leader_selection.theory.vectors import ZERO, Vector
+from leader_selection.theory.vectors import ZERO, Vector, scale
 
 
 def next_estimate(
-    estimate: Vector, neighbours: Collection[State], k_u: float, step: float
+    estimate: Vector,
+    neighbours: Collection[State],
+    k_u: float,
+    step: float,
+    weights: Mapping[int, float] | None = None,
 ) -> Vector:
-    """Return a follower's û after `step` seconds of dû/dt = k_u·Σ(û_j − û)."""
+    """Return a follower's û after `step` seconds of dû/dt = k_u·Σ w_j·(û_j − û)."""
     if not neighbours:
         return estimate
     x = y = z = 0.0
     for state in neighbours:
-        u_x, u_y, u_z = state.estimate
+        u_x, u_y, u_z = scale(state.estimate, weights[state.sender]) if weights else state.estimate
         x += u_x
         y += u_y
         z += u_z
-    degree = len(neighbours)
-    weight = sampled_gain(k_u, degree, step) * step
-    kept = 1.0 - weight * degree
+    degree = sum(weights[state.sender] for state in neighbours) if weights else len(neighbours)
+    share = sampled_gain(k_u, degree, step) * step
+    kept = 1.0 - share * degree
     u_x, u_y, u_z = estimate
-    return (kept * u_x + weight * x, kept * u_y + weight * y, kept * u_z + weight * z)
+    return (kept * u_x + share * x, kept * u_y + share * y, kept * u_z + share * z)
 
 
 class ReferenceEstimate:
@@ -46,7 +50,9 @@ class ReferenceEstimate:
             self.value = reference
         elif not self._hand_over_under_way():
             neighbours = known.neighbours.states.values()
-            self.value = next_estimate(self.value, neighbours, swarm.gains.k_u, known.clock.hold)
+            self.value = next_estimate(
+                self.value, neighbours, swarm.gains.k_u, known.clock.hold, known.weights
+            )
         return self.value
 
     def _hand_over_under_way(self) -> bool:

@@ -7,6 +7,7 @@ from leader_selection.safety.barriers.bounds import Bounds
 from leader_selection.safety.barriers.collisions import Collisions
 from leader_selection.safety.barriers.connectivity import Connectivity
 from leader_selection.safety.barriers.obstacles import Obstacles
+from leader_selection.safety.barriers.own import OwnBarrier
 from leader_selection.safety.tracker import Tracker
 from leader_selection.vehicle.fleet import Fleet
 
@@ -24,4 +25,4 @@ def barriers_of(
         found.append(Bounds(index, fleet, safety.bounds))
     if surroundings is not None:
         found.append(Obstacles(fleet.robots[index], surroundings))
-    return found
+    return found + [OwnBarrier(fleet.robots[index], path) for path in safety.barriers]

@@ -8,7 +8,7 @@ from leader_selection.scenario.advice.weight import worst_eigenvalue
 from leader_selection.scenario.model import GraphSchedule, Scenario
 from leader_selection.scenario.sections.agents import describe
 from leader_selection.theory.deputies import error_falls, sufficient_weight
-from leader_selection.theory.graphs import degrees, laplacian
+from leader_selection.theory.graphs import greatest_degree, laplacian
 from leader_selection.theory.stability import least_weight
 
 _BUDGET = 120**4
@@ -21,8 +21,8 @@ def deputy_warnings(scenario: Scenario) -> Iterator[str]:
     if not deputies or scenario.propagation == "relay":
         return
     graphs = tuple(dict.fromkeys(known_graphs(scenario)))
-    eigenvalue = worst_eigenvalue(size, GraphSchedule(graphs))
-    degree = max(max(degrees(size, edges)) for edges in graphs)
+    eigenvalue = worst_eigenvalue(size, GraphSchedule.of(graphs))
+    degree = max(greatest_degree(size, graph) for graph in graphs)
     enough = sufficient_weight(eigenvalue, degree, gains.k_p, gains.k_u)
     if not least_weight(eigenvalue, gains.k_p, gains.k_u) < gains.k_n <= enough:
         return
@@ -30,7 +30,7 @@ def deputy_warnings(scenario: Scenario) -> Iterator[str]:
     if len(graphs) * size**4 <= _BUDGET:
         rising = (
             leader
-            for matrix in (laplacian(size, edges) for edges in graphs)
+            for matrix in (laplacian(size, *graph) for graph in graphs)
             for leader in range(size)
             if not error_falls(matrix, leader, deputies, gains.k_p, gains.k_u, gains.k_n)
         )

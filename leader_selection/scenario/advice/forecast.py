@@ -18,7 +18,7 @@ from leader_selection.scenario.advice.weight import is_solvable
 from leader_selection.scenario.model import EPSILON, GraphSchedule, Scenario, periods
 from leader_selection.scenario.sections.strategies import find_strategy, first_leader
 from leader_selection.theory.cost import discount
-from leader_selection.theory.graphs import Edges, Matrix, laplacian, sparse_laplacian
+from leader_selection.theory.graphs import Graph, Matrix, laplacian, sparse_laplacian
 from leader_selection.theory.metric import takeover_errors
 from leader_selection.theory.selection import Candidate, select
 from leader_selection.theory.spectrum import grounded_eigenvalues
@@ -56,7 +56,7 @@ def forecast(scenario: Scenario) -> Forecast | None:
     `graph.range`, it is for the graph of the slots.
     """
     if scenario.graph.range is not None:
-        scenario = replace(scenario, graph=GraphSchedule(known_graphs(scenario)[1:]))
+        scenario = replace(scenario, graph=GraphSchedule.of(known_graphs(scenario)[1:]))
     reference, end = scenario.reference, scenario.duration or math.inf
     velocities, period = reference.velocities, reference.period
     changes = [k * period for k in range(1, len(velocities)) if velocities[k] != velocities[k - 1]]
@@ -91,10 +91,10 @@ def predicted_errors(scenario: Scenario, ticks: int) -> Matrix | None:
 class _Graph:
     """What the model needs of one graph."""
 
-    def __init__(self, scenario: Scenario, edges: Edges) -> None:
-        self.laplacian = sparse_laplacian(scenario.size, edges)
+    def __init__(self, scenario: Scenario, graph: Graph) -> None:
+        self.laplacian = sparse_laplacian(scenario.size, *graph)
         self.degrees = self.laplacian.diagonal()[:, None]
-        self.eigenvalues = grounded_eigenvalues(laplacian(scenario.size, edges))
+        self.eigenvalues = grounded_eigenvalues(laplacian(scenario.size, *graph))
         gains, relay = scenario.gains, scenario.propagation == "relay"
         self.discounts = [
             discount(x, gains.k_p, gains.k_u, gains.k_n, scenario.selection.period, relay=relay)
@@ -112,8 +112,8 @@ class _Model:
 
     def __init__(self, scenario: Scenario, age: int) -> None:
         self._scenario, self._age = scenario, age
-        self._graphs = {edges: _Graph(scenario, edges) for edges in set(scenario.graph.cycle)}
-        self._cycle = [self._graphs[edges] for edges in scenario.graph.cycle]
+        self._graphs = {graph: _Graph(scenario, graph) for graph in set(scenario.graph.graphs)}
+        self._cycle = [self._graphs[graph] for graph in scenario.graph.graphs]
         self._strategy = find_strategy(scenario.selection.strategy)
         self._random = Random(f"{scenario.seed}/forecast")
         self._leader = self._predecessor = first_leader(scenario)
@@ -182,7 +182,7 @@ class _Model:
                 i,
                 max(0.0, float(errors[i])) * graph.discounts[i],
                 float(graph.eigenvalues[i]),
-                int(graph.degrees[i, 0]),
+                int(links.indptr[i + 1] - links.indptr[i]) - 1,
                 tuple((self._anchors[i] + scenario.offsets[i]).tolist()),
                 tuple(self._estimates[i].tolist()),
             )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from leader_selection.scenario.advice.weight import choose_weight, worst_eigenvalue
 from leader_selection.scenario.model import Gains, Scenario
 from leader_selection.scenario.sections.slots import range_graph
-from leader_selection.theory.graphs import Edges, degrees
+from leader_selection.theory.graphs import Graph, greatest_degree
 from leader_selection.theory.stability import greatest_gain, unpredicted_lag
 from leader_selection.vehicle.robot import Robot
 
@@ -25,18 +25,18 @@ class Recommendation(NamedTuple):
 
     gains: Gains
     rate: float
-    degree: int
-    """The most neighbours that an agent has."""
+    degree: float
+    """The most neighbours that an agent has, each counted by its weight."""
     lag: float
     """Of the formation law at that rate, in s."""
 
 
-def known_graphs(scenario: Scenario) -> tuple[Edges, ...]:
+def known_graphs(scenario: Scenario) -> tuple[Graph, ...]:
     """Return the cycle; under `graph.range`, the graph of the starts and that of the slots."""
     reach = scenario.graph.range
     if reach is None:
-        return scenario.graph.cycle
-    return range_graph(scenario.start.positions, reach), range_graph(scenario.offsets, reach)
+        return scenario.graph.graphs
+    return tuple(Graph(range_graph(x, reach)) for x in (scenario.start.positions, scenario.offsets))
 
 
 def hop_time(scenario: Scenario) -> float:
@@ -91,8 +91,8 @@ def stable_gains(scenario: Scenario) -> tuple[float, float]:
     return _capped(math.inf, greatest_gain(degree, hop + response)) if response else prompt, prompt
 
 
-def _degree(scenario: Scenario) -> int:
-    return max(max(degrees(scenario.size, edges)) for edges in known_graphs(scenario))
+def _degree(scenario: Scenario) -> float:
+    return max(greatest_degree(scenario.size, graph) for graph in known_graphs(scenario))
 
 
 def _response(robot: Robot) -> float:

@@ -36,7 +36,7 @@ def payoff(scenario: Scenario) -> Payoff | None:
     """
     reference, strategy = scenario.reference, scenario.selection.strategy
     if scenario.graph.range is not None:
-        scenario = replace(scenario, graph=GraphSchedule(known_graphs(scenario)[1:]))
+        scenario = replace(scenario, graph=GraphSchedule.of(known_graphs(scenario)[1:]))
     if reference.waypoints:
         steps = ((reference.speed, 0.0, 0.0), ZERO)
         scenario = replace(scenario, reference=replace(reference, velocities=steps))

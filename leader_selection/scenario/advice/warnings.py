@@ -9,7 +9,7 @@ from leader_selection.scenario.advice.gains import DRIVER_LAG, hop_time, known_g
 from leader_selection.scenario.advice.speed import speed_warnings
 from leader_selection.scenario.advice.weight import choose_weight, is_solvable, worst_eigenvalue
 from leader_selection.scenario.advice.world import world_warnings
-from leader_selection.scenario.model import GraphSchedule, Scenario
+from leader_selection.scenario.model import PAPER_LAW, GraphSchedule, Scenario
 from leader_selection.scenario.sections.agents import describe
 from leader_selection.scenario.sections.slots import SLACK
 from leader_selection.theory.graphs import diameter, pairs_within
@@ -31,11 +31,14 @@ def warnings(scenario: Scenario) -> list[str]:
         driver_warnings,
         _leftovers,
     )
-    return [*scenario.doubts, *(warning for check in checks for warning in check(scenario))]
+    # These judge the gains of the paper's law.
+    idle = () if scenario.law.name == PAPER_LAW else (_weight, deputy_warnings, _swing)
+    found = (warning for check in checks if check not in idle for warning in check(scenario))
+    return [*scenario.doubts, *found]
 
 
 def _weight(scenario: Scenario) -> Iterator[str]:
-    gains, graphs = scenario.gains, GraphSchedule(known_graphs(scenario))
+    gains, graphs = scenario.gains, GraphSchedule.of(known_graphs(scenario))
     eigenvalue = worst_eigenvalue(scenario.size, graphs)
     least = least_weight(eigenvalue, gains.k_p, gains.k_u)
     remedy = f"leave k_n out, or set it to {choose_weight(eigenvalue, gains.k_p, gains.k_u):g}"
@@ -59,7 +62,7 @@ def _links(scenario: Scenario) -> Iterator[str]:
             "live neighbours will be taken for dead; lengthen it, or raise rate"
         )
     if scenario.size * hop >= lapse:
-        hops = max(diameter(scenario.size, edges) for edges in set(known_graphs(scenario)))
+        hops = max(diameter(scenario.size, graph.edges) for graph in set(known_graphs(scenario)))
         if (hops + 1) * hop >= lapse:
             yield (
                 f"a reference takes up to {(hops + 1) * hop:.3g} s to cross the graph, and lapses "

@@ -17,14 +17,17 @@ _BUDGET = 2_000**3
 
 def is_solvable(size: int, graph: GraphSchedule) -> bool:
     """Whether the graphs are known in advance, and small enough to decompose."""
-    return 0 < len(set(graph.cycle)) * size**3 <= _BUDGET
+    return 0 < len(set(graph.graphs)) * size**3 <= _BUDGET
 
 
 def worst_eigenvalue(size: int, graph: GraphSchedule) -> float:
     """Return the least λ_{2,l} of the graphs; unless they are solvable, of any connected graph."""
+    lightest = min((min(each.weights, default=1.0) for each in graph.graphs), default=1.0)
+    bound = least_grounded_eigenvalue(size, lightest)
     if not is_solvable(size, graph):
-        return least_grounded_eigenvalue(size)
-    return min(float(grounded_eigenvalues(laplacian(size, e)).min()) for e in set(graph.cycle))
+        return bound
+    values = (grounded_eigenvalues(laplacian(size, *each)).min() for each in set(graph.graphs))
+    return float(min(values)) or bound  # Rounding may hide an edge that is far the lightest.
 
 
 def choose_weight(eigenvalue: float, k_p: float, k_u: float) -> float:

@@ -3,9 +3,11 @@
 import json
 from typing import get_args
 
-from leader_selection.scenario.model import FaultKind
+from leader_selection.parts import IMPORT_PATH
+from leader_selection.scenario.model import PAPER_LAW, FaultKind
 from leader_selection.scenario.reading import limits
 from leader_selection.scenario.reading.angles import Angle
+from leader_selection.scenario.reading.edge import Edge
 from leader_selection.scenario.reading.map_file import ORIGIN, PATH, RESOLUTION
 from leader_selection.scenario.reading.units import Delay, Share
 from leader_selection.scenario.reading.value_types import (
@@ -18,14 +20,16 @@ from leader_selection.scenario.reading.value_types import (
     Number,
     OrFile,
     OrNull,
+    Plain,
     ScalarOr,
     Section,
     Text,
 )
 from leader_selection.scenario.sections.presets import PRESETS
 from leader_selection.scenario.sections.shapes import SHAPES
-from leader_selection.scenario.sections.strategies import BUILT_IN, IMPORT_PATH
+from leader_selection.scenario.sections.strategies import BUILT_IN
 from leader_selection.theory.graphs import GRAPH_TYPES
+from leader_selection.vehicle.kinematics import TRAITS
 from leader_selection.vehicle.models import MODELS
 from leader_selection.world.grid import MOST_CELLS
 
@@ -63,6 +67,7 @@ _PER_AGENT = ListOf(_VECTOR, 1, limits.AGENTS, "[[0, 0], [1.5, 0]]")
 _REFERENCES = ListOf(_VECTOR, 1, limits.REFERENCES, "[[0.5, 0], [0, 0.5]]")
 _PRESET = Choice(tuple(PRESETS))
 
+_OWN = ", or name one of your own as module:name"
 _FORMATION: _Keys = {
     "offsets": (_PER_AGENT, "Each agent's slot d_i, in m."),
     "shape": (Choice(SHAPES), "A ready-made formation, centred on the origin."),
@@ -70,6 +75,11 @@ _FORMATION: _Keys = {
     "radius": (_POSITIVE, "A circle's radius, in m, in place of its spacing."),
     "turn": (Flag(), "Turn the formation's +x into the direction of travel."),
     "assign": (Choice(("listed", "nearest")), "nearest: take the slots that need least travel."),
+    "law": (
+        Choice((PAPER_LAW,), IMPORT_PATH, _OWN),
+        "The formation law: the paper's, or module:name.",
+    ),
+    "settings": (Plain(), "What a law of your own is built with."),
 }
 _START: _Keys = {
     "positions": (_PER_AGENT, "Where each robot stands at t = 0, in m."),
@@ -82,8 +92,8 @@ _ONE_GRAPH: _Keys = {
     "type": (Choice(GRAPH_TYPES), "A ready-made graph."),
     "degree": (Number(1, limits.AGENTS), "A random graph's mean number of neighbours."),
     "edges": (
-        ListOf(ListOf(_AGENT, 2, 2, "[0, 1]"), 0, limits.LISTED_EDGES, "[[0, 1], [1, 2]]"),
-        "Pairs of agents that talk to each other.",
+        ListOf(Edge(_AGENT), 0, limits.LISTED_EDGES, "[[0, 1], [1, 2]]"),
+        "Pairs of agents that talk to each other. A third item is a weight, by default 1.",
     ),
 }
 _GRAPH: _Keys = {
@@ -196,7 +206,15 @@ _ROBOT: _Keys = {
         ListOf(_PRESET, 1, 2, "[turtlebot3, mocap]", single=_PRESET),
         "The settings of a known driver, of motion capture, or of both.",
     ),
-    "model": (Choice(tuple(MODELS)), "The kinematics."),
+    "model": (Choice(tuple(MODELS), IMPORT_PATH, _OWN), "The kinematics, or module:name."),
+    "traits": (
+        ListOf(Choice(TRAITS), 0, len(TRAITS), "[solid]"),
+        "Written by a run, so that it opens without your model.",
+    ),
+    "platform": (
+        OrNull(Text(IMPORT_PATH, "module:name")),
+        "Your own link to the real robot, as module:name.",
+    ),
     "driver": (Choice(("built-in", "gazebo", "hardware")), "Who moves it in a live run."),
     "radius": (Number(0, 1e3), "Of a circle or sphere that holds the body, in m."),
     "max_speed": (OrNull(_POSITIVE), "In m/s."),
@@ -223,6 +241,10 @@ _ROBOTS: _Keys = {
 _SAFETY: _Keys = {
     "avoid_collisions": (Flag(), "Keep the robots two radii apart."),
     "avoid_obstacles": (Flag(), "Keep each robot clear of the map, the obstacles and its scan."),
+    "barriers": (
+        ListOf(Text(IMPORT_PATH, "module:name"), 0, 20, "[my_module:MyBarrier]"),
+        "Barriers of your own, as module:name.",
+    ),
     "keep_connected": (Flag(), "Never let the graph of graph.range split."),
     "check_motion": (Flag(), "Hold a robot that does not move as it is told."),
     "bounds": (

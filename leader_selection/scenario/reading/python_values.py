@@ -56,12 +56,20 @@ def without_networkx(keys: Mapping[str, Any]) -> dict[str, Any]:
     Without `agents`, the first graph gives their number, or their names if its nodes are text.
     """
     result, graph = dict(keys), keys.get("graph")
-    if _is_networkx(graph):
-        result["graph"] = _edges(graph, result)
-    elif isinstance(graph, Mapping) and isinstance(graph.get("cycle"), list | tuple):
-        cycle = [_edges(item, result) if _is_networkx(item) else item for item in graph["cycle"]]
-        result["graph"] = {**graph, "cycle": cycle}
+    if isinstance(graph, Mapping) and isinstance(graph.get("cycle"), list | tuple):
+        result["graph"] = {**graph, "cycle": [_plain(item, result) for item in graph["cycle"]]}
+    elif graph is not None:
+        result["graph"] = _plain(graph, result)
     return result
+
+
+def _plain(graph: Any, keys: dict[str, Any]) -> Any:
+    """Return one graph. A view such as `G.edges(data="weight")` has None for a missing weight."""
+    if _is_networkx(graph):
+        return _edges(graph, keys)
+    if isinstance(graph, Mapping) and type(graph.get("edges")).__module__.startswith("networkx."):
+        return {**graph, "edges": [[x for x in edge if x is not None] for edge in graph["edges"]]}
+    return graph
 
 
 def _number(number: Any) -> str:
@@ -80,7 +88,8 @@ def _edges(graph: Any, keys: dict[str, Any]) -> dict[str, Any]:
         raise InputError("build_scenario: graph is directed; pass graph.to_undirected()")
     if any(weight not in (1, None) for *_, weight in graph.edges(data="weight")):
         problem = "has edge weights, which are ignored: every link counts as 1"
-        doubt(Node("", "build_scenario"), "graph", f"{problem}; pass a graph without weights")
+        remedy = 'to use them, pass graph={"edges": graph.edges(data="weight")} and agents'
+        doubt(Node("", "build_scenario"), "graph", f"{problem}; {remedy}")
     elif len(set(graph.edges())) < len(graph.edges()):
         problem = "has parallel edges, which add no weight: every link counts as 1"
         doubt(Node("", "build_scenario"), "graph", f"{problem}; pass networkx.Graph(graph)")

@@ -260,9 +260,7 @@ class ListOf:
             span = f"{self.least:,} to {self.most:,}" if self.least < self.most else self.most
             limit = ", which is the limit" if len(items) > self.most > 3 else ""
             problem = f"has {len(items):,} items; give {span}{limit}, such as {self.example}"
-            if path.rpartition(".")[2].startswith("edges["):
-                problem += ": an edge joins two agents, and has no weight"
-            elif self.most <= 3 and any(item.after_comma for item in items):
+            if self.most <= 3 and any(item.after_comma for item in items):
                 problem += ", with decimal points and no decimal comma"
             refuse(node, path, problem)
         split = node.split_number if isinstance(self.item, Number) and not self.item.whole else ""
@@ -325,7 +323,7 @@ class Section:
         if _NUMBER.fullmatch(name):
             return "if it follows a decimal comma, write a decimal point"
         if name in ("weight", "weights") and "edges" in self.keys:
-            return "remove it, since edges have no weights"
+            return "give a weight as the third item of its edge, as in [0, 1, 0.5]"
         homes = [
             home
             for home, (kind, _) in self.keys.items()
@@ -355,3 +353,33 @@ class MapOf:
     def schema(self) -> Schema:
         """Give the values."""
         return {"type": "object", "additionalProperties": self.item.schema()}
+
+
+class Plain:
+    """Numbers, flags and text, in any lists and mappings: what a user's own part is told."""
+
+    def read(self, node: Node, path: str) -> Entry:
+        """Return them as Python values. What is quoted stays text."""
+        if not (node.is_null or isinstance(node.value, dict)):
+            _wrong(node, path, "`key: value` pairs")
+        return Entry(self._value(node, path) or {}, node, path)
+
+    def schema(self) -> Schema:
+        """Give the type."""
+        return {"type": "object"}
+
+    def _value(self, node: Node, path: str) -> Any:
+        if isinstance(node.value, dict):
+            for name, (key, _) in node.value.items():
+                if key.after_comma:
+                    refuse(key, path, f"has the key {name}; write a decimal point, not a comma")
+            return {name: self._value(x, f"{path}.{name}") for name, (_, x) in node.value.items()}
+        if isinstance(node.value, list):
+            return [self._value(x, f"{path}[{k}]") for k, x in enumerate(node.value)]
+        text = node.value.strip()
+        if node.quoted or node.is_null:
+            return node.value if node.quoted else None
+        if _NUMBER.fullmatch(text) or _COMMA.fullmatch(text):
+            value = Number().read(node, path).value
+            return int(text) if _WHOLE.fullmatch(text) else value
+        return _FLAGS.get(text.lower(), text)

@@ -1,6 +1,6 @@
 """From the key `graph` to connected graphs."""
 
-from leader_selection.scenario.model import Edges, GraphSchedule
+from leader_selection.scenario.model import GraphSchedule
 from leader_selection.scenario.reading import limits
 from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.sections.agents import Agents, describe
@@ -26,7 +26,7 @@ def read_graph(section: Entry, agents: Agents, seed: int, tick: float) -> GraphS
     _check_size(section, items, agents.size)
     cycle = tuple(_graph(item, agents, seed, place) for place, item in enumerate(items))
     period = read_period(section["period"], 2.0, tick)
-    return GraphSchedule(cycle, period if len(cycle) > 1 else None)
+    return GraphSchedule.of(cycle, period if len(cycle) > 1 else None)
 
 
 def _check_size(section: Entry, items: list[Entry], size: int) -> None:
@@ -49,21 +49,30 @@ def _check_size(section: Entry, items: list[Entry], size: int) -> None:
             section.fail(f"has {count:,} {what}, over the limit of {limit:,}; use a sparser graph")
 
 
-def _graph(item: Entry, agents: Agents, seed: int, place: int) -> Edges:
+def _graph(item: Entry, agents: Agents, seed: int, place: int) -> graphs.Graph:
     if item["type"].value == "random":
         degree = item["degree"].get(graphs.RANDOM_DEGREE)
-        return graphs.random_graph(agents.size, degree, stream(seed, f"graph {place}"))
+        return graphs.Graph(
+            graphs.random_graph(agents.size, degree, stream(seed, f"graph {place}"))
+        )
     if not item["edges"].given:
-        return graphs.named_graph(item["type"].get("ring"), agents.size)
-    pairs = []
+        return graphs.Graph(graphs.named_graph(item["type"].get("ring"), agents.size))
+    pairs: dict[graphs.Edge, float] = {}
     for edge in item["edges"]:
-        i, j = (agents.index(end) for end in edge)
+        i, j = sorted(agents.index(end) for end in edge.value[:2])
         if i == j:
             edge.fail(f"joins {describe(agents.names, [i])} to itself; name two different agents")
-        pairs.append((i, j))
+        weight = edge.value[2].value if edge.value[2:] else 1.0
+        if pairs.setdefault((i, j), weight) != weight:
+            edge.fail(
+                f"gives the edge of {describe(agents.names, [i, j])} the weight {weight}, but it "
+                f"has {pairs[i, j]} already; an edge has one weight both ways, so list it once"
+            )
     if lost := graphs.cut_off(agents.size, pairs):
         item["edges"].fail(
             f"leaves {describe(agents.names, lost)} cut off, so the graph is disconnected; "
             "add edges from there to the rest"
         )
-    return graphs.normalised(pairs)
+    edges = graphs.normalised(pairs)
+    weights = tuple(pairs[edge] for edge in edges)
+    return graphs.Graph(edges, () if set(weights) == {1.0} else weights)

@@ -6,6 +6,7 @@ from leader_selection.scenario.model import Safety, Start
 from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.sections.agents import Agents
 from leader_selection.scenario.sections.draws import draw_positions
+from leader_selection.scenario.sections.own_parts import read_barriers
 from leader_selection.scenario.sections.shapes import circle_spacing, formation_offsets
 from leader_selection.scenario.sections.slots import SLACK, misfit, out_of_reach, overlap, split
 from leader_selection.theory.vectors import Vector
@@ -60,7 +61,13 @@ def read_safety(root: Entry, dimension: int) -> Safety:
         if low >= high:
             side.fail(f"runs from {low:g} to {high:g}; put the lesser first")
         bounds.append((low, high))
-    return Safety(**{**section.scalars(), "bounds": tuple(bounds) or None})
+    return Safety(
+        **{
+            **section.scalars(),
+            "bounds": tuple(bounds) or None,
+            "barriers": read_barriers(section["barriers"]),
+        }
+    )
 
 
 def read_formation(

@@ -10,7 +10,8 @@ from leader_selection.scenario.reading.doubts import doubt
 from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.reading.value_types import FILL_IN
 from leader_selection.scenario.sections.agents import Agents, describe
-from leader_selection.scenario.sections.presets import MOCAP, PRESETS, VELOCITY_WORLD
+from leader_selection.scenario.sections.own_parts import read_traits
+from leader_selection.scenario.sections.presets import DRONE_PRESET, MOCAP, PRESETS, VELOCITY_WORLD
 from leader_selection.theory.vectors import ZERO
 from leader_selection.vehicle.robot import (
     MOUNT_KEYS,
@@ -112,7 +113,7 @@ def _settings(layers: list[Entry]) -> Settings:
     if len({keys["pose.type"].value for keys in (implied, written) if "pose.type" in keys}) > 1:
         # Another source of poses. Placed by the start like the preset's, it would be shifted twice.
         implied = {key: entry for key, entry in implied.items() if not key.startswith("pose.")}
-    if drivers and drivers[0].value == "crazyswarm2" and _names_a_velocity(written):
+    if drivers and drivers[0].value == DRONE_PRESET and _names_a_velocity(written):
         implied |= {key: replace(implied[key], value=x) for key, x in VELOCITY_WORLD.items()}
     for key, entry in written.items():
         if entry.node.is_blank and key in implied:
@@ -137,12 +138,14 @@ def _names_a_velocity(written: Settings) -> bool:
 
 def _robot(settings: Settings, space: str, tick: float, frame: str) -> Robot:
     values: dict[str, Any] = {}
-    if any(key.partition(".")[0] in _LINKS for key in settings):
+    own = "platform" in settings and settings["platform"].value
+    if own or any(key.partition(".")[0] in _LINKS for key in settings):
         values["driver"] = "hardware"
     written = {key: entry.value for key, entry in settings.items()}
     if "actual.drift" in written:
         written["actual.drift"] = (*(x.value for x in written["actual.drift"]), 0.0)[:3]
-    if Robot(written.get("model", "point")).kinematics.steers:
+    written["traits"] = read_traits(settings.get("model"), settings.get("traits"))
+    if Robot(written.get("model", "point"), traits=written["traits"]).kinematics.steers:
         values["command.frame"] = "body"
     if written.get("pose.type") == "TF":
         values.update({"pose.topic": "/tf", "pose.child_frame_id": "{name}/base_link"})
@@ -188,7 +191,7 @@ def _check(robot: Robot, settings: Settings, section: Entry, tick: float) -> Non
     if command.topic.rpartition("/")[2] == "cmd_vel_legacy":
         settings["command.topic"].fail(
             "is cmd_vel_legacy, which carries attitude and thrust, not velocity; "
-            "use the preset crazyswarm2"
+            f"use the preset {DRONE_PRESET}"
         )
     if pose.type == "TF" and (not pose.frame_id or pose.child_frame_id in ("", pose.frame_id)):
         settings["pose.type"].fail("is TF; give two different frames, frame_id and child_frame_id")

@@ -1,22 +1,18 @@
 """From a strategy's name to the rule that runs, and to the first leader."""
 
-import importlib
 import inspect
 import re
-import sys
 from collections.abc import Callable
-from functools import reduce
-from pathlib import Path
-from types import ModuleType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from leader_selection.errors import InputError
+from leader_selection.parts import IMPORT_PATH, load_part
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.reading.located_value import shown, suggestion
 from leader_selection.scenario.sections.slots import range_graph
-from leader_selection.theory.graphs import Matrix, laplacian
+from leader_selection.theory.graphs import Graph, Matrix, laplacian
 from leader_selection.theory.selection import (
     TIE,
     SelectionRule,
@@ -25,9 +21,6 @@ from leader_selection.theory.selection import (
     least_cost,
 )
 from leader_selection.theory.spectrum import coherence, control_spread, grounded_eigenvalues
-
-_DOTTED = r"[A-Za-z_][A-Za-z0-9_]*(\.[A-Za-z_][A-Za-z0-9_]*)*"
-IMPORT_PATH = f"{_DOTTED}:{_DOTTED}"
 
 
 class Strategy(NamedTuple):
@@ -65,14 +58,7 @@ def find_strategy(name: str) -> Strategy:
             f"there is no strategy {shown(name)}; {suggestion(name, BUILT_IN)}, "
             "or name a rule of your own as module:name"
         )
-    module_name, attribute = name.split(":")
-    module = _import(module_name, name)
-    try:
-        rule: Any = reduce(getattr, attribute.split("."), module)
-    except AttributeError:
-        names = [key for key, value in vars(module).items() if callable(value) and key[0] != "_"]
-        remedy = suggestion(attribute, names) if names else "define it"
-        raise InputError(f"strategy {name}: {module_name} has no {attribute}; {remedy}") from None
+    rule = load_part(name, "strategy")
     try:
         if inspect.isclass(rule):
             if not any("__call__" in vars(base) for base in rule.__mro__):
@@ -96,29 +82,9 @@ def first_leader(scenario: Scenario) -> int:
     strategy, graph = BUILT_IN.get(scenario.selection.strategy), scenario.graph
     if strategy is None or strategy.cost is None:
         return scenario.start.leader
-    cycle = graph.cycle if graph.range is None else (range_graph(scenario.offsets, graph.range),)
-    costs = np.mean([strategy.cost(laplacian(scenario.size, edges)) for edges in cycle], axis=0)
+    cycle = (
+        graph.graphs if graph.range is None else [Graph(range_graph(scenario.offsets, graph.range))]
+    )
+    costs = np.mean([strategy.cost(laplacian(scenario.size, *each)) for each in cycle], axis=0)
     tied = np.flatnonzero(costs <= costs.min() + TIE * abs(costs.min()))
     return scenario.start.leader if scenario.start.leader in tied else int(tied[0])
-
-
-def _import(module_name: str, strategy: str) -> ModuleType:
-    """Import a module that is installed, or else lies in the current directory."""
-    directory = str(Path.cwd())
-    sys.path.append(directory)
-    importlib.invalidate_caches()
-    try:
-        return importlib.import_module(module_name)
-    except (Exception, SystemExit) as error:
-        if isinstance(error, ModuleNotFoundError) and f"{module_name}.".startswith(
-            f"{error.name}."
-        ):
-            raise InputError(
-                f"strategy {strategy}: there is no module {module_name}; put it in {directory} or "
-                "on PYTHONPATH, and leave .py out of its name"
-            ) from None
-        raise InputError(
-            f"strategy {strategy}: importing {module_name} raised {error!r}; mend the module"
-        ) from error
-    finally:
-        del sys.path[len(sys.path) - 1 - sys.path[::-1].index(directory)]

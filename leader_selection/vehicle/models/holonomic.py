@@ -10,6 +10,7 @@ from leader_selection.vehicle.motion import Command, Pose
 class Holonomic(Kinematics):
     """An omnidirectional base or a drone. It keeps its yaw."""
 
+    direct = True
     _velocity = ZERO
 
     def follow(
