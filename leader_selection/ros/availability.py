@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from leader_selection.errors import RunError
+from leader_selection.parts import load_part
 from leader_selection.scenario.sections.presets import MESSAGE_PACKAGES
+from leader_selection.vehicle.platform import Platform
 from leader_selection.vehicle.robot import Robot
 
 
@@ -24,9 +26,11 @@ def require_ros() -> None:
 
 
 def require_drivers(robots: Iterable[Robot]) -> None:
-    """Raise RunError, with the remedy, unless the agents of `robots` can run on this computer."""
+    """Raise an error, with the remedy, unless the agents of `robots` can run on this computer."""
     for robot in robots:
-        if robot.driver != "built-in":
+        if robot.platform and robot.driver == "hardware":
+            load_part(robot.platform, "platform", Platform)
+        elif robot.driver != "built-in":
             message_class(robot.command.type)
             if robot.pose.type == "TF":
                 import_tf2()

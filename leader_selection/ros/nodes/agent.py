@@ -117,6 +117,9 @@ class AgentNode(RobotNode):
 
     def _drive(self, now: float, command: Command) -> None:
         self.robot.send(now, command)
+        cause = self.agent.hindrance
+        if cause and cause.code == Code.PART_FAILED:
+            return  # The watchdog's own link to the robot may still work.
         if self._heartbeat and not 0.0 <= now - self._beaten_at < _HEARTBEAT_PERIOD:
             self._beaten_at = now
             self._heartbeat.publish(Empty())

@@ -21,6 +21,14 @@ def finite(command: Command) -> Command:
     return command if math.isfinite(total) else Command()
 
 
+def framed(command: Command, frame: str) -> Vector:
+    """Return the velocity of `command` in the `frame` that a driver takes, body or world."""
+    if frame != "body":
+        return command.velocity
+    x, y, z = rotate(command.velocity, -command.heading)
+    return (x, round(y, 12), z)  # Rounding leaves 1e-17 on a robot that cannot move sideways.
+
+
 def other_type(endpoints: list[Any], wanted: str) -> str:
     """Return the types of `endpoints` if none has the wanted one."""
     types = sorted({endpoint.topic_type.rsplit("/", 1)[-1] for endpoint in endpoints})
@@ -40,17 +48,12 @@ class Commander:
         """Publish `command`, or zero if it is not finite."""
         link, message, command = self._link, self._message(), finite(command)
         assert link.type != "FullState", "an empty full state would fly the drone to the origin"
-        velocity = command.velocity
-        if link.frame == "body":
-            # Rounding leaves a sideways 1e-17 on a robot that cannot move sideways.
-            x, y, z = rotate(velocity, -command.heading)
-            velocity = (x, round(y, 12), z)
         if link.type == "VelocityWorld":
             linear, message.yaw_rate = message.vel, command.turn_rate
         else:
             twist = message if link.type == "Twist" else message.twist
             linear, twist.angular.z = twist.linear, command.turn_rate
-        linear.x, linear.y, linear.z = velocity
+        linear.x, linear.y, linear.z = framed(command, link.frame)
         self.publisher.publish(message)
 
     def send_position(self, position: Vector, yaw: float) -> None:

@@ -39,13 +39,10 @@ class DrivenRobot(Platform):
 
     def pose(self, now: float) -> Pose | None:
         """Return the pose that has come since the last tick, if any, in the world frame."""
-        pose, origin, known = self._poses.take(now), self._origin, self._known
+        pose, origin = self._poses.take(now), self._origin
         if pose is None or origin is None or not math.isfinite(sum(pose.position)):
             return pose
-        if not origin.settled and (sources := self._poses.sources()):
-            joined = known.joined_at is not None
-            origin.consider(pose, sources, begun=known.clock.running, joined=joined)
-        return origin.place(pose)
+        return origin.follow(pose, self._poses.sources, self._known)
 
     def scan(self, now: float, time: float) -> Scan | None:
         """Return the scan that has come since the last tick, if any."""

@@ -10,8 +10,10 @@ import json
 import math
 import os
 from collections import deque
+from collections.abc import Callable
 from pathlib import Path
 
+from leader_selection.agent.inbox import Knowledge
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector, add, mean, rotate
 from leader_selection.vehicle.motion import Pose
@@ -60,6 +62,15 @@ class Origin:
         self._away = 0.0
         self.settled = False
         """Whether the run has begun with this origin."""
+
+    def follow(
+        self, pose: Pose, sources: Callable[[], frozenset[str]], known: Knowledge
+    ) -> Pose | None:
+        """Consider `pose`, for as long as that is needed, and place it."""
+        if not self.settled and (names := sources()):
+            joined = known.joined_at is not None
+            self.consider(pose, names, begun=known.clock.running, joined=joined)
+        return self.place(pose)
 
     def consider(self, pose: Pose, sources: frozenset[str], *, begun: bool, joined: bool) -> None:
         """Look for the origin, until `settled`. `sources` name the publishers of `pose`.

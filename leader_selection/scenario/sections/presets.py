@@ -128,6 +128,7 @@ class Traits(NamedTuple):
 
 _BUILT_IN = Traits("built_in:BuiltInRobot", watched=False)
 _TOPICS = Traits("driver:DrivenRobot")
+_OWN = Traits("own:OwnPlatform")
 _CRAZYFLIE = Traits(
     "crazyflie.drone:Crazyflie",
     patience=0.4,  # After 0.5 s without a setpoint, its firmware gives up x and y.
@@ -148,4 +149,6 @@ _BY_COMMAND = {
 
 def traits(robot: Robot) -> Traits:
     """Return those of the platform that moves `robot` in a live run."""
+    if robot.platform and robot.driver == "hardware":
+        return _OWN
     return _BUILT_IN if robot.driver == "built-in" else _BY_COMMAND.get(robot.command.type, _TOPICS)
