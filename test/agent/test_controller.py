@@ -64,7 +64,7 @@ def test_beacons_go_out_at_20_hz_at_most_also_before_the_start(rate, count):
 
 
 def test_the_message_mirrors_the_beacon():
-    lines = (Path(__file__).parents[3] / "msg" / "Beacon.msg").read_text().splitlines()
+    lines = (Path(__file__).parents[2] / "msg" / "Beacon.msg").read_text().splitlines()
     fields = [tuple(words) for line in lines if (words := line.partition("#")[0].split())]
     kinds = {int: "uint32", float: "float64", bool: "bool"}
     assert fields == [(kinds.get(t, "float64[3]"), n) for n, t in Beacon.__annotations__.items()]

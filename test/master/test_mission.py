@@ -255,4 +255,5 @@ def test_the_end_of_the_run_ends_the_goal():
 
 def test_the_codes_are_those_of_the_action():
     text = (Path(__file__).parents[2] / "action" / "FollowWaypoints.action").read_text()
-    assert tuple(re.findall(r"^uint16 (\w+)=", text, re.MULTILINE)) == get_args(Code)
+    sent = [code for code in get_args(Code) if code != "CANCELLED"]  # That one is sent as NONE.
+    assert re.findall(r"^uint16 (\w+)=", text, re.MULTILINE) == sent

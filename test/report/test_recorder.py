@@ -96,7 +96,7 @@ def test_settling_time(changes, errors, expected):
 @pytest.mark.parametrize(
     ("changes", "errors", "unsettled", "words"),
     [
-        ([], {}, 0, "none"),
+        ([], {}, 0, None),
         ([20], {20: 1.0, 78: 0.5}, 0, "2.95 s"),
         ([20], {20: 1.0, 79: 0.5}, 1, "over 3 s (1 of 1 changes unsettled)"),
         ([20, 21], {20: 1.0, 21: 1.0}, 1, "over 1.525 s (1 of 2 changes unsettled)"),
@@ -108,7 +108,8 @@ def test_changes_that_do_not_settle_are_counted_and_shown(changes, errors, unset
     ticks = (sample(t / 20, errors.get(t, 0.0), sum(t >= c for c in changes)) for t in range(200))
     summary = record(ticks)
     assert (summary["unsettled"], summary["reference_changes"]) == (unsettled, len(changes))
-    assert f"settling time   {words}\n" in describe(summary, None)
+    rows = [row.strip() for row in describe(summary, None).splitlines() if "settling time" in row]
+    assert rows == ([f"settling time   {words}"] if words else [])
 
 
 def test_a_formation_that_drifts_apart_shows_in_metres(tmp_path):

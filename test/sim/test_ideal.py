@@ -166,7 +166,7 @@ def test_utm_coordinates_behave_like_local_ones():
         ({"faults": [{"at": 1.0, "crash": 1}]}, "faults"),
         ({"safety": {"avoid_collisions": True}}, "safety"),
         ({"robots": {"max_speed": 2.0}}, "limits"),
-        ({"robots": {"model": "differential"}}, "differential"),
+        ({"robots": {"model": "differential"}}, "steering"),
         ({"robots": {"pose_noise": 0.01}}, "noise"),
     ],
 )
