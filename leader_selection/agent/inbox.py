@@ -34,9 +34,11 @@ class Shift(NamedTuple):
         """Return how far an agent's slot is shifted now, and the slot's velocity."""
         if not self.everyone:
             return ZERO, ZERO
-        rate = self.rates[agent]
-        shift = add(self.everyone[agent], rate, min(self.age, _COAST))
-        return shift, rate if self.age < _COAST else ZERO
+        return _coasted(self.everyone[agent], self.rates[agent], self.age)
+
+
+def _coasted(shift: Vector, rate: Vector, age: float) -> tuple[Vector, Vector]:
+    return (add(shift, rate, age), rate) if age < _COAST else (add(shift, rate, _COAST), ZERO)
 
 
 class Inbox(NamedTuple):
@@ -108,8 +110,8 @@ class Knowledge:
             self.joined_at = self.book.orders.starts
         if (shaping := self._shaping) is not None:
             age, index = max(clock.time - shaping.time, 0.0), self._config.index
-            shift = Shift(ZERO, ZERO, shaping.shifts, shaping.rates, age)
-            self.shift = Shift(*shift.of(index), shaping.shifts, shaping.rates, age)
+            own, rate = _coasted(shaping.shifts[index], shaping.rates[index], age)
+            self.shift = Shift(own, rate, shaping.shifts, shaping.rates, age)
         if not inbox.beacons:
             return ()
         return [b for b in inbox.beacons if drops.accept("a beacon", beacon.fault(b, self._config))]

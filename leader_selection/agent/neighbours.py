@@ -1,6 +1,13 @@
 """Who an agent's neighbours are, what each said last, and who has fallen silent."""
 
+from collections.abc import Iterable, Mapping
+
 from leader_selection.protocol.messages import State
+
+
+def weighted_degree(states: Iterable[State], weights: Mapping[int, float]) -> float:
+    """Return the sum of the weights of the edges to those who sent `states`."""
+    return sum(weights[state.sender] for state in states)
 
 
 class Neighbours:

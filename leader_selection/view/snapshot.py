@@ -118,7 +118,8 @@ def write_setting(run: str, setting: Setting) -> str:
         "obstacles": [asdict(shape) for shape in shapes],
     }
     graph = [setting.graph.cycle, setting.graph.period, setting.graph.range]
-    return _json({**setting._asdict(), "run": run, "graph": graph, "world": world})
+    weights = {"weights": setting.graph.weights} if setting.graph.weights else {}
+    return _json({**setting._asdict(), "run": run, "graph": graph, "world": world, **weights})
 
 
 def write_snapshot(run: str, snapshot: Snapshot) -> str:
@@ -198,6 +199,7 @@ def _setting(keys: Any) -> Setting:
         tuple(tuple((_index(i, size), _index(j, size)) for i, j in edges) for edges in cycle),
         _positive(period) if cycle and period is not None else None,
         None if reach is None else _positive(reach),
+        tuple(tuple(map(_positive, weights)) for weights in keys.get("weights", ())),
     )
     grid = _grid(*world["map"]) if world["map"] else None
     bounds = _numbers(keys["bounds"], keys["dimension"], 2) if keys["bounds"] else ()

@@ -151,8 +151,7 @@ agents: 2\nstart: {headings: [0, 1,5]}         | If 1,5 holds a decimal comma, w
 agents: 2\nstart: {positions: [[0,5, 0], [2, 0]]} | If 0,5 holds a decimal comma, write 0.5
 agents: 3\nreference: {waypoints: [[1,5; 2]]}  | a decimal point within each
 agents: 3\ngains: {k_p: 2,5e-1}                | decimal comma
-agents: 2\ngraph: {edges: [[0, 1, 0.5]]}       | has no weight
-agents: 2\ngraph: {edges: [[0, 1]], weights: [2]} | edges have no weights
+agents: 2\ngraph: {edges: [[0, 1]], weights: [2]} | the third item of its edge
 swarm:\n  ros__parameters:\n    agents: 3      | swarm.yaml:2: this is a ROS parameters file
 /**: {ros__parameters: {use_sim_time: true}}   | this is a ROS parameters file
 agents: 3\nlab: {swarm: {master: {ros__parameters: {}}}} | this is a ROS parameters file

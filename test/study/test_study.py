@@ -179,7 +179,7 @@ def test_an_edited_rule_or_another_version_is_a_change(tmp_path, monkeypatch, no
     keys = {"strategies": ["rule_to_edit:rule"], "seeds": 1, "out": "o"}
     assert ls.compare(KEYS, **keys).runs == ls.compare(KEYS, **keys, resume=True).runs
     rule.write_text(rule.read_text() + "LIMIT = 2\n")
-    with pytest.raises(ls.InputError, match="the source of a rule has changed"):
+    with pytest.raises(ls.InputError, match=r"the source of a rule.* has changed"):
         ls.compare(KEYS, **keys, resume=True)
     monkeypatch.setattr("leader_selection.study.folder.code_version", lambda: "9.9")
     with pytest.raises(ls.InputError, match="version of leader-selection has changed"):

@@ -67,8 +67,10 @@ class Solution:
 
     def _links(self, time):
         graph, links = self._scenario.graph, np.zeros((self._scenario.size,) * 2)
-        for i, j in graph.cycle[graph.index_at(time)]:
-            links[i, j] = links[j, i] = 1.0
+        place = graph.index_at(time)
+        weights = graph.weights[place] if graph.weights else ()
+        for k, (i, j) in enumerate(graph.cycle[place]):
+            links[i, j] = links[j, i] = weights[k] if weights else 1.0
         return links
 
     def _anchors(self, state):

@@ -1,4 +1,4 @@
-"""Swarms with lags and deputies, on which `ideal` is held against an ODE solver."""
+"""Swarms with weights, lags and deputies, on which `ideal` is held against an ODE solver."""
 
 from leader_selection import build_scenario
 from leader_selection.sim import runner
@@ -7,7 +7,22 @@ UNLIKE = [
     {"response": {"delay": delay, "lag": lag}}
     for delay, lag in ((0.15, 0.12), (0.0, 0.5), (0.15, 0.0), (0.0, 0.0), (0.083, 0.3))
 ]
+WEIGHTED = {
+    "period": 0.533,
+    "cycle": [
+        {"edges": [[0, 1, 0.3], [1, 2], [2, 3, 2.5], [3, 4, 0.7]]},
+        {"type": "star"},
+        {"edges": [[0, 1, 4.0], [1, 2, 0.2], [2, 3], [3, 4, 1.5], [4, 0, 0.6], [1, 3, 3.0]]},
+    ],
+}
 CASES = {
+    "weights": {"graph": WEIGHTED},
+    "weights, relay": {"graph": WEIGHTED, "propagation": "relay"},
+    "weights, unlike robots, a deputy": {
+        "graph": WEIGHTED,
+        "each": UNLIKE,
+        "selection": {"strategy": "global", "deputies": [3]},
+    },
     "lag": {"robots": {"response": {"lag": 0.3}}},
     "lag and delay": {"robots": {"response": {"delay": 0.137, "lag": 0.3}}},
     "unlike robots, constant": {"each": UNLIKE, "selection": {"strategy": "constant"}},

@@ -17,6 +17,7 @@ the result of its last turn.
 import math
 from collections.abc import Collection, Mapping
 
+from leader_selection.agent.neighbours import weighted_degree
 from leader_selection.protocol.messages import LANES, State
 
 _PINNED = -1e11
@@ -29,6 +30,14 @@ _FRESH = (0.0,) * LANES
 
 _STEADY = 1e-10
 """The change in an entry's rate that counts as none: far less than could decide a selection."""
+
+
+def _weighted(
+    rows: list[tuple[float, ...]], neighbours: Collection[State], weights: Mapping[int, float]
+) -> list[tuple[float, ...]]:
+    """Return log(w_j·x_j), given each neighbour's log x_j."""
+    logs = (math.log(weights[state.sender]) for state in neighbours)
+    return [tuple(x + log for x in row) for row, log in zip(rows, logs, strict=True)]
 
 
 class PowerIteration:
@@ -61,7 +70,12 @@ class PowerIteration:
             lead = state.round - self.round
             if lead > 1:  # We are new here, or were cut off: carry on from where it is.
                 self.round, self.previous = state.round, state.previous_iterate
-                self.iterate = self._pin(list(state.iterate))
+                entries = list(state.iterate)
+                if weights:  # Without, runs stay as they were released.
+                    # Where the sender cuts the graph, its zero would silence our side for good.
+                    top = max(entries[: self._used])
+                    entries = [top if x == _PINNED else x for x in entries]
+                self.iterate = self._pin(entries)
                 return
             waiting |= lead < 0
             rows.append(state.previous_iterate if lead else state.iterate)
@@ -76,9 +90,10 @@ class PowerIteration:
             return
         degree: float = len(rows)
         if weights:
-            own = [weights[state.sender] for state in neighbours]
-            logs, degree = map(math.log, own), sum(own)
-            rows = [tuple(x + log for x in row) for row, log in zip(rows, logs, strict=True)]
+            rows, degree = (
+                _weighted(rows, neighbours, weights),
+                weighted_degree(neighbours, weights),
+            )
         self.iterate = self._pin(self._next_round(rows, degree))
         if self._rest and self._is_steady(older):
             self._resting = self._rest

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from leader_selection.agent.inbox import Knowledge
+from leader_selection.agent.neighbours import weighted_degree
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import State
 from leader_selection.scenario.model import EPSILON
@@ -26,7 +27,7 @@ def next_estimate(
         x += u_x
         y += u_y
         z += u_z
-    degree = sum(weights[state.sender] for state in neighbours) if weights else len(neighbours)
+    degree = weighted_degree(neighbours, weights) if weights else len(neighbours)
     share = sampled_gain(k_u, degree, step) * step
     kept = 1.0 - share * degree
     u_x, u_y, u_z = estimate

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol, overload
 
 from leader_selection.agent.inbox import Knowledge
+from leader_selection.agent.neighbours import weighted_degree
 from leader_selection.protocol.messages import State
 from leader_selection.theory.vectors import Vector, add, subtract
 
@@ -62,14 +63,21 @@ class Neighbourhood(Sequence[Neighbour]):
         Each p̃_j is advanced to now. As it was sent, it would hold us back.
         """
         (own_x, own_y, own_z), time, weights = self._anchor, self._time, self._weights
-        x = y = z = degree = 0.0
+        x = y = z = 0.0
+        degree: float = len(self._states)
         for state in self._states:
             (p_x, p_y, p_z), (v_x, v_y, v_z), age = state.anchor, state.drift, time - state.time
-            weight = weights[state.sender] if weights else 1.0
-            x += weight * (p_x - own_x + v_x * age)
-            y += weight * (p_y - own_y + v_y * age)
-            z += weight * (p_z - own_z + v_z * age)
-            degree += weight
+            if weights is None:
+                x += p_x - own_x + v_x * age
+                y += p_y - own_y + v_y * age
+                z += p_z - own_z + v_z * age
+            else:
+                weight = weights[state.sender]
+                x += weight * (p_x - own_x + v_x * age)
+                y += weight * (p_y - own_y + v_y * age)
+                z += weight * (p_z - own_z + v_z * age)
+        if weights is not None:
+            degree = weighted_degree(self._states, weights)
         return x, y, z, degree
 
     def __len__(self) -> int:
