@@ -35,7 +35,13 @@ LAB = {
 SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
 LINE = [[0, 0], [1, 0], [2, 0], [3, 0]]
 CYCLE = [{"type": "line"}, {"type": "ring"}]
+LAWS = [f"leader_selection.examples.{law}" for law in ("distances:Distances", "bearings:Bearings")]
 TRIED = {
+    "formation.law": ["paper", *LAWS],
+    "formation.settings": [{}, {"gain": 2}, {"gain": 3}],
+    "robots.model": ["point", "holonomic", "differential", "examples.mecanum:Mecanum"],
+    "robots.platform": [None, "examples.rover:Rover"],
+    "safety.barriers": [[], ["examples.arena:Arena"]],
     "agents": [4, 5, list("abcd")],
     "formation.offsets": [SQUARE, LINE],
     "start.positions": [SQUARE, LINE],
@@ -59,6 +65,7 @@ TRIED = {
 }
 """Values for the keys that are not a number, a word or a flag."""
 NEEDS = {
+    "formation.settings": {"formation.law": LAWS[0]},
     "graph.degree": {"graph.type": "random"},
     "graph.period": {"graph.cycle": CYCLE},
     "safety.keep_connected": {"graph.range": 5},
@@ -73,7 +80,7 @@ def keys_of(section, prefix=""):
         inner = kind.kind if isinstance(kind, OrNull) else kind
         if isinstance(inner, Section):
             yield from keys_of(inner, f"{prefix}{name}.")
-        elif name != "version":  # It has only one value.
+        elif name not in ("version", "traits"):  # One has one value, and the model sets the other.
             yield prefix + name, inner
 
 
@@ -96,7 +103,8 @@ KEYS = dict(keys_of(SCENARIO))
 
 
 @pytest.mark.parametrize("key", KEYS)
-def test_every_key_counts_unless_it_is_listed(key):
+def test_every_key_counts_unless_it_is_listed(key, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[2])  # where the examples are
     scenarios = set()
     for value in TRIED.get(key) or KEYS[key].schema().get("enum") or PLAIN:
         try:

@@ -1,4 +1,7 @@
-"""A selection rule to copy. Try it with `--strategy leader_selection.examples:well_connected`."""
+"""A selection rule to copy. Try it with `--strategy leader_selection.examples:well_connected`.
+
+The modules `distances` and `bearings` each hold a formation law to copy.
+"""
 
 from collections.abc import Sequence
 from random import Random
