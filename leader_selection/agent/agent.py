@@ -1,6 +1,8 @@
 """One robot's mind: `output = agent.tick(now, pose, inbox)`."""
 
 from collections.abc import Sequence
+from operator import attrgetter
+from types import SimpleNamespace
 from typing import NamedTuple
 
 from leader_selection.agent.controller import Controller, Steering
@@ -29,6 +31,8 @@ from leader_selection.world.scan import Scan
 _BELOW = 0.15
 """Metres under a neighbour from which a drone that has not yet moved may be on the ground."""
 
+_STATE_FIELDS = attrgetter(*State._fields)
+
 
 class Output(NamedTuple):
     """What to send after a tick. None is nothing this time."""
@@ -52,7 +56,9 @@ class Agent:
         """That of the last tick, whether or not it was sent."""
         self.hindrance: Cause | None = None
         """Set by the robot's driver: why it cannot be moved now. The robot is held meanwhile."""
-        self._incarnation = incarnation
+        self._draft = SimpleNamespace(**State._field_defaults, incarnation=incarnation, sequence=-1)
+        """The next state. Filled in by name like this, it costs a third of a call with keywords."""
+        self._draft.swarm, self._draft.sender = swarm.fingerprint, config.index
         self.senses = Senses(config)
         self._controller = Controller(config, self.senses.surroundings)
         self._paper = swarm.law.name == PAPER_LAW
@@ -111,36 +117,19 @@ class Agent:
             steering = self._steer(correction, around, free=False, leading=False)
         self.estimators.update(self.state, peers, self._anchor, estimate, correction, clock)
 
-        power, averages, command = self.estimators.power, self.estimators.averages, steering.command
-        self.state = state = State(
-            time=clock.time,
-            position=self._pose.position,
-            heading=self._pose.heading,
-            slot=slot,
-            anchor=self._anchor,
-            velocity=command.velocity,
-            drift=steering.group_velocity,
-            estimate=estimate,
-            correction=correction,
-            eigenvalue=power.eigenvalue,
-            means=averages.means,
-            integrals=averages.integrals,
-            iterate=power.iterate,
-            previous_iterate=power.previous,
-            turn_rate=command.turn_rate,
-            reference=known.reference,
-            swarm=config.swarm.fingerprint,
-            sender=config.index,
-            incarnation=self._incarnation,
-            sequence=self.state.sequence + 1 if self.state else 0,
-            round=power.round,
-            degree=len(peers),
-            claim=known.leadership.claim,
-            orders=known.book.orders,
-            tree=self.estimators.census.tree,
-            usable=not aside,
-            leading=leading,
-        )
+        new, power, averages = self._draft, self.estimators.power, self.estimators.averages
+        new.time, new.sequence = clock.time, new.sequence + 1
+        new.position, new.heading = self._pose.position, self._pose.heading
+        new.slot, new.anchor, new.drift = slot, self._anchor, steering.group_velocity
+        new.velocity, new.turn_rate = steering.command.velocity, steering.command.turn_rate
+        new.estimate, new.correction, new.reference = estimate, correction, known.reference
+        new.eigenvalue, new.round = power.eigenvalue, power.round
+        new.iterate, new.previous_iterate = power.iterate, power.previous
+        new.means, new.integrals = averages.means, averages.integrals
+        new.claim, new.orders = known.leadership.claim, known.book.orders
+        new.degree, new.tree = len(peers), self.estimators.census.tree
+        new.usable, new.leading = not aside, leading
+        self.state = state = tuple.__new__(State, _STATE_FIELDS(new))
         problem, warning = held or steering.problem, self.succession.problem or steering.warning
         status = self._reporter.status(state, problem, warning, steering.behind)
         announcement = self._reporter.announcement(state)

@@ -145,8 +145,8 @@ class Deviation:
         total = add(self.unexplained, rest)
         size = math.hypot(*total) - _SLACK * span - _SHARE * way - loose
         self.unexplained = clip(total, size) if size > 0.0 else ZERO
-        self._quick = add(self._quick, add(told, self._quick, -span), 1.0 / (span + 0.15))
-        self._slow = add(self._slow, add(told, self._slow, -span), 1.0 / (span + 0.6 + slowness))
+        self._quick = _toward(self._quick, told, span, 0.15)
+        self._slow = _toward(self._slow, told, span, 0.6, slowness)
         if learn and not loose:
             time = max(1.5 * self.patience, 3 * slowness)
             self._learn(rest, max(size - 2 * self.noise, 0.0), time)
@@ -166,3 +166,9 @@ class Deviation:
         self._sum, self._way = add(self._sum, rest), self._way + way
         if self._way > _REMEMBERED:
             self._older, self._newer, self._way = self._newer, self._sum, 0.0
+
+
+def _toward(velocity: Vector, way: Vector, span: float, memory: float, more: float = 0.0) -> Vector:
+    """Return the mean over `memory` and `more` seconds, after a `way` in the last `span`."""
+    (x, y, z), (a, b, c), gain = velocity, way, 1.0 / (span + memory + more)
+    return (x + gain * (a - span * x), y + gain * (b - span * y), z + gain * (c - span * z))

@@ -69,8 +69,10 @@ class Locator:
             side = "old" if age > 0 else "ahead of this computer's clock"
             return Cause(Code.POSE_STAMP, (abs(age), side))
         # Even the freshest pose is `pose_delay` old, whatever its stamp says.
-        self._freshest = min(self._freshest, max(age, 0.0))
-        stamp = uptime - max(age, 0.0) - (robot.pose_delay - self._freshest)
+        age = max(age, 0.0)
+        if age < self._freshest:
+            self._freshest = age
+        stamp = uptime - age - (robot.pose_delay - self._freshest)
         travelled = self._model.travelled.at(stamp)
         if good is not None and not self._trust_next:
             if stamp < good.stamp:

@@ -29,6 +29,7 @@ class Senses:
             Surroundings(config, self.model) if swarm.safety.avoid_obstacles else None
         )
         self._config = config
+        self._longest_gap = max(0.3, 3 * swarm.tick)
         self._blur = SCATTER * robot.pose_noise
         self._heading = 0.0  # Of the last pose, and counted on past a whole turn.
         self._now: float | None = None
@@ -69,7 +70,7 @@ class Senses:
         """Take the pose that arrived, if any. Return how the robot stands, or None if unknown."""
         model, check, locator = self.model, self.check, self.locator
         model.advance(uptime)
-        if self._now is not None and abs(now - self._now) > max(0.3, 3 * self._config.swarm.tick):
+        if self._now is not None and abs(now - self._now) > self._longest_gap:
             self.interrupt()  # The watchdog will have stopped it.
         self._now = now
         self._pose = present = locator.locate(now, pose, check.deviation.drift)
@@ -89,7 +90,7 @@ class Senses:
         deviation = check.deviation
         if model.lags or check.doubted or deviation.unexplained != ZERO:
             return self._motion(present)
-        return MotionState(present, present, drift=self._level(deviation.drift))
+        return MotionState(present, present, ZERO, 0.0, self._level(deviation.drift))
 
     def record(self, command: Command) -> None:
         """Note the command that was just sent."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from leader_selection.protocol.fingerprint import fingerprint
 from leader_selection.scenario.model import (
@@ -66,8 +67,7 @@ class SwarmConfig:
 
     def heartbeat_at(self, loss: float) -> int:
         """Return the most ticks between two messages, if links lose the share `loss` of them."""
-        tries = math.log(_RISK) / math.log(min(max(loss, _RISK), 0.99))
-        return max(1, min(int(self.timeout / (tries * self.tick)), self.heartbeat))
+        return _heartbeat_at(loss, self.timeout, self.tick, self.heartbeat)
 
     @property
     def on_change(self) -> bool:
@@ -118,6 +118,12 @@ class AgentConfig:
     def weights_at(self, time: float) -> Mapping[int, float]:
         """Return the weights of its edges at `time`, in a scenario that has any."""
         return self.weights[periods(time, self.graph_period or math.inf) % len(self.weights)]
+
+
+@lru_cache(maxsize=64)  # Every tick asks, and on good links with the same loss.
+def _heartbeat_at(loss: float, timeout: float, tick: float, most: int) -> int:
+    tries = math.log(_RISK) / math.log(min(max(loss, _RISK), 0.99))
+    return max(1, min(int(timeout / (tries * tick)), most))
 
 
 def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:

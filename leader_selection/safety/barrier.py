@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass
+from typing import ClassVar
 
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
@@ -16,7 +17,8 @@ _FURTHEST = 3.0
 """Metres for which a barrier looks ahead at most. The robot's speed is limited to suit."""
 
 
-class Situation(NamedTuple):
+@dataclass(slots=True)
+class Situation:
     """What the filter knows on one tick. Velocities are in m/s, along the world's axes."""
 
     motion: MotionState

@@ -18,7 +18,7 @@ from leader_selection.safety.barrier import Situation
 from leader_selection.safety.barriers import barriers_of
 from leader_selection.safety.detour import Detour
 from leader_selection.safety.tracker import Tracker
-from leader_selection.theory.vectors import ZERO, Vector, add, dot, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, subtract
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.vehicle.layout import lay_out
 from leader_selection.vehicle.motion import MotionState
@@ -94,8 +94,9 @@ class SafetyFilter:
                 frame, arrived = ZERO, False
         own = self._detour.bend(subtract(desired, frame))
         straight, desired = desired, add(frame, own)
-        situation = Situation(motion, speed, desired, group_velocity, urgency, layout)
-        planes, walls = list[qp.Plane](), list[qp.Plane]()
+        situation.desired = desired
+        planes: list[qp.Plane] = []
+        walls: list[qp.Plane] = []
         for barrier in self.barriers:
             planes += (found := barrier.planes(situation))
             if barrier.encloses:
@@ -125,7 +126,10 @@ class SafetyFilter:
 
     def breach(self) -> Cause | None:
         """Return which guarantee did not hold at the last `steer`, or None."""
-        return next((barrier.breach for barrier in self.barriers if barrier.breach), None)
+        for barrier in self.barriers:
+            if barrier.breach:
+                return barrier.breach
+        return None
 
     def sign(self, beacon: Beacon) -> Beacon:
         """Return `beacon` with what the other agents' filters need to know."""
@@ -151,7 +155,8 @@ class SafetyFilter:
 
 def _refusals(planes: list[qp.Plane], velocity: Vector) -> int:
     """Return how many of the constraints `velocity` breaks."""
-    return sum(dot(normal, velocity) > bound for normal, bound in planes)
+    x, y, z = velocity
+    return len([bound for (a, b, c), bound in planes if a * x + b * y + c * z > bound])
 
 
 def _on_floor(planes: list[qp.Plane]) -> list[qp.Plane]:

@@ -23,7 +23,7 @@ EPSILON = 1e-9
 
 def periods(time: float, period: float) -> int:
     """Return how many whole periods have passed at `time`."""
-    return max(0, int((time + EPSILON) / period))
+    return int((time + EPSILON) / period) if time > -EPSILON else 0
 
 
 def namespace(name: str) -> str:

@@ -57,10 +57,10 @@ class Envelope(NamedTuple):
         Two robots that each close it at that speed, each seeing the other late, do not overshoot.
         """
         distance = gap if gap > 0.0 else min(-gap, 2 * self.buffer)
-        linear = distance / (2 * (self.usual_age + self.latency))
-        if self.braking < math.inf:
-            linear = min(linear, math.sqrt(self.braking * distance / 4))
-        return linear if gap > 0.0 else -linear
+        speed = distance / (2 * (self.usual_age + self.latency))
+        if self.braking < math.inf and (braked := math.sqrt(self.braking * distance / 4)) < speed:
+            speed = braked
+        return speed if gap > 0.0 else -speed
 
     def horizon(self, speed: float) -> float:
         """Return the gap beyond which neither `approach` nor `stopping` limits `speed`."""

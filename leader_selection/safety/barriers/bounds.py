@@ -69,6 +69,8 @@ class Bounds(Barrier):
             self._anchors, anchor, velocity, _AXES, strict=False
         ):
             up, down = group.approach(high - at), -group.approach(at - low)
+            if down < 0.0 < up and down <= speed <= up:
+                continue
             allowed = add(allowed, axis, max(min(down, 0.0), min(speed, max(up, 0.0))) - speed)
             pull = add(pull, axis, min(up, 0.0) + max(down, 0.0))
         lost = math.dist(allowed, velocity)

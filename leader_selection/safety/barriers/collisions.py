@@ -91,8 +91,12 @@ class Collisions(Barrier):
         The gap ends a buffer short of where the guard would refuse, so that robots slide past each
         other. It is taken in the frame of the moving group, unless the other robot stands.
         """
-        motion, speed, desired, group_velocity, urgency, layout = situation
-        speed = max(speed, math.hypot(*desired))
+        motion, layout, group_velocity = (
+            situation.motion,
+            situation.layout,
+            situation.group_velocity,
+        )
+        speed = max(situation.speed, math.hypot(*situation.desired))
         own, tracker, largest = self.limits, self._tracker, self._worst
         horizon = own.horizon(speed + math.hypot(*group_velocity)) + own.radius + own.margin
         horizon += largest.radius + 2 * own.buffer + largest.margin + tracker.greatest_reach
@@ -127,7 +131,7 @@ class Collisions(Barrier):
             spare = math.dist(slot, layout.offsets[seen.sender]) - apart
             spare -= 0.0 if beacon.held else max(seen.distance - distance, 0.0)
             apart += max(0.0, min(own.buffer, spare))
-            if beacon.urgency > max(urgency, _PATIENCE):
+            if beacon.urgency > max(situation.urgency, _PATIENCE):
                 apart += own.buffer
             along = dot(normal, group_velocity)
             if beacon.held:
