@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from leader_selection.agent.group_velocity import GroupVelocity
 from leader_selection.agent.inbox import Shift
+from leader_selection.localisation.deviation import SCATTER
 from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.navigation.bypass import Bypass
 from leader_selection.protocol.beacon import Beacon
@@ -53,6 +54,8 @@ class Controller:
         self._own = own = fleet.robots[config.index]
         self._drive = robot.kinematics(robot, own, fleet.look_ahead[0])
         self.pulses = Pulses(own.braking, own.speed, steers=self._drive.steers)
+        self._in_place = max(own.buffer, SCATTER * robot.pose_noise)
+        """Metres from its slot within which a robot is not blocked, however it trembles."""
         self._least_slowness = fleet.slowness[0]
         self._group = GroupVelocity(fleet)
         self._tracker = Tracker(config, fleet)
@@ -183,7 +186,7 @@ class Controller:
         if drive.on_floor:
             desired = (desired[0], desired[1], 0.0)
         if filters is not None:
-            desired, arrived = clip(desired, self._own.speed), distance < self._own.buffer
+            desired, arrived = clip(desired, self._own.speed), distance < self._in_place
             desired = filters.steer(
                 motion,
                 drive.speed,

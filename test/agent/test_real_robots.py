@@ -152,3 +152,9 @@ def test_a_localisers_corrections_raise_no_alarm():
     faults = [{"at": 2 + 1.5 * k, "jump_pose": 1, "offset": x} for k, x in enumerate(shifts)]
     outcome = real_robots.run(case("frozen-pose-runaway", faults=faults, duration=12))
     assert (outcome.problems, outcome.doubts) == ({}, 0)
+
+
+def test_declared_noise_is_not_taken_for_a_jam():
+    world = Simulation(real_robots.noisy(seed=5))
+    gaps = [math.dist(*world.step().positions[:2]) for _ in range(500)]
+    assert max(gaps) < 7.0  # The slots are 6 m apart, and a jam would spread them to 13.
