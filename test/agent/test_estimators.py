@@ -33,6 +33,7 @@ def assert_eigenvalues(world, graph=0, tolerance=0.01):
     assert [state.eigenvalue for state in states(world)] == pytest.approx(truth, rel=tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", GRAPHS)
 def test_power_iteration_is_within_one_percent_in_ten_seconds(name):
     world = make_world(graph=GRAPHS[name])
@@ -40,6 +41,7 @@ def test_power_iteration_is_within_one_percent_in_ten_seconds(name):
     assert_eigenvalues(world)
 
 
+@pytest.mark.slow
 def test_power_iteration_recovers_after_each_graph_change():
     world = make_world(graph={"period": 6.0, "cycle": [GRAPHS["star"], GRAPHS["line"]]})
     for number, time in enumerate((5.9, 11.9, 17.9)):
@@ -47,6 +49,7 @@ def test_power_iteration_recovers_after_each_graph_change():
         assert_eigenvalues(world, number % 2)
 
 
+@pytest.mark.slow
 def test_a_settled_power_iteration_rests_until_a_crash_far_away_wakes_it():
     world = make_world(graph=GRAPHS["ring"], faults=[{"at": 6.0, "crash": 9}])
 
@@ -64,6 +67,7 @@ def test_a_settled_power_iteration_rests_until_a_crash_far_away_wakes_it():
     assert [state.eigenvalue for state in states(world)] == pytest.approx(line, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_loss_and_delay_do_not_bias_the_power_iteration():
     network = {"loss": 0.3, "delay": 0.03, "jitter": 0.02, "duplicate": 0.2}
     world = make_world(graph=GRAPHS["line"], network=network)
@@ -71,12 +75,14 @@ def test_loss_and_delay_do_not_bias_the_power_iteration():
     assert_eigenvalues(world, tolerance=1e-3)
 
 
+@pytest.mark.slow
 def test_agents_beyond_the_lanes_take_turns():
     world = make_world(agents=LANES + 4, graph={"edges": random_graph(LANES + 4, 5.0, Random(3))})
     run_until(world, 4.5)
     assert_eigenvalues(world, tolerance=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["line", "star", "complete"])
 def test_pi_ace_finds_the_mean_from_any_state_despite_loss(name):
     world = make_world(graph=GRAPHS[name])
@@ -104,6 +110,7 @@ def test_pi_ace_finds_the_mean_from_any_state_despite_loss(name):
         assert averages.means == pytest.approx(signals.mean(axis=0), abs=5e-3)
 
 
+@pytest.mark.slow
 def test_the_means_follow_a_moving_group_without_lag():
     world = make_world(graph=GRAPHS["ring"])
     run_until(world, 12.0)
@@ -113,6 +120,7 @@ def test_the_means_follow_a_moving_group_without_lag():
         assert state.means[:6] == pytest.approx(means, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_number_of_agents_is_counted_in_each_part():
     parts = [[0, 1, 2], [3, 4, 5, 6, 7, 8, 9]]
     faults = [{"at": 1, "until": 5, "partition": parts}, {"at": 3, "until": 7, "crash": 3}]

@@ -41,6 +41,7 @@ def test_one_followers_offset_decays_at_k_p():
     assert sample.positions[1][0] - 1 == pytest.approx(math.exp(-5 * 0.4), abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("graph", ["ring", "complete"])
 @pytest.mark.parametrize("achieved", [40, 12, 7])
 def test_a_computer_that_cannot_keep_the_rate_does_not_make_the_formation_swing(graph, achieved):
@@ -52,12 +53,14 @@ def test_a_computer_that_cannot_keep_the_rate_does_not_make_the_formation_swing(
     assert later[-1] < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delay", [0.0, 0.05])
 def test_stale_positions_do_not_bend_a_moving_line(delay):
     world = make_world(graph={"type": "line"}, network={"delay": delay}, propagation="relay")
     assert errors(world, run_until(world, 15.0)[-1]).formation_error < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rate", "ticks_late"), [(20, 0), (50, 2), (100, 4)])
 def test_the_complete_graph_is_stable_where_euler_steps_diverge(rate, ticks_late):
     world = make_world(
@@ -70,6 +73,7 @@ def integral(scenario):
     return simulate(scenario).summary["error_integral"]
 
 
+@pytest.mark.slow
 def test_tracking_on_the_reference_scenario():
     scenario = load_scenario(SIX_GRAPHS)
     clean = integral(scenario)
@@ -82,6 +86,7 @@ def test_tracking_on_the_reference_scenario():
     assert far == pytest.approx(clean, rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("strategy", "stays_local"),
     [("local", True), ("random-neighbor", True), ("global", False), ("random", False)],
@@ -127,6 +132,7 @@ def handovers_under_noise(**selection):
     return np.flatnonzero(np.diff([sample.leader for sample in run_until(world, 10.0)]))
 
 
+@pytest.mark.slow
 def test_hysteresis_and_dwell_stop_the_chatter_of_noisy_poses():
     assert len(handovers_under_noise()) > 20
     assert len(handovers_under_noise(hysteresis=0.05)) == 0

@@ -65,6 +65,7 @@ BROKEN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bounds", [SAFETY, PAIR, TRIO], ids=str)
 def test_never_two_leaders_under_one_term_and_one_in_the_end(bounds):
     verdict = verify(bounds, optimise="-O0")
@@ -72,6 +73,7 @@ def test_never_two_leaders_under_one_term_and_one_in_the_end(bounds):
     assert verdict.states > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BROKEN)
 def test_spin_finds_a_rule_that_is_broken_on_purpose(name):
     rule, fault, (bounds, expected) = BROKEN[name]

@@ -16,6 +16,7 @@ from testbed.swarms import case, run_until
 from testbed.trials import real_robots
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "seed"),
     [
@@ -59,6 +60,7 @@ def test_without_a_lag_the_command_is_exactly_the_papers():
             assert state.velocity == tuple(map(sum, zip(state.estimate, pull, strict=True)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "robots"),
     [
@@ -132,6 +134,7 @@ def test_the_likely_cause_is_named(name, fault, words):
     assert words in problem[1]
 
 
+@pytest.mark.slow
 def test_the_others_go_on_round_a_stuck_robot_and_the_operator_takes_it_back_in():
     faults = [{"at": 1, "until": 30, "stuck": "tb0"}]
     world = Simulation(case("stuck-robot-stalls-group", faults=faults, duration=None))

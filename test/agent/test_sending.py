@@ -38,6 +38,7 @@ def rates(world, seconds):
     return sent / (seconds * world.scenario.size)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("loss", "most"), [(0.0, 1.1), (0.3, 1.2)])
 def test_the_papers_scenario_takes_a_quarter_of_the_states_at_about_the_same_error(loss, most):
     results = []
@@ -69,6 +70,7 @@ def test_neighbours_are_never_far_wrong_about_an_agent():
                 assert math.dist(believed, before[j].anchor) <= DISTANCE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", [20, 100])
 def test_loss_shortens_the_heartbeat_so_that_no_neighbour_is_dropped(rate):
     world = quiet_world({"loss": 0.3}, agents=6, rate=rate, **LINE)
@@ -107,6 +109,7 @@ def test_a_neighbour_that_is_overdue_is_asked_to_send():
     assert neighbours.silence[1] < 0.04
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loss", [0.03, 0.08])
 def test_the_leaders_beat_reaches_the_end_of_a_long_line_in_time(loss):
     world = quiet_world({"loss": loss}, agents=12, **LINE, faults=[{"at": 0.5, "crash": 11}])
@@ -114,6 +117,7 @@ def test_the_leaders_beat_reaches_the_end_of_a_long_line_in_time(loss):
     assert {state.claim.epoch for state in states(world)} == {1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strategy", ["constant", "random-neighbor", "random"])
 @pytest.mark.parametrize("crash", [1.0, 1.06, 1.12])
 def test_a_dead_leader_is_replaced_within_the_bound(strategy, crash):
@@ -171,6 +175,7 @@ def test_the_estimators_find_the_truth_also_while_the_formation_stays_bent():
         assert state.tree.size == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("loss", [0.0, 0.3])
 def test_robots_that_cross_keep_apart_and_send_all_their_beacons_only_while_close(loss):
     ring = [(1.5 * math.cos(i * math.pi / 2), 1.5 * math.sin(i * math.pi / 2)) for i in range(4)]

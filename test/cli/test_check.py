@@ -107,6 +107,7 @@ def predicted_over_simulated(**keys):
     return forecast(scenario).settling_time / run(scenario, "distributed")["settling_time"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [
@@ -120,6 +121,7 @@ def test_the_settling_time_of_a_fixed_leader_is_predicted_closely(keys):
     assert ratio == pytest.approx(1, abs=0.1)
 
 
+@pytest.mark.slow
 def test_the_settling_time_under_selection_is_predicted_roughly():
     ratios = [
         predicted_over_simulated(graph={"type": graph}, network={"delay": delay})
@@ -151,6 +153,7 @@ class LateBody(Body):
         super().advance(step)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("graph", "delay"), [("complete", 0), ("grid", 0.05), ("ring", 0.1)])
 def test_the_recommended_gains_calm_late_robots_that_oscillate(graph, delay, monkeypatch):
     monkeypatch.setattr(distributed, "Body", LateBody)

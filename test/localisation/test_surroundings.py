@@ -94,6 +94,7 @@ def test_the_simulated_lidar_gives_zero_where_it_is_blind():
     assert (set(scan.ranges), scan.range_min) == ({0.0, math.inf}, 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("preset", "scan", "heading"),
     [
@@ -113,6 +114,7 @@ def test_a_robot_goes_round_a_pillar_that_only_its_lidar_shows(preset, scan, hea
         assert world.time < 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("blind", "heading"), [(0.16, PI), (0.5, 0.0)])
 def test_a_robot_that_is_pressed_against_an_unknown_wall_never_forgets_it(blind, heading):
     wall = {"obstacles": [{"box": [[0.6, 0.7], [-30, 30]], "known": False}]}

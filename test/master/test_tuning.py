@@ -17,6 +17,7 @@ def gains(world):
     return {agent.knowledge.tuned.gains.k_p for agent in world.agents}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", [20, 100])
 @pytest.mark.parametrize("seed", range(8))
 def test_a_change_is_in_force_on_ten_agents_within_a_second_under_loss(seed, rate):
@@ -103,6 +104,7 @@ def test_a_strategy_that_names_a_leader_moves_the_lead_there_unless_it_is_missin
         world.master.tuner.tune({"selection.strategy": "best-eigenvalue"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("absent", [1, 2, 4, 5])
 def test_the_lead_goes_to_a_named_leader_but_not_across_a_cut(absent):
     faults = [{"at": 0.2, "until": 4.0, "freeze": absent}]

@@ -54,6 +54,7 @@ def record(folder, places, commands, robots, rate=50, **summary):
     recorder.close(rate, summary)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("robots", [DRONE, WHEELS], ids=["holonomic", "differential"])
 def test_it_finds_the_response_dead_band_and_drift_through_noise(calibrate, robots):
     actual = {"delay": 0.15, "lag": 0.3, "dead_band": 0.03, "drift": [0.01, -0.005]}
@@ -172,6 +173,7 @@ def test_a_run_without_commands_is_refused(calibrate):
     assert "positions.csv has no commands" in err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("robots", [DRONE, WHEELS], ids=["holonomic", "differential"])
 def test_the_shipped_scenario_keeps_robots_of_an_unknown_lag_near_their_starts(robots):
     slow = robots | {"actual": {"delay": 0.2, "lag": 0.8}}

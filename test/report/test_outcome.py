@@ -73,6 +73,7 @@ def test_a_run_without_a_goal_has_neither_arrived_nor_missed():
     assert (summary["arrived"], summary["incidents"]) == (None, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "first_line", "strict"),
     [
@@ -182,6 +183,7 @@ def test_each_fault_is_one_incident_that_ends_with_it(fault, incident):
     assert 5.0 <= first["until"] < 5.6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_summaries_agree_with_an_independent_reading(seed):
     assert errands.run_case(seed)[0] is None

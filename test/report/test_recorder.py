@@ -127,6 +127,7 @@ def test_a_formation_that_drifts_apart_shows_in_metres(tmp_path):
     assert max(panel.lines[0].get_ydata()) == pytest.approx(9.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("keys", "drifts"), [({}, True), ({"propagation": "relay"}, False)])
 def test_a_settling_time_that_hides_a_drift_gets_a_note(keys, drifts):
     keys = {"rate": 20, "duration": 15, "reference": {"timeout": 6}, **keys}
@@ -160,6 +161,7 @@ def test_min_distance_is_over_every_tick_even_where_positions_are_thinned(size, 
     assert open_run(tmp_path).positions == pytest.approx(walks[:: 3 if size > 100 else 1], abs=1e-9)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_duration(tmp_path):
     def peak(ticks):
         tracemalloc.start()

@@ -99,6 +99,7 @@ def test_a_file_that_is_missing_or_empty_is_named(folder):
         open_run(folder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [["plot", "--force"], ["export"]])
 def test_a_command_warns_of_the_cut_and_goes_on(folder, words, capsys):
     without_last_row(folder / "positions.csv")

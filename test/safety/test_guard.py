@@ -89,16 +89,19 @@ def _no_qp(monkeypatch):
     monkeypatch.setattr(qp, "nearest", lambda desired, planes: desired)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_guard_holds(seed):
     assert breaches(seed) == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_guard_holds_for_unlike_lags_that_are_known_to_within_30_percent(seed):
     assert breaches(seed, lagging=True) == set()
 
 
+@pytest.mark.slow
 def test_without_the_guard_everything_fails(monkeypatch):
     monkeypatch.setattr(SafetyFilter, "free_path", lambda self, direction, spread: math.inf)
     assert set().union(*map(breaches, SEEDS[:6])) == {"collision", "wall", "split"}

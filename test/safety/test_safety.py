@@ -119,6 +119,7 @@ def test_wheeled_robots_at_rest_have_their_centres_on_the_slots_and_do_not_spin(
     assert [body.heading for body in result.world.bodies] == pytest.approx(headings, abs=0.02)
 
 
+@pytest.mark.slow
 @ROBOTS
 def test_eight_robots_cross_a_circle(robots):
     result = run(circle(8), -circle(8), robots=robots, safety=AVOID, until=0.05)
@@ -130,6 +131,7 @@ def test_without_the_filter_they_collide():
     assert run(circle(8), -circle(8), until=0.05).closest < 0.22
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
     [
@@ -153,6 +155,7 @@ def test_drones_swap_heights_far_from_the_origin():
     assert result.errors[-1] < 0.05
 
 
+@pytest.mark.slow
 def test_a_robot_that_is_shut_out_of_a_dense_grid_gets_in():
     slots = [[0.3 * (i % 3), 0.3 * (i // 3)] for i in range(9)]
     result = run(slots, [*slots[:4], [-0.5, 0.3], *slots[5:]], safety=AVOID, until=0.05)
@@ -183,6 +186,7 @@ def shuffled_line(robots, *, keep_connected, order=1, **keys):
     return run(circle(8, 2.4), starts, robots=robots, graph={"range": 2.2}, safety=safety, **keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("robots", "order"), [(WHEELED, 3), (WHEELED, 4), (POINT, 1), (HEAVY, 2)])
 def test_a_shuffled_line_becomes_a_circle_and_stays_connected(robots, order):
     result = shuffled_line(robots, keep_connected=True, order=order, until=0.1, duration=150)
@@ -245,6 +249,7 @@ def test_a_leader_whose_place_leaves_no_room_for_the_others_gives_way():
     assert result.errors[-1] < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["wheeled", "drones"])
 @pytest.mark.parametrize("send", ["every-tick", "on-change"])
 def test_the_shipped_rooms_hold_formation_through_hand_overs(name, send):

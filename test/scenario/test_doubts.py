@@ -221,6 +221,7 @@ def test_a_stored_run_that_is_made_longer_says_that_its_reference_ends(write):
     assert load_scenario("paper", duration=60).doubts == ()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [

@@ -282,6 +282,7 @@ def scenario_keys(draw):
     return {"agents": names, "dimension": 2, **draw(optional)}
 
 
+@pytest.mark.slow
 @settings(max_examples=120, deadline=None, derandomize=True, database=None)
 @given(keys=scenario_keys())
 def test_a_dump_repeats_any_scenario(keys, tmp_path_factory):

@@ -207,6 +207,7 @@ PAST_A_LIMIT = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PAST_A_LIMIT)
 def test_a_limit_is_enforced_before_allocating(load, name):
     tracemalloc.start()

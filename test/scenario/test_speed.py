@@ -62,6 +62,7 @@ CAPPED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("key", "basics", "options"), CAPPED)
 def test_the_cap_is_what_is_flown_and_the_remedy_lifts_it(key, basics, options):
     scenario = swarm(*basics, **options)

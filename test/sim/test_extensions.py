@@ -15,6 +15,7 @@ from testbed.trials.extensions import CASES, integral, solver_case
 LAG = {"response": {"delay": 0.15, "lag": 0.3}}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_ideal_agrees_with_an_ode_solver(name):
     scenario = solver_case(name, duration=0.8)
@@ -50,6 +51,7 @@ def test_a_large_swarm_takes_the_series_and_agrees_too(monkeypatch):
     assert worst_gap(scenario, ideal.samples(scenario)) < 1e-7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["unlike robots, constant", "lag and delay", "deputies"])
 def test_the_agents_come_near_the_exact_solution(name):
     scenario = solver_case(name, duration=3.0, rate=100)

@@ -32,6 +32,7 @@ def test_a_dead_leader_is_replaced_within_the_bound(graph):
     assert world.agents[leaders(world)[0]].state.estimate == (1.0, 0.0, 0.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crash", [1.52, 1.74, 1.76, 1.99, 7.74])
 def test_a_graph_switch_does_not_push_failover_past_a_second(crash):
     paper = load_scenario("paper")
@@ -66,6 +67,7 @@ def test_followers_drop_a_silent_neighbour_and_keep_formation():
     assert world.statuses[4].warning == "it does not hear agent_5"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("propagation", ["consensus", "relay"])
 def test_each_part_has_a_leader_and_the_one_without_the_master_stops(propagation):
     faults = [{"at": 4, "until": 9, "partition": PARTS}]
@@ -90,6 +92,7 @@ def test_a_restarted_first_leader_rejoins_as_a_follower():
     assert world.agents[0].state.time == pytest.approx(5.0, abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_group_stops_in_formation_without_the_master_and_goes_on_with_it():
     reference = {"period": 9.0, "velocities": [[1, 0], [0, 1]]}
     world = make_world(reference=reference, faults=[{"at": 6, "until": 10, "crash": "master"}])
@@ -111,6 +114,7 @@ def test_a_reference_sent_to_a_former_leader_arrives():
     assert {state.reference.velocity for state in states(world)} == {(0.0, 1.0, 0.0)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "word"),
     [
@@ -163,6 +167,7 @@ def test_a_stop_given_to_a_master_that_has_heard_nobody_yet_holds():
     assert max(speeds(run_until(world, 5.0)[-1])) == 0.0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("offset", [-3600.0, -3.0, -0.005, 3.0, 1e8])
 @pytest.mark.parametrize("who", [4, "master"])
 def test_a_clock_that_differs_or_steps_changes_nothing(who, offset):
@@ -173,6 +178,7 @@ def test_a_clock_that_differs_or_steps_changes_nothing(who, offset):
     assert [state.time for state in states(world)] == pytest.approx([3.0] * 10, abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_shipped_faults_end_in_formation():
     world = Simulation(load_scenario("faults"))
     assert errors(world, run_until(world, 39.9)[-1]).formation_error < 0.05

@@ -95,6 +95,7 @@ def test_both_solvers_give_the_matrix_exponential(solver, k_p, k_u):
     assert later == pytest.approx(expm(0.1 * generator) @ state, abs=1e-12)
 
 
+@pytest.mark.slow
 def test_a_large_sparse_swarm_runs_as_it_would_on_the_dense_solver(monkeypatch):
     keys = {"agents": 400, "duration": 0.1, "graph": {"type": "grid"}}
     dense_solver = flow.modal_step

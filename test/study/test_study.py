@@ -81,6 +81,7 @@ def test_python_values_get_labels_that_read_back():
     assert variation.labels == ("0.5", "null", '"null"', '"a, b"', '[1, "7"]', "{type: ring}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -196,6 +197,7 @@ def test_a_damaged_file_is_named_and_left_alone(line, cause, copy, capsys):
     assert (copy / "runs.csv").read_text() == "".join(lines)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "reason"), [("raises_sometimes", "KeyError"), ("dies_sometimes", "process died")]
 )
@@ -251,12 +253,14 @@ def test_without_a_goal_arrival_is_unknown(finished):
     assert {row["arrived"] for row in rows(finished / "out" / "compare.csv")} == {""}
 
 
+@pytest.mark.slow
 def test_the_folder_draws_as_the_study_did_with_its_baseline(copy, tmp_path):
     assert command("--resume", "--out", copy, "--baseline", f"graph={GRAPHS[1]}") == 0
     assert main(["plot", str(copy), "--out", str(tmp_path / "again.png")]) == 0
     assert (tmp_path / "again.png").read_bytes() == (copy / "compare.png").read_bytes()
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(tmp_path):
     (tmp_path / "script.py").write_text(
         "import leader_selection as ls\n"

@@ -158,6 +158,7 @@ def test_the_cost_expands_into_sums_and_local_terms(case, shift):
         assert shared - removed + case.size * added == pytest.approx(case.squared_error(leader))
 
 
+@pytest.mark.slow
 def test_the_strategies_rank_by_settling_time_global_local_random_constant():
     means = [
         np.mean(

@@ -116,6 +116,7 @@ def test_edges_within_a_range_far_from_the_origin():
     assert graphs.edges_within(points + 5e6, 1.5) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("laplacian", list(every_laplacian()))
 def test_control_spread_is_where_a_steady_push_leaves_the_group(laplacian):
     size = len(laplacian)
