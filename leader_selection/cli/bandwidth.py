@@ -13,13 +13,9 @@ _CROWDED = 0.5
 def explain_bandwidth(scenario: Scenario) -> Iterator[str]:
     """Yield the predicted traffic, and the verdict."""
     steady, busy = predict(scenario), predict(scenario, busy=True)
-    text = f"With a computer on each robot, the swarm sends {_figures(steady)}."
-    if busy != steady:
-        text = (
-            f"With a computer on each robot, the swarm sends {_figures(steady)} in steady travel. "
-            f"While robots manoeuvre or pass closely, or links are bad, up to {_figures(busy)}."
-        )
-    yield text
+    peak = f"While robots manoeuvre or pass closely, or links are bad, up to {_figures(busy)}"
+    more = "" if busy == steady else f" in steady travel. {peak}"
+    yield f"With a computer on each robot, the swarm sends {_figures(steady)}{more}."
     if steady.airtime > _CROWDED:
         yield f"Wi-Fi will not carry that; {_remedy(scenario)}. On one computer it does not matter."
 

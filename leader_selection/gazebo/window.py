@@ -1,12 +1,11 @@
 """Gazebo's window: its layout, and a camera that frames the group."""
 
 import math
-from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from leader_selection.gazebo.sdf import Tree, add, fill
 from leader_selection.scenario.model import Scenario
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import mean
 
 _SIZE = {"width": 1100, "height": 800}
 """Pixels."""
@@ -23,22 +22,16 @@ _UNSEEN = ("GzSceneManager", "InteractiveViewControl", "CameraTracking", "Marker
 """The plugins that fill the scene and move the camera."""
 
 
-def centre(points: Sequence[Vector]) -> Vector:
-    """Return the mean of `points`."""
-    x, y, z = (sum(axis) / len(points) for axis in zip(*points, strict=True))
-    return x, y, z
-
-
 def group_radius(scenario: Scenario) -> float:
     """Return the radius, in m, that holds the group at its start and in its formation."""
     shapes = (scenario.start.positions, scenario.offsets)
-    reach = max(math.dist(point, centre(shape)) for shape in shapes for point in shape)
+    reach = max(math.dist(point, mean(shape)) for shape in shapes for point in shape)
     return reach + max(robot.radius for robot in scenario.robots) + _AROUND
 
 
 def camera_pose(scenario: Scenario) -> tuple[float, ...]:
     """Return x, y, z, roll, pitch and yaw. It looks along y, so x runs to the right as on a map."""
-    (x, y, z), distance = centre(scenario.start.positions), _DISTANCE * group_radius(scenario)
+    (x, y, z), distance = mean(scenario.start.positions), _DISTANCE * group_radius(scenario)
     back, up = distance * math.cos(_PITCH), distance * math.sin(_PITCH)
     return x, y - back, z + up, 0.0, _PITCH, math.pi / 2
 

@@ -8,21 +8,11 @@ from xml.etree.ElementTree import Element, indent, tostring
 import yaml
 
 from leader_selection.errors import InputError
+from leader_selection.gazebo import sdf
 from leader_selection.gazebo.bridge import bridge_entries
 from leader_selection.gazebo.models import add_robot, has_gravity
 from leader_selection.gazebo.proof import add_probe
 from leader_selection.gazebo.release import Release
-from leader_selection.gazebo.sdf import (
-    Tree,
-    add,
-    add_collision,
-    add_system,
-    add_visual,
-    at,
-    find_system,
-    put,
-    read_sdf,
-)
 from leader_selection.gazebo.turtlebot3 import STEP, TurtleBot3
 from leader_selection.gazebo.walls import add_walls
 from leader_selection.scenario.model import Scenario
@@ -76,18 +66,18 @@ def world_sdf(
         sinks = has_gravity(scenario) and scenario.dimension == 3
         step = STEP if choices.turtlebot3 or sinks else physics_step(scenario.rate)
         pace = {"max_step_size": step, "real_time_factor": speed}
-        add(world, "physics", pace, name="default", type="ignored")
+        sdf.add(world, "physics", pace, name="default", type="ignored")
     else:
-        root, world = read_sdf(choices.world, "world", release)
+        root, world = sdf.read_sdf(choices.world, "world", release)
         _take_over(world, scenario, speed, choices.world)
-    systems: dict[str, Tree] = {"Physics": {}, "UserCommands": {}, "SceneBroadcaster": {}}
+    systems: dict[str, sdf.Tree] = {"Physics": {}, "UserCommands": {}, "SceneBroadcaster": {}}
     if any(robot.scan for robot in scenario.robots):
         systems["Sensors"] = {"render_engine": choices.engine or "ogre2"}
     for system, settings in systems.items():
-        if find_system(world, system) is None:
-            add_system(world, release, system, settings)
-    if choices.engine and (sensors := find_system(world, "Sensors")) is not None:
-        put(sensors, "render_engine", choices.engine)
+        if sdf.find_system(world, system) is None:
+            sdf.add_system(world, release, system, settings)
+    if choices.engine and (sensors := sdf.find_system(world, "Sensors")) is not None:
+        sdf.put(sensors, "render_engine", choices.engine)
     add_walls(world, scenario, with_map=choices.world is None)
     for index in range(scenario.size):
         add_robot(world, scenario, index, release, choices.turtlebot3)
@@ -116,17 +106,18 @@ def write_world(
 def _empty_world(root: Element, scenario: Scenario) -> Element:
     """Append a world with a light and a floor."""
     gravity = has_gravity(scenario)
-    world = add(root, "world", {"gravity": (0.0, 0.0, -9.81 if gravity else 0.0)}, name=WORLD)
+    world = sdf.add(root, "world", {"gravity": (0.0, 0.0, -9.81 if gravity else 0.0)}, name=WORLD)
     # No robot's name has a hyphen.
     sun = {"diffuse": (0.9, 0.9, 0.9, 1.0), "direction": (-0.4, 0.2, -0.9), "cast_shadows": "true"}
-    far = {"pose": at(z=1000.0)}  # The window draws a green frame where a light is.
-    add(world, "light", {**far, **sun}, name="the-sun", type="directional")
-    floor = add(add(world, "model", {"static": "true"}, name="the-floor"), "link", {}, name="floor")
+    far = {"pose": sdf.at(z=1000.0)}  # The window draws a green frame where a light is.
+    sdf.add(world, "light", {**far, **sun}, name="the-sun", type="directional")
+    model = sdf.add(world, "model", {"static": "true"}, name="the-floor")
+    floor = sdf.add(model, "link", {}, name="floor")
     plane = {"plane": {"normal": (0, 0, 1), "size": (200, 200)}}
     # Robots that fly below z = 0, as the paper's do, show through it.
-    add_visual(floor, "floor", at(), plane, (0.7, 0.7, 0.7, 1.0 if gravity else 0.5))
+    sdf.add_visual(floor, "floor", sdf.at(), plane, (0.7, 0.7, 0.7, 1.0 if gravity else 0.5))
     if gravity:
-        add_collision(floor, "floor", at(), plane, friction=1.0)
+        sdf.add_collision(floor, "floor", sdf.at(), plane, friction=1.0)
     return world
 
 
@@ -140,6 +131,6 @@ def _take_over(world: Element, scenario: Scenario, speed: float, file: Path) -> 
             "remove it from the world"
         )
     if world.find("physics") is None:
-        add(world, "physics", {"max_step_size": STEP}, name="default", type="ignored")
+        sdf.add(world, "physics", {"max_step_size": STEP}, name="default", type="ignored")
     for physics in world.findall("physics"):
-        put(physics, "real_time_factor", f"{speed:g}")
+        sdf.put(physics, "real_time_factor", f"{speed:g}")

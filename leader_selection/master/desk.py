@@ -65,7 +65,7 @@ class Desk:
         if self._master.book.stopped:
             raise RunError("the emergency stop is latched; release it first")
         self._master.start()
-        return "\nwarning: ".join(["started", *map(str, self._master.warnings())])
+        return "\nwarning: ".join(["started", *map(str, self._master.roster.warnings())])
 
     def pause(self) -> str:
         """Hold every robot still until `start`."""

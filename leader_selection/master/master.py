@@ -115,10 +115,6 @@ class Master:
             return [*reasons, dropped] if (dropped := self.drops.cause) else reasons
         return self.roster.overlaps()
 
-    def warnings(self) -> list[Cause]:
-        """Return what the agents find odd, though it does not keep the run from starting."""
-        return self.roster.warnings()
-
     def start(self) -> None:
         """Start the run, or resume it. Raises RunError, with the reasons, if it cannot."""
         if not self.book.orders.starts:

@@ -34,7 +34,7 @@ def write_bag(folder: Path, bag: Path) -> None:
             f"export needs the library rosbags ({error}); run: pip install 'rosbags>=0.11'"
         ) from error
 
-    scenario, _ = read_header(folder)
+    scenario, *_ = read_header(folder)
     store = get_typestore(Stores.ROS2_HUMBLE)
     entries = heapq.merge(
         _trace(folder, scenario, store.types),

@@ -1,8 +1,7 @@
 """Strategies side by side: a dot for each seed, and the means with their confidence intervals."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,13 +21,13 @@ _LABELS = 0.38
 
 
 def comparison(
-    results: Mapping[str, Iterable[Mapping[str, Any]]],
+    results: Mapping[str, Mapping[str, Array]],
     title: str,
     baseline: str = "",
     notes: Sequence[str] = (),
     width: float | None = None,
 ) -> Figure:
-    """Return a panel per figure and a row per name, given the `KEYS` of that name's runs.
+    """Return a panel per figure and a row per name, given each of `KEYS` by seed.
 
     With a `width` in inches, it is laid out for print.
     """
@@ -62,10 +61,8 @@ def _panels(
     return figure, dict(zip(keys, grid.ravel(), strict=False))
 
 
-def _fill(panels: Mapping[str, Axes], results: Mapping[str, Iterable[Mapping[str, Any]]]) -> None:
-    for row, runs in enumerate(results.values()):
-        cells = (math.nan if run.get(key) is None else run[key] for run in runs for key in KEYS)
-        columns = dict(zip(KEYS, np.fromiter(cells, float).reshape(-1, len(KEYS)).T, strict=True))
+def _fill(panels: Mapping[str, Axes], results: Mapping[str, Mapping[str, Array]]) -> None:
+    for row, columns in enumerate(results.values()):
         for key, axes in panels.items():
             _draw(axes, row, key, columns)
     for key, axes in panels.items():

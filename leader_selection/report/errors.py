@@ -2,15 +2,23 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from leader_selection.protocol.causes import Cause
-from leader_selection.report.sample import Sample, Vectors
+from leader_selection.report.sample import Sample
 from leader_selection.theory.metric import Array, error_norms
 from leader_selection.theory.vectors import Vector
+
+MOTION_COLUMNS: dict[str, int | slice] = {
+    "headings": 0,
+    "commands": slice(1, 4),
+    "turn_rates": 4,
+    "command_ages": 5,
+}
+"""Where each of these fields of a `Sample`, or of a `Run`, lies in `Chunk.motions`."""
 
 
 class Errors(NamedTuple):
@@ -43,7 +51,7 @@ class Chunk(NamedTuple):
     errors: Array
     """One column per field of `Errors`."""
     motions: Array
-    """Heading, command (3), turn rate and command age, of shape (ticks, agents, 6)."""
+    """Of shape (ticks, agents, 6): see `MOTION_COLUMNS`."""
     held: Sequence[Mapping[int, Cause]]
     ways: Sequence[tuple[Vector, ...]]
     problems: Sequence[Cause | None]
@@ -81,6 +89,10 @@ def measure_chunk(samples: Sequence[Sample], k_n: float) -> Chunk:
     named, references = np.array(columns["leader"]), np.array(columns["reference"], float)
     living = np.frombuffer(b"".join(map(bytes, columns["alive"])), bool).reshape(len(samples), -1)
     errors = error_norms(positions, slots, velocities, estimates, references, named, living, k_n)
+    motions = np.zeros((*living.shape, 6))
+    for name, place in MOTION_COLUMNS.items():
+        if len(columns[name][0]):
+            motions[:, :, place] = _stack(columns[name])
     return Chunk(
         times=np.array(columns["time"], float),
         leader=named,
@@ -90,31 +102,20 @@ def measure_chunk(samples: Sequence[Sample], k_n: float) -> Chunk:
         alive=living,
         positions=positions,
         errors=errors.T,
-        motions=_motions(samples),
+        motions=motions,
         held=columns["held"],
         ways=columns["way"],
         problems=columns["problem"],
     )
 
 
-def _motions(samples: Sequence[Sample]) -> Array:
-    first = samples[0]
-    motions = np.zeros((len(samples), len(first.alive), 6))
-    if len(first.commands):
-        motions[:, :, 1:4] = _stack([sample.commands for sample in samples])
-    for column, name in ((0, "headings"), (4, "turn_rates"), (5, "command_ages")):
-        rows = [getattr(sample, name) for sample in samples]
-        if len(rows[0]):
-            motions[:, :, column] = rows[0] if all(row is rows[0] for row in rows) else rows
-    return motions
-
-
-def _stack(rows: Sequence[Vectors]) -> Array:
+def _stack(rows: Sequence[Any]) -> Array:
+    """Return one field of the samples, which has a number or a vector for each agent."""
     first = rows[0]
-    shape = (len(rows), len(first), 3)
+    shape = (len(rows), len(first), *np.shape(first[0]))
     if all(row is first for row in rows):
         return np.broadcast_to(np.asarray(first, float), shape)
-    if isinstance(first, np.ndarray):
+    if isinstance(first, np.ndarray) or len(shape) == 2:
         return np.array(rows, float)
     # Twice as fast as np.array on nested tuples.
     return np.fromiter(chain.from_iterable(chain.from_iterable(rows)), float).reshape(shape)

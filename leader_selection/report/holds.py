@@ -40,6 +40,5 @@ class Holds:
         if key not in own:
             own[key] = {"name": self._names[agent], "time": time, "until": None}
             own[key] |= {"reason": reason.text, "code": key.value}
-        entry = own[key]
-        entry["until"] = None
-        return entry
+        own[key]["until"] = None
+        return own[key]

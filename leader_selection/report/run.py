@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from leader_selection.errors import InputError, InputWarning
 from leader_selection.parts import named_only
 from leader_selection.report.csv_reader import check_range, count_rows, dialect, read_blocks
-from leader_selection.report.errors import Chunk
+from leader_selection.report.errors import MOTION_COLUMNS, Chunk
 from leader_selection.report.folder import FORMAT
 from leader_selection.report.integrity import file_warnings
 from leader_selection.report.outcome import outcome_lines
@@ -66,18 +66,23 @@ class Run:
 def from_chunks(scenario: Scenario, summary: Mapping[str, Any], chunks: Sequence[Chunk]) -> Run:
     """Return the run that a recorder's listener saw."""
     trace = _columns(np.vstack([trace_rows(chunk, scenario) for chunk in chunks]))
-    positions = np.concatenate([chunk.positions for chunk in chunks])
-    alive = np.concatenate([chunk.alive for chunk in chunks])
-    held = np.concatenate([chunk.held_mask() for chunk in chunks])
-    motions = np.concatenate([chunk.motions for chunk in chunks])
     befores = [(), *(chunk.ways[-1] for chunk in chunks)]
     ways = [
         (round(float(chunk.times[tick]), 9), np.array(way, float).reshape(-1, 3))
         for chunk, before in zip(chunks, befores, strict=False)
         for tick, way in chunk.new_ways(before)
     ]
-    times = trace["time"]
-    return Run(scenario, summary, trace, times, positions, alive, held, ways, **_split(motions))
+    return Run(
+        scenario=scenario,
+        summary=summary,
+        trace=trace,
+        position_times=trace["time"],
+        positions=np.concatenate([chunk.positions for chunk in chunks]),
+        alive=np.concatenate([chunk.alive for chunk in chunks]),
+        held=np.concatenate([chunk.held_mask() for chunk in chunks]),
+        ways=ways,
+        **_split(np.concatenate([chunk.motions for chunk in chunks])),
+    )
 
 
 def read_run(folder: Path, detail: int | None = None) -> Run:
@@ -86,7 +91,7 @@ def read_run(folder: Path, detail: int | None = None) -> Run:
     With `detail`, keep memory bounded for drawing: about that many instants of the positions,
     and of as many stretches of the trace only the ends and the least and greatest error.
     """
-    scenario, summary, damage = _checked_header(folder)
+    scenario, summary, damage = read_header(folder)
     size, path = scenario.size, folder / "trace.csv"
     if detail is None:
         rows = list(trace_blocks(folder, scenario))
@@ -94,17 +99,25 @@ def read_run(folder: Path, detail: int | None = None) -> Run:
         stretch = math.ceil(count_rows(path) / detail)
         rows = [_outline(block, stretch) for block in trace_blocks(folder, scenario)]
         detail = max(2, min(detail, _DRAWN_POSITIONS // size))
-    trace = _columns(np.vstack([np.empty((0, len(TRACE))), *rows]))
     empty = np.empty((0, size, len(_position_columns(folder))))
     instants = np.concatenate([empty, *position_blocks(folder, size, detail)])
-    times, positions, motions = instants[:, 0, 0], instants[:, :, 2:5], instants[:, :, 5:]
+    times = instants[:, 0, POSITIONS.index("time")]
     alive, held = np.ones((len(times), size), bool), np.zeros((len(times), size), bool)
     _apply_changes(folder / "alive.csv", ALIVE, times, alive)
     if (folder / "held.csv").exists():
         _apply_changes(folder / "held.csv", HELD, times, held)
-    ways = _read_ways(folder / "way.csv") if (folder / "way.csv").exists() else []
-    run = Run(scenario, summary, trace, times, positions, alive, held, ways, **_split(motions))
-    return replace(run, damage=damage)
+    return Run(
+        scenario=scenario,
+        summary=summary,
+        trace=_columns(np.vstack([np.empty((0, len(TRACE))), *rows])),
+        position_times=times,
+        positions=instants[:, :, POSITIONS.index("x") : len(POSITIONS)],
+        alive=alive,
+        held=held,
+        ways=_read_ways(folder / "way.csv") if (folder / "way.csv").exists() else [],
+        damage=damage,
+        **_split(instants[:, :, len(POSITIONS) :]),
+    )
 
 
 def require_run(folder: Path) -> None:
@@ -119,21 +132,11 @@ def require_run(folder: Path) -> None:
             raise InputError(f"{folder} {cause}; name the output folder of a run")
 
 
-def read_header(folder: Path) -> tuple[Scenario, dict[str, Any]]:
-    """Return a folder's scenario and summary, and warn of files that are not as it wrote them."""
-    return _checked_header(folder)[:2]
+def read_header(folder: Path) -> tuple[Scenario, dict[str, Any], tuple[str, ...]]:
+    """Return a folder's scenario, summary and `Run.damage`, and warn of the last.
 
-
-def _checked_header(folder: Path) -> tuple[Scenario, dict[str, Any], tuple[str, ...]]:
-    scenario, summary = _header(folder)
-    damage = tuple(file_warnings(folder, scenario, summary))
-    for text in damage:
-        warnings.warn(text, InputWarning, stacklevel=4)  # at the call of `open_run`
-    return scenario, summary, damage
-
-
-def _header(folder: Path) -> tuple[Scenario, dict[str, Any]]:
-    """A user's rule and parts are named, but not imported."""
+    A user's rule and parts are named, but not imported.
+    """
     require_run(folder)
     summary = _read_summary(folder / "summary.json")
     path = folder / "scenario.yaml"
@@ -143,17 +146,19 @@ def _header(folder: Path) -> tuple[Scenario, dict[str, Any]]:
     if strategy is None:
         selection = yaml.load(path.read_bytes(), yaml.BaseLoader).get("selection")
         strategy = selection.get("strategy", "local") if isinstance(selection, dict) else "local"
-    return replace(scenario, selection=replace(scenario.selection, strategy=str(strategy))), summary
+    scenario = replace(scenario, selection=replace(scenario.selection, strategy=str(strategy)))
+    damage = tuple(file_warnings(folder, scenario, summary))
+    for text in damage:
+        warnings.warn(text, InputWarning, stacklevel=4)  # at the call of `open_run`
+    return scenario, summary, damage
 
 
 def trace_blocks(folder: Path, scenario: Scenario) -> Iterator[Array]:
     """Yield the rows of trace.csv block by block, with the columns of `TRACE`."""
     path = folder / "trace.csv"
     for block in read_blocks(path, TRACE):
-        check_range(path, "leader", block[:, TRACE.index("leader")], scenario.size)
-        check_range(
-            path, "graph", block[:, TRACE.index("graph")], max(1, len(scenario.graph.cycle))
-        )
+        for name, count in (("leader", scenario.size), ("graph", len(scenario.graph.cycle) or 1)):
+            check_range(path, name, block[:, TRACE.index(name)], count)
         yield block
 
 
@@ -169,7 +174,8 @@ def position_blocks(folder: Path, size: int, most: int | None = None) -> Iterato
         kept = np.linspace(0, instants - 1, most).round().astype(int).tolist()
     for rows in read_blocks(path, columns, size, kept):
         block = rows.reshape(-1, size, len(columns))
-        if (block[:, :, 1] != np.arange(size)).any() or not np.isfinite(block).all():
+        agents = block[:, :, columns.index("agent")]
+        if (agents != np.arange(size)).any() or not np.isfinite(block).all():
             raise InputError(
                 f"{path} does not hold finite positions of {size} agents in order at every time; "
                 "restore the file, or repeat the run from scenario.yaml"
@@ -184,24 +190,23 @@ def _position_columns(folder: Path) -> tuple[str, ...]:
 
 def _split(motions: Array) -> dict[str, Any]:
     """Return the columns of `MOTIONS`, if there are any, as fields of a `Run`."""
-    places: dict[str, int | slice] = {"headings": 0, "commands": slice(1, 4)}
-    places |= {"turn_rates": 4, "command_ages": 5}
-    return {name: motions[:, :, place] for name, place in places.items() if motions.shape[2]}
+    return {name: motions[:, :, at] for name, at in MOTION_COLUMNS.items() if motions.shape[2]}
 
 
 def _read_ways(path: Path) -> list[tuple[float, Array]]:
     rows = np.vstack([np.empty((0, len(WAY))), *read_blocks(path, WAY)])
     if not np.isfinite(rows).all():
         raise InputError(f"{path} holds a point that is not finite; remove it to open the rest")
-    parts = np.split(rows, np.flatnonzero(rows[:, 1] <= 0))
-    return [(float(part[0, 0]), part[part[:, 1] >= 0, 2:]) for part in parts if len(part)]
+    point, x = WAY.index("point"), WAY.index("x")
+    parts = np.split(rows, np.flatnonzero(rows[:, point] <= 0))
+    return [(float(part[0, 0]), part[part[:, point] >= 0, x:]) for part in parts if len(part)]
 
 
 def _apply_changes(
     path: Path, columns: Sequence[str], times: Array, flags: NDArray[np.bool_]
 ) -> None:
     for block in read_blocks(path, columns):
-        check_range(path, "agent", block[:, 1], flags.shape[1])
+        check_range(path, "agent", block[:, columns.index("agent")], flags.shape[1])
         for time, agent, flag in block:
             flags[times >= time, int(agent)] = bool(flag)
 

@@ -17,7 +17,7 @@ from PIL import Image
 
 from leader_selection import load_scenario, open_run, simulate
 from leader_selection.cli import main
-from leader_selection.report.comparison import comparison
+from leader_selection.report.comparison import KEYS, comparison
 from leader_selection.report.study.intervals import interval, mean_span
 
 STORED = Path(__file__).parents[1] / "runs" / "format-1"
@@ -199,7 +199,7 @@ def test_the_interval_is_students():
 
 
 def test_a_users_text_is_not_read_as_mathematics():
-    results = {"a": [{"error_integral": 1.0, "settling_time": None, "handovers": 0}]}
+    results = {"a": dict.fromkeys(KEYS, np.ones(1))}
     figure = comparison(results, r"$\broken{$.yaml")
     figure.canvas.draw()
     assert r"\broken{" in figure.texts[0].get_text()

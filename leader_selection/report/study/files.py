@@ -1,7 +1,6 @@
 """The files that a study ends with, beside runs.csv."""
 
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -54,14 +53,11 @@ def side_by_side(results: Results, width: float | None = None) -> Figure:
     """Return the figure with a row for each strategy in each of the first cases."""
     columns = {key: results.figure(key) for key in KEYS if key != RATIO}
     columns[RATIO] = results.ratios("error_integral")
-
-    def runs(case: int, rank: int) -> Iterator[dict[str, float]]:
-        for seed in range(len(results.seeds)):
-            yield {key: values[seed, case, rank] for key, values in columns.items()}
-
     shown = results.cases[: max(_MOST_ROWS // len(results.strategies), 1)]
     named = {
-        ", ".join([*map(results.short, results.vary, labels), strategy]): runs(case, rank)
+        ", ".join([*map(results.short, results.vary, labels), strategy]): {
+            key: values[:, case, rank] for key, values in columns.items()
+        }
         for case, labels in enumerate(shown)
         for rank, strategy in enumerate(results.strategies)
     }

@@ -106,9 +106,7 @@ class Results:
 
     def indices(self) -> Iterator[Index]:
         """Yield the runs that have ended, in order."""
-        for place in np.ndindex(self.done.shape):
-            if self.done[place]:
-                yield Index(*place)
+        return (Index(*place) for place in np.ndindex(self.done.shape) if self.done[place])
 
     def counted(self) -> NDArray[np.bool_]:
         """Return, by seed and case, whether every strategy has ended. Only those are compared."""

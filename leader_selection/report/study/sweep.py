@@ -14,24 +14,12 @@ from matplotlib.ticker import NullLocator
 from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
+from leader_selection.report import style
 from leader_selection.report.study.intervals import mean_span, ratio_span
 from leader_selection.report.study.means import remarks
 from leader_selection.report.study.results import Results
 from leader_selection.report.study.scales import PANELS, RATIO, caption, padded, ratio_scale
-from leader_selection.report.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    LINE,
-    ORANGE,
-    PINK,
-    font_size,
-    new_figure,
-    plain,
-    styled,
-    text_width,
-    wrapped,
-)
+from leader_selection.report.style import BLUE, GREEN, GREY, LINE, ORANGE, PINK
 from leader_selection.report.widths import NARROW
 from leader_selection.theory.metric import Array
 
@@ -66,7 +54,7 @@ def sweep(results: Results, key: str, width: float | None = None) -> Figure:
 
     labels = [results.short(key, label) for label in results.vary[key]]
     numbers = _numbers(labels)
-    with styled(printed=width is not None):
+    with style.styled(printed=width is not None):
         figure, grid = _frame(rows, len(data), results.strategies, width)
         for row, panels in enumerate(grid):
             for axes, (name, values) in zip(panels, data.items(), strict=True):
@@ -83,27 +71,27 @@ def _frame(
     rows: Sequence[str], count: int, strategies: Sequence[str], width: float | None
 ) -> tuple[Figure, list[list[Any]]]:
     """Return a figure with a legend, and `count` panels under the title of each row."""
-    size = font_size()
+    size = style.font_size()
     columns = 2 if width is not None and width < NARROW else count
     lines = math.ceil(count / columns)
     names = [textwrap.fill(name, 24) for name in strategies]
-    titles = [wrapped(row, (width or 2.7 * count) - 0.6, size) for row in rows]
+    titles = [style.wrapped(row, (width or 2.7 * count) - 0.6, size) for row in rows]
     if width is None:
-        figure = new_figure(2.0 + 2.7 * count, 1.0 + 2.1 * len(rows))
+        figure = style.new_figure(2.0 + 2.7 * count, 1.0 + 2.1 * len(rows))
         above = 0
     else:
         longest = max(len(line) for name in names for line in name.splitlines())
-        across = max(int((width - 0.6) / text_width(longest + 5, size)), 1)
+        across = max(int((width - 0.6) / style.text_width(longest + 5, size)), 1)
         above = math.ceil(len(names) / across) * (1 + max(name.count("\n") for name in names))
         text = LINE * size * (1.3 * above + sum(map(len, titles)))
-        figure = new_figure(width, 0.55 + text + 1.2 * lines * len(rows), printed=True)
+        figure = style.new_figure(width, 0.55 + text + 1.2 * lines * len(rows), printed=True)
     cells = figure.subplots(lines * len(rows), columns, sharex=True, squeeze=False)
     grid = cells.reshape(len(rows), -1).tolist()
     for row, (panels, title) in enumerate(zip(grid, titles, strict=True)):
         while len(panels) > count:
             panels.pop().remove()
         # The title may be wider than its panel, so a blank one beside it keeps the room.
-        panels[0].set_title(plain("\n".join(title)), size=size).set_in_layout(False)
+        panels[0].set_title(style.plain("\n".join(title)), size=size).set_in_layout(False)
         blank = len(title) + math.ceil(1.3 * above) * (row == 0)
         panels[columns - 1].set_title("\n".join(" " * blank), size=size)
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.02, 1)}
@@ -111,11 +99,12 @@ def _frame(
         lift = ScaledTranslation(0, LINE * size * len(titles[0]) + 0.05, figure.dpi_scale_trans)
         place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncol": across, "borderaxespad": 0}
         place["bbox_transform"] = grid[0][0].transAxes + lift
-    handles = [Line2D([], [], **_style(rank)) for rank in range(len(names))]
+    handles = [Line2D([], [], color=c, marker=m, ms=4) for c, m in map(_looks, range(len(names)))]
     legend = grid[0][0 if above else -1].legend(handles, [" "] * len(names), **place)
     legend.set_in_layout(not above)
     for entry, name in zip(legend.get_texts(), names, strict=True):
-        entry.set_text(plain(name))  # Given at once, a name that starts with _ would be left out.
+        # Given at once, a name that starts with _ would be left out.
+        entry.set_text(style.plain(name))
     return figure, grid
 
 
@@ -135,12 +124,8 @@ def _numbers(labels: Sequence[str]) -> Array | None:
     return numbers if np.isfinite(numbers).all() else None
 
 
-def _style(rank: int) -> dict[str, Any]:
-    return {
-        "color": _COLOURS[rank % len(_COLOURS)],
-        "marker": _MARKERS[rank % len(_MARKERS)],
-        "ms": 4,
-    }
+def _looks(rank: int) -> tuple[str, str]:
+    return _COLOURS[rank % len(_COLOURS)], _MARKERS[rank % len(_MARKERS)]
 
 
 def _panel(
@@ -156,8 +141,7 @@ def _panel(
         # Side by side by a few points, so that one strategy's whiskers do not hide another's.
         shift = (rank - (len(values) - 1) / 2) * min(0.05, 0.2 / len(values))
         moved = axes.transData + ScaledTranslation(shift, 0, axes.figure.dpi_scale_trans)
-        style = _style(rank)
-        colour, marker = style["color"], style["marker"]
+        colour, marker = _looks(rank)
         if numbers is not None:
             axes.plot(x, centre, color=colour, transform=moved)
         axes.plot([x, x], [low, high], lw=1, marker="_", ms=4, color=colour, transform=moved)
@@ -177,7 +161,7 @@ def _abscissa(axes: Axes, key: str, labels: Sequence[str], numbers: Array | None
 
     Return how many more inches of height the labels need, if they have to slant.
     """
-    axes.set_xlabel(plain(key))
+    axes.set_xlabel(style.plain(key))
     places = np.arange(len(labels), dtype=float) if numbers is None else numbers
     logarithmic = places.min() > 0.0 and _crowding(np.log(places)) < _crowding(places) - 1e-9
     scaled = np.log(places) if logarithmic else places
@@ -185,16 +169,17 @@ def _abscissa(axes: Axes, key: str, labels: Sequence[str], numbers: Array | None
     ends = np.array([scaled.min() - pad, scaled.max() + pad])
     axes.set_xscale("log" if logarithmic else "linear")
     axes.set_xlim(*(np.exp(ends) if logarithmic else ends))
-    letters = axes.bbox.width / axes.figure.dpi / text_width(1, font_size())
+    letters = axes.bbox.width / axes.figure.dpi / style.text_width(1, style.font_size())
     shown = [int(np.argmin(places))]
     for i in np.argsort(places).tolist():
         if scaled[i] - scaled[shown[-1]] >= np.ptp(ends) * _TICK / letters:
             shown.append(i)
     slanted = len(shown) * (1 + max(map(len, labels))) > letters
     slant: dict[str, Any] = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
-    axes.set_xticks(places[shown], [plain(labels[i]) for i in shown], **(slant if slanted else {}))
+    texts = [style.plain(labels[i]) for i in shown]
+    axes.set_xticks(places[shown], texts, **(slant if slanted else {}))
     axes.xaxis.set_minor_locator(NullLocator())
-    return 0.6 * text_width(max(map(len, labels)), font_size()) * slanted  # sin 35°
+    return 0.6 * style.text_width(max(map(len, labels)), style.font_size()) * slanted  # sin 35°
 
 
 def _crowding(places: Array) -> float:

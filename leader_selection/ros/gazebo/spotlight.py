@@ -8,9 +8,10 @@ from typing import Any
 
 from leader_selection.gazebo.bindings import Bindings
 from leader_selection.gazebo.models import model_name
-from leader_selection.gazebo.window import centre, group_radius
+from leader_selection.gazebo.window import group_radius
 from leader_selection.ros.gazebo.robot import RobotRelay
 from leader_selection.scenario.model import Scenario
+from leader_selection.theory.vectors import mean
 
 _PERIOD = 0.2
 """Seconds between two updates. The marks are sent each time, as the window may have just opened."""
@@ -41,7 +42,7 @@ class Spotlight(threading.Thread):
         self._robots, self._leader = robots, leader
         self._gazebo = bindings.transport.Node()
         self._radius = group_radius(scenario)
-        self._framed, self._framed_at = centre(scenario.start.positions), 0.0
+        self._framed, self._framed_at = mean(scenario.start.positions), 0.0
         self._camera: Any = None
         self._gazebo.subscribe(bindings.message("Pose"), "/gui/camera/pose", self._hear_camera)
 
@@ -84,7 +85,7 @@ class Spotlight(threading.Thread):
 
     def _follow(self) -> None:
         """Shift the camera as the group has shifted. The user's angle and distance stay."""
-        middle = centre([r.position for r in self._robots if r.position] or [self._framed])
+        middle = mean([r.position for r in self._robots if r.position] or [self._framed])
         settled = time.monotonic() - self._framed_at > _GLIDE
         if settled and math.dist(middle, self._framed) > _STRAY * self._radius:
             request = self._bindings.message("GUICamera", "gui_camera")()

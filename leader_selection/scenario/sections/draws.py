@@ -80,13 +80,10 @@ def draw_positions(
     for share in _SHRINKING if spread else ():
         placed = np.empty((len(slots), 3))
         for i, slot in enumerate(slots):
+            axes = box[: min(dimension, 3 - wheeled[i])]
             for _ in range(_TRIES):
-                placed[i] = _near(
-                    random, slot, share * spread, box[: min(dimension, 3 - wheeled[i])]
-                )
-                if floor and not floor.is_clear(
-                    slot[:2], (placed[i, 0], placed[i, 1]), room - 1e-9
-                ):
+                placed[i] = x, y, _z = _near(random, slot, share * spread, axes)
+                if floor and not floor.is_clear(slot[:2], (x, y), room - 1e-9):
                     continue
                 if not solid:
                     break

@@ -25,9 +25,7 @@ def with_names(document: Node) -> tuple[Node, list[Entry]]:
     A document that names no such file comes back as it is, with no places.
     """
     agents = _pairs(document).get("agents")
-    if not agents or not isinstance(name := agents[1].value, str):
-        return document, []
-    if not re.fullmatch(YAML_FILE, name):
+    if not (agents and isinstance(name := agents[1].value, str) and re.fullmatch(YAML_FILE, name)):
         return document, []
     key, node = agents
     path = Path(node.source).parent / Path(name).expanduser()

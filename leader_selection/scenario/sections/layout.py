@@ -61,13 +61,9 @@ def read_safety(root: Entry, dimension: int) -> Safety:
         if low >= high:
             side.fail(f"runs from {low:g} to {high:g}; put the lesser first")
         bounds.append((low, high))
-    return Safety(
-        **{
-            **section.scalars(),
-            "bounds": tuple(bounds) or None,
-            "barriers": read_barriers(section["barriers"]),
-        }
-    )
+    keys = section.scalars()
+    keys |= {"bounds": tuple(bounds) or None, "barriers": read_barriers(section["barriers"])}
+    return Safety(**keys)
 
 
 def read_formation(
