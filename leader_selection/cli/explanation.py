@@ -148,6 +148,11 @@ def _own_law(scenario: Scenario) -> Iterator[str]:
         "Forecasts and advice on gains hold for the paper's law alone, so none are given. To judge "
         "this law, run `simulate`, or `compare --model distributed`."
     )
+    if scenario.reference.waypoints:
+        yield (
+            "Waypoints are steered for and judged by the slots. If the law holds the robots "
+            "elsewhere, the group may not arrive; use reference.velocities then."
+        )
 
 
 def _gains(scenario: Scenario, graphs: list[_Graph]) -> Iterator[str]:

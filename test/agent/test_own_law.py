@@ -121,6 +121,7 @@ def test_the_papers_law_written_by_a_user_gives_the_built_in_run(send):
     assert abs(own.positions - built_in.positions).max() < 0.02
 
 
+@pytest.mark.slow
 def test_on_wheels_it_has_the_same_error_and_ends_in_the_same_shape():
     """The ways differ: the built-in law brakes before its goal, and its leader waits."""
     runs = own_and_built_in(duration=10, rate=25, robots=WHEELS, safety={"avoid_collisions": True})
@@ -170,6 +171,23 @@ def test_the_manuals_example_swells_the_formation(monkeypatch):
     page = (ROOT / "docs" / "guides" / "own-law.md").read_text(encoding="utf-8")
     assert (EXAMPLE / "my_laws.py").read_text().partition("\n\n\n")[2] in page
     assert (EXAMPLE / "swell.yaml").read_text() in page
+
+
+@pytest.mark.slow
+def test_a_law_that_aims_at_the_slots_takes_the_group_round_an_obstacle_to_its_goal():
+    scenario = ls.build_scenario(
+        **SMALL | {"rate": 10},
+        duration=25,
+        formation=paper(1.0),
+        start={"spread": 0.2},
+        reference={"waypoints": [[4, 0]], "speed": 0.4},
+        world={"obstacles": [{"circle": [2, 0.6], "radius": 0.2}]},
+        robots={"model": "holonomic", "max_speed": 0.6, "max_acceleration": 1.0},
+        safety={"avoid_collisions": True, "avoid_obstacles": True},
+    )
+    run = ls.simulate(scenario)
+    assert run.summary["arrived"]
+    assert np.linalg.norm(run.positions - (2, 0.6, 0), axis=2).min() >= 0.2 + 0.1
 
 
 def test_ideal_refuses_it_and_check_forecasts_nothing(monkeypatch, capsys):

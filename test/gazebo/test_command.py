@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 import uuid
+from pathlib import Path
 
 import numpy as np
 import psutil
@@ -236,3 +237,11 @@ def test_nothing_outlives_a_command_that_is_ended_as_gazebo_loads(gazebo, number
     run.process.send_signal(number)
     run.until(lambda: not run.left())
     assert run.status() == (1 if number == signal.SIGINT else -number)
+
+
+def test_a_users_law_in_the_current_directory_steers_the_robots(gazebo, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[2] / "examples" / "own_law")
+    run = gazebo("swell.yaml", "--duration=4")
+    assert run.status() == 0, run.text
+    rows = np.loadtxt(run.folder / "truth.csv", delimiter=",", skiprows=1, usecols=(2, 3))
+    assert sorted(pdist(rows[-4:])) == pytest.approx([1.5] * 4 + [1.5 * 2**0.5] * 2, abs=0.1)

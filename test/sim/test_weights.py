@@ -18,6 +18,7 @@ from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.sections.strategies import first_leader
 from leader_selection.sim import ideal
 from leader_selection.theory.graphs import laplacian, sparse_laplacian
+from leader_selection.view.snapshot import read_setting, setting_of, write_setting
 from testbed.swarms import make_world, run_until, states
 from testbed.trials.extensions import WEIGHTED, solver_case
 
@@ -87,6 +88,11 @@ def test_the_dump_and_the_fingerprint_keep_them(read):
     assert [read(dump_scenario(scenario)) for scenario in scenarios] == scenarios
     plain = [replace(scenarios[0], graph=scenario.graph) for scenario in scenarios]
     assert len(set(map(fingerprint, plain))) == len(scenarios)
+
+
+def test_the_page_keeps_them():
+    scenario = build_scenario(agents=5, graph=WEIGHTED)
+    assert read_setting(write_setting("run", setting_of(scenario)))[1].graph == scenario.graph
 
 
 def test_a_networkx_graphs_weights_count_if_asked_for():
