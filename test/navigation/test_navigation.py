@@ -44,7 +44,8 @@ def test_drones_that_lag_take_a_door_in_single_file():
         "max_speed": 1,
         "response": {"delay": 0.15, "lag": 0.4},
     }
-    assert rooms.run(trip(DOOR, robots=robots, network={"loss": 0.3}), watch).good
+    scenario = trip(DOOR, robots=robots, network={"loss": 0.3})
+    assert rooms.run(scenario, watch, due=["speed_capped"]).good  # Lagging drones must keep apart.
     assert 0 <= max(widths) < 0.2
 
 
@@ -136,7 +137,8 @@ def test_a_group_that_is_steered_at_a_wall_touches_nothing():
 
 
 def test_a_restarted_master_takes_up_the_narrowed_shape():
-    outcome = rooms.run(trip(DOOR, faults=[{"at": 11, "until": 11.5, "crash": "master"}]))
+    scenario = trip(DOOR, faults=[{"at": 11, "until": 11.5, "crash": "master"}])
+    outcome = rooms.run(scenario, due=["master_lost"])
     assert outcome.good, outcome
 
 

@@ -47,8 +47,11 @@ class Witness:
         """Whether the group has stood at its goal for long enough."""
         return self._sample.time - self.there_since >= REST
 
-    def compare(self, *, good):
-        """Raise ViolationError unless the summary agrees. A `good` run must have no incident."""
+    def compare(self, *, good, due=()):
+        """Raise ViolationError unless the summary agrees.
+
+        A `good` run must have the incidents whose codes are `due`, and no other.
+        """
         summary = self._recorder.close(self.scenario.rate)
         incidents, tolerance = summary["incidents"], self.scenario.reference.tolerance
         told = {frozenset(x["robots"]) for x in incidents if x["code"] == "contact"}
@@ -67,7 +70,8 @@ class Witness:
             summary["arrived"] in expected, f"arrived is {summary['arrived']}, at {self._gaps} m"
         )
         good = good and not self.touched and False not in expected
-        require(not (good and incidents), f"a good run has the incidents {incidents}")
+        codes = {x["code"] for x in incidents}
+        require(not good or codes == set(due), f"a good run has the incidents {incidents}")
         return Counter(
             {
                 "summaries compared": 1,

@@ -58,7 +58,8 @@ class Pauses:
         self.longest = max(self.longest, time - self._moved_at)
 
 
-def run(scenario, watch=lambda world, sample: None):
+def run(scenario, watch=lambda world, sample: None, due=()):
+    """`due` are the codes of the incidents that the scenario must cause."""
     world, floor, radius = Simulation(scenario), true_floor(scenario), scenario.robots[0].radius
     goal, closest, clearance, problems = scenario.reference.waypoints[-1], math.inf, math.inf, set()
     witness, arrival, pauses = Witness(scenario), math.inf, Pauses()
@@ -81,7 +82,7 @@ def run(scenario, watch=lambda world, sample: None):
                 arrival = world.time
         elif witness.rests and world.time > witness.there_since + 3:
             break
-    counts = witness.compare(good=pauses.longest < 15.0)
+    counts = witness.compare(good=pauses.longest < 15.0, due=due)
     return Outcome(arrival, closest - 2 * radius, clearance - radius, problems, counts)
 
 
