@@ -8,7 +8,7 @@ PACKAGE = Path(__file__).parents[1] / "leader_selection"
 TABLES = ("scenario/sections/presets.py", "scenario/reading/keys.py")
 HOMES = {
     "crazy": ("ros/platforms/crazyflie/", "scenario/sections/fleet_file.py"),
-    "differential": ("vehicle/models/differential.py", "vehicle/models/__init__.py", "gazebo/"),
+    "differential": ("vehicle/models/differential.py", "vehicle/models/__init__.py"),
 }
 
 

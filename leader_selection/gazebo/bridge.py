@@ -19,7 +19,7 @@ def in_gazebo(scenario: Scenario, turtlebot3: TurtleBot3 | None = None) -> Scena
     scenario localises them by other means, for which the true pose then stands. No TF tells
     where a lidar is: ours stands upright at the written pose, or else the preset's.
     """
-    if turtlebot3 and all(robot.model != "differential" for robot in scenario.robots):
+    if turtlebot3 and not any(robot.kinematics.steers for robot in scenario.robots):
         raise InputError(
             "model:= replaces wheeled robots, and the scenario has none; "
             "set robots.preset to turtlebot3"
@@ -37,7 +37,7 @@ def _linked(robot: Robot, turtlebot3: TurtleBot3 | None) -> Robot:
         pose_delay=0.0,
         scan=robot.scan and replace(robot.scan, topic=SCAN, upside_down=False, from_tf=()),
     )
-    if turtlebot3 is None or robot.model != "differential":
+    if turtlebot3 is None or not robot.kinematics.steers:
         return replace(linked, response=Response(), dead_band=0.0)
     if robot.scan:
         if turtlebot3.lidar is None:

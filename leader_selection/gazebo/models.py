@@ -24,7 +24,7 @@ _WHITE = (1.0, 1.0, 1.0, 1.0)
 
 def has_gravity(scenario: Scenario) -> bool:
     """Return whether the world has gravity and a solid floor. Only wheels need them."""
-    return any(robot.model == "differential" for robot in scenario.robots)
+    return any(robot.kinematics.steers for robot in scenario.robots)
 
 
 def model_name(namespace: str) -> str:
@@ -39,7 +39,7 @@ def add_robot(
     """Append the model of one robot, at its start pose."""
     robot, namespace = scenario.robots[index], scenario.namespaces[index]
     (x, y, z), heading = scenario.start.positions[index], scenario.start.headings[index]
-    if turtlebot3 and robot.model == "differential":
+    if turtlebot3 and robot.kinematics.steers:
         model, z = turtlebot3.copy_for(namespace), DROP
     else:
         model = _our_model(scenario, index, release)
@@ -60,15 +60,15 @@ def _our_model(scenario: Scenario, index: int, release: Release) -> Element:
     robot, namespace = scenario.robots[index], scenario.namespaces[index]
     model, radius = Element("model"), max(robot.radius, _SMALLEST)
     command = {"topic": topic(namespace, COMMAND)}
-    if robot.model == "differential":
+    flies = scenario.dimension == 3 and not robot.kinematics.on_floor
+    if robot.kinematics.steers:
         drive = {**command, **_wheeled(model, radius), **_limits(robot)}
         add_system(model, release, "DiffDrive", drive)
     else:
-        solid = robot.model != "point" or has_gravity(scenario) or bool(scenario.world)
-        (_flying if scenario.dimension == 3 else _sliding)(model, radius, solid=solid)
+        solid = robot.kinematics.solid or has_gravity(scenario) or bool(scenario.world)
+        (_flying if flies else _sliding)(model, radius, solid=solid)
         add_system(model, release, "VelocityControl", command)
     if robot.scan:
-        flies = scenario.dimension == 3 and robot.model != "differential"
         _lidar(model[0], robot.scan, (0.25 if flies else 0.8) * radius, topic(namespace, SCAN))
     return model
 
