@@ -142,6 +142,16 @@ def test_an_agent_that_comes_late_still_counts_in_its_only_neighbours_eigenvalue
     assert states(world)[1].eigenvalue == pytest.approx(2.0)  # M_1 is diag(3, 2).
 
 
+def test_so_do_two_that_come_late_behind_one_agent_of_a_graph_without_weights():
+    late = [{"at": 0.1, "until": 1.0, "crash": agent} for agent in (2, 3)]
+    world = make_world(agents=4, rate=40, graph={"type": "line"}, faults=late)
+    run_until(world, 4.0)
+    exact = (3 - 5**0.5) / 2  # Of a path of three, led from its end.
+    assert [state.eigenvalue for state in states(world)[1:3]] == pytest.approx(
+        [exact] * 2, rel=1e-3
+    )
+
+
 def test_a_candidates_degree_still_counts_its_neighbours():
     swarm = ideal._Swarm(build_scenario(agents=4, graph={"edges": EDGES}))
     assert [candidate.degree for candidate in swarm._candidates(0.0)] == [3, 2, 3, 2]

@@ -70,12 +70,9 @@ class PowerIteration:
             lead = state.round - self.round
             if lead > 1:  # We are new here, or were cut off: carry on from where it is.
                 self.round, self.previous = state.round, state.previous_iterate
-                entries = list(state.iterate)
-                if weights:  # Without, runs stay as they were released.
-                    # Where the sender cuts the graph, its zero would silence our side for good.
-                    top = max(entries[: self._used])
-                    entries = [top if x == _PINNED else x for x in entries]
-                self.iterate = self._pin(entries)
+                # Where the sender cuts the graph, its zero would silence our side for good.
+                top = max(state.iterate[: self._used])
+                self.iterate = self._pin([top if x == _PINNED else x for x in state.iterate])
                 return
             waiting |= lead < 0
             rows.append(state.previous_iterate if lead else state.iterate)
