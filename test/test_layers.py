@@ -32,6 +32,7 @@ def imports(layer):
                 yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_imports_point_one_way(layer):
     used = {path[1] for path in imports(layer) if path[0] == "leader_selection"}

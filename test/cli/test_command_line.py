@@ -52,6 +52,7 @@ for words in sys.argv[1:]:
 """
 
 
+@pytest.mark.slow
 def test_a_folder_that_cannot_be_written_is_bad_input():
     commands = [f"{name} swarm.yaml" for name in ("simulate", "compare", "figures")]
     commands += [f"{name} run" for name in ("plot", "animate", "export")]
@@ -90,6 +91,7 @@ sys.exit(main())
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("how", "module"),
     [

@@ -67,6 +67,7 @@ def start():
         process.communicate()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["ideal", "distributed"])
 def test_the_saved_scenario_repeats_the_run_byte_for_byte(model, tmp_path, capsys):
     first, second = tmp_path / "first $x$", tmp_path / "second"
@@ -123,6 +124,7 @@ def test_a_broken_rule_fails_the_run_and_the_folder_says_so(model, tmp_path, cap
     assert open_run(tmp_path).summary["complete"] is False
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_an_interrupted_run_keeps_what_it_has(number, start, tmp_path):
     words = ["simulate", "--model", "ideal", "--duration", "5000"]
@@ -139,6 +141,7 @@ def test_an_interrupted_run_keeps_what_it_has(number, start, tmp_path):
         assert (tmp_path / "overview.png").exists()
 
 
+@pytest.mark.slow
 def test_compare_runs_every_strategy_on_the_same_draws(tmp_path, capsys):
     strategies = ["constant", "leader_selection.examples:well_connected"]
     options = ["--seeds", 3, "--seed", 5, "--duration", 6, "--strategies", ",".join(strategies)]
@@ -156,6 +159,7 @@ def test_compare_runs_every_strategy_on_the_same_draws(tmp_path, capsys):
     assert (tmp_path / "compare.png").exists()
 
 
+@pytest.mark.slow
 def test_an_interrupted_comparison_keeps_its_seeds_and_leaves_no_worker(start, tmp_path):
     words = [
         "compare",
@@ -205,6 +209,7 @@ def test_a_users_text_is_not_read_as_mathematics():
     assert r"\broken{" in figure.texts[0].get_text()
 
 
+@pytest.mark.slow
 def test_figures_draws_both_in_both_forms(tmp_path):
     path = tmp_path / "s.yaml"
     path.write_text(

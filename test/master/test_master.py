@@ -121,6 +121,7 @@ def test_teleoperation_overrides_at_once_turns_and_falls_to_zero():
     assert run_until(world, 11.0)[-1].reference == (0.0, 0.0, 0.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("propagation", ["consensus", "relay"])
 def test_waypoints_take_the_centre_through_each_and_stop(propagation):
     reference = {"waypoints": [[2, 0], [2, 2]], "speed": 0.5}

@@ -25,6 +25,7 @@ def trip(obstacles, goal=(3.2, 0), **keys):
     )
 
 
+@pytest.mark.slow
 def test_a_wedge_crosses_a_random_floor(tmp_path):
     scenario = rooms.rooms(3, tmp_path)
     outcome = rooms.run(scenario)
@@ -54,12 +55,14 @@ def test_walls_alone_can_be_avoided_by_robots_that_stop_at_once():
     assert rooms.run(trip(DOOR, robots=robots, safety={"avoid_obstacles": True})).good
 
 
+@pytest.mark.slow
 def test_pillars_that_only_the_scans_show():
     pillars = [{"circle": c, "radius": 0.2, "known": False} for c in ([1.3, 0.0], [1.9, 0.9])]
     assert rooms.run(trip(pillars, robots=SCANNING)).good
     assert rooms.run(trip(pillars, duration=15)).clearance < 0.0
 
 
+@pytest.mark.slow
 def test_a_scanner_that_runs_backwards_over_half_a_circle_with_dropouts(monkeypatch):
     sweep, random, backwards = Lidar.sweep, np.random.default_rng(0), []
 
@@ -82,6 +85,7 @@ def test_a_scanner_that_runs_backwards_over_half_a_circle_with_dropouts(monkeypa
     assert max(backwards) < 0.05
 
 
+@pytest.mark.slow
 def test_the_group_waits_for_a_person_in_the_door_and_stops_on_a_stale_scan(monkeypatch):
     person = {"circle": [1.6, 0], "radius": 0.2, "known": False, "velocity": [0.5, 0.4], "at": 25}
     scenario, gaps = trip([*DOOR, person], robots=SCANNING), []
@@ -100,6 +104,7 @@ def test_the_group_waits_for_a_person_in_the_door_and_stops_on_a_stale_scan(monk
     assert all(last.held[i].code is Code.STALE_SCAN for i in range(3))
 
 
+@pytest.mark.slow
 def test_a_robot_behind_a_wall_finds_its_way_round_while_the_group_waits():
     start = {"positions": [[0.4, 0], [-0.2, 0.5], [-0.2, -1.3]]}
     wall, leads = [{"box": [[-1.5, 4.5], [-0.95, -0.85]]}], []
@@ -142,6 +147,7 @@ def test_a_restarted_master_takes_up_the_narrowed_shape():
     assert outcome.good, outcome
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "name"), list(zip(rooms.CORNERING, rooms.CORNERS, strict=True)))
 def test_the_formation_turns_a_corner_without_bending(kind, name):
     bend, heading = rooms.corner(rooms.CORNERING[kind], rooms.CORNERS[name])

@@ -59,6 +59,7 @@ def test_a_stored_run_of_the_first_release_has_no_commands_and_nobody_held():
     assert "held" not in describe(run.summary, None)
 
 
+@pytest.mark.slow
 def test_the_bag_has_the_headings(tmp_path):
     highlevel = pytest.importorskip("rosbags.highlevel")
     run = simulate(build_scenario(**WHEELS | {"duration": 0.2}), out=tmp_path)

@@ -109,6 +109,7 @@ def test_only_the_robot_that_is_too_slow_is_named():
     assert cap.remedy.startswith("raise robots.max_speed of agent 2 to 3.2")
 
 
+@pytest.mark.slow
 def test_lidars_that_take_robots_for_walls_are_warned_of():
     robots, safety = {**CART, "scan": {}}, {"avoid_obstacles": True}
     blind, told = (swarm(robots, "grid", 2, 0.9, safety | more) for more in ({}, APART))

@@ -49,17 +49,20 @@ def sweep(*arguments):
     )
 
 
+@pytest.mark.slow
 def test_a_slice_of_the_fault_sweep():
     result = sweep("--seeds", "40")
     assert result.returncode == 0, result.stdout + result.stderr
     assert "0 of 40 seeds failed" in result.stdout
 
 
+@pytest.mark.slow
 def test_a_spread_formation_that_is_pressed_against_the_bounds_closes_up_again():
     result = sweep("--seed", "632")
     assert result.returncode == 0, result.stdout + result.stderr
 
 
+@pytest.mark.slow
 def test_the_sweep_catches_a_broken_hand_over_and_its_command_repeats_the_failure():
     failure, command = sweep("--seeds", "8", "--broken").stdout.splitlines()[:2]
     assert "lead in one epoch" in failure
@@ -67,6 +70,7 @@ def test_the_sweep_catches_a_broken_hand_over_and_its_command_repeats_the_failur
     assert (again.returncode, again.stdout.splitlines()[0]) == (1, failure)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "seed",
     [

@@ -126,6 +126,7 @@ def lab(standing):
         file.unlink()
 
 
+@pytest.mark.slow
 def test_the_cluster_listens_on_this_machine_alone(lab):
     for process in lab.cluster.processes:
         if process.poll() is None:
@@ -133,6 +134,7 @@ def test_the_cluster_listens_on_this_machine_alone(lab):
             assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
 
 
+@pytest.mark.slow
 def test_a_study_that_is_resumed_after_kill_9_has_the_same_rows(lab):
     study, held = lab.start_and_hold("resumed")
     assert "still running" in finish(lab.start("compare", "--resume", "--out", "resumed"), 2)
@@ -145,6 +147,7 @@ def test_a_study_that_is_resumed_after_kill_9_has_the_same_rows(lab):
     assert float(lab.rows("resumed")[1].split(",")[11]) < 6.0  # The map's wall is at x = 5.
 
 
+@pytest.mark.slow
 def test_a_worker_gets_a_rule_anew_once_it_is_edited(lab):
     rule = lab.home / "edited.py"
     for out, choice in (("stays", "leader"), ("moves", "candidates[-1].agent")):
@@ -154,6 +157,7 @@ def test_a_worker_gets_a_rule_anew_once_it_is_edited(lab):
         assert {row.split(",")[4] == "0" for row in lab.rows(out)[1:]} == {out == "stays"}
 
 
+@pytest.mark.slow
 def test_a_worker_that_is_killed_within_a_run_changes_no_row(lab):
     study, held = lab.start_and_hold("killed")
     (worker,) = (p for p in lab.cluster.processes if p.pid == int(held.name))
@@ -165,6 +169,7 @@ def test_a_worker_that_is_killed_within_a_run_changes_no_row(lab):
     assert means[0] == means[1]
 
 
+@pytest.mark.slow
 def test_a_worker_with_other_code_is_refused_also_if_it_joins_late(standing, tmp_path):
     lab, package = standing, Path(leader_selection.__file__).parent
     shutil.copytree(package, tmp_path / package.name)
@@ -189,6 +194,7 @@ def test_a_worker_with_other_code_is_refused_also_if_it_joins_late(standing, tmp
     other.wait()
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_ends_the_study_with_its_rows(lab):
     """It comes last, since the cluster does not return."""
     study, _ = lab.start_and_hold("lost")
@@ -199,6 +205,7 @@ def test_a_lost_scheduler_ends_the_study_with_its_rows(lab):
     assert lab.rows("lost") == lab.rows("local")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("address", ["", "nonsense://127.0.0.1:1"])
 def test_what_is_no_address_is_refused(address, tmp_path, capsys):
     assert main(["compare", "--scheduler", address, "--out", str(tmp_path / "o")]) == 2

@@ -385,6 +385,7 @@ def test_arrival_and_incidents_show_on_the_time_line_of_a_real_run(browser, serv
         expect(page.locator("#incidents .open")).to_contain_text([lost["text"]])
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("panel_only")
 def test_the_address_printed_for_all_networks_needs_no_name_server(browser, serve, monkeypatch):
     class Everywhere(socket.socket):  # It says so, yet listens only here.

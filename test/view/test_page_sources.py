@@ -45,6 +45,7 @@ def test_a_stored_run_plays_to_its_end_and_only_while_it_is_watched(folder):
     assert replay.snapshot.time == start
 
 
+@pytest.mark.slow
 def test_a_replay_says_who_was_dead_or_held_and_draws_no_slots_that_it_cannot_know(tmp_path):
     faults = [{"at": 1, "crash": 2}, {"at": 1, "until": 2, "nan_pose": 1}]
     keys = {"agents": 4, "dimension": 2, "rate": 20, "duration": 3}
