@@ -50,6 +50,7 @@ def test_an_unknown_model_lists_the_choices():
         ls.simulate(model="exact")
 
 
+@pytest.mark.slow
 def test_the_examples_in_the_docs_run(tmp_path):
     blocks = re.findall(r"```python\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
     assert any(inspect.getsource(examples.well_connected) in block for block in blocks)

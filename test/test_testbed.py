@@ -35,6 +35,7 @@ def imported(file):
             yield node.module.partition(".")[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_tests_and_benchmarks_meet_only_in_the_testbed(folder):
     forbidden = set(MAY_IMPORT) - MAY_IMPORT[folder] - {folder}
