@@ -76,6 +76,7 @@ def faulty(tmp_path, monkeypatch):
     sys.modules.pop("faulty", None)
 
 
+@pytest.mark.slow
 def test_the_manuals_model_and_barrier_run_as_they_stand(monkeypatch, tmp_path):
     page = (ROOT / "docs" / "guides" / "extending.md").read_text()
     for name in ("mecanum.py", "arena.py", "arena.yaml"):
