@@ -15,3 +15,5 @@ Tuning tuning                  # The master's parameters
 string code                    # The cause of problem, such as no_way; empty if there is none
 uint32 passed                  # The scenario's waypoints that the group has passed
 bool steered                   # An operator has taken over from the scenario's reference
+geometry_msgs/Point[] paths    # m, world frame: while robots go by a plan, six points that each may drive; else empty
+float64 speed                  # m/s on those paths

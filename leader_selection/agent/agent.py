@@ -216,6 +216,9 @@ class Agent:
             steering = controller.halt()
         elif check.doubted:
             steering = controller.brake(step)
+        elif known.path:
+            steering = controller.drive(step, *known.path, check.stillness.dead_band)
+            check.loose += controller.pulses.loose
         else:
             band, distance = check.stillness.dead_band, 0.0
             if leading and not self._paper:

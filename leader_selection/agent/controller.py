@@ -14,6 +14,7 @@ from leader_selection.agent.inbox import Shift
 from leader_selection.localisation.deviation import SCATTER
 from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.navigation.bypass import Bypass
+from leader_selection.navigation.follower import pursue
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
@@ -158,8 +159,8 @@ class Controller:
         motion, filters, group, drive = self._motion, self._filters, self._group, self._drive
         if self.plain:
             velocity, group.velocity = estimate if leading else add(estimate, correction), estimate
-            command = Command(add(velocity, self._rate), 0.0, motion.rest.heading)
-            return Steering(self._finish(command, dead_band, step), estimate)
+            plain = Command(add(velocity, self._rate), 0.0, motion.rest.heading)
+            return Steering(self._finish(plain, dead_band, step), estimate)
         if filters and (doubt := filters.doubt()):
             return self.halt()._replace(problem=doubt)
         cruise, barriers = (filters.cruise, filters.barriers) if filters else (math.inf, ())
@@ -167,7 +168,6 @@ class Controller:
         feedforward = add(group_velocity, self._rate)
         tempered = drive.temper(correction, distance, feedforward)
         law = add(group_velocity, group.correct(tempered, distance, leading=leading))
-        desired: Vector | None
         desired = add(law, self._rate)
         bypass, behind, warning = self._bypass, 0.0, None
         if bypass is not None:
@@ -183,11 +183,37 @@ class Controller:
                 feedforward, distance = feedforward if bypass.direct else ZERO, math.inf
                 behind = bypass.behind
                 warning = Cause(Code.CUT_OFF) if bypass.cut_off and behind > 0.5 else None
+        command = self._command(
+            desired, feedforward, step, dead_band, arrived=distance < self._in_place
+        )
+        return (
+            Steering(command, group_velocity, None, warning, behind) if command else self._give_up()
+        )
+
+    def drive(
+        self, step: float, path: Sequence[Vector], speed: float, dead_band: float
+    ) -> Steering:
+        """Follow a `path` of the master's plan, as far as the limits and the filters allow."""
+        self._held, self._group.velocity = False, ZERO
+        if self._filters and (doubt := self._filters.doubt()):
+            return self.halt()._replace(problem=doubt)
+        if self._bypass is not None:
+            self._bypass.drop()
+        desired = pursue(path, self._motion.rest.position, speed, self._own)
+        # Those ahead go the same way, and the plan leaves no deadlock to find a way out of.
+        command = self._command(desired, desired, step, dead_band, arrived=True)
+        return Steering(command, command.velocity) if command else self._give_up()
+
+    def _command(
+        self, desired: Vector, feedforward: Vector, step: float, dead_band: float, *, arrived: bool
+    ) -> Command | None:
+        """Return the safe command nearest to `desired`, or None if the filter leaves none."""
+        motion, filters, drive = self._motion, self._filters, self._drive
         if drive.on_floor:
             desired = (desired[0], desired[1], 0.0)
         if filters is not None:
-            desired, arrived = clip(desired, self._own.speed), distance < self._in_place
-            desired = filters.steer(
+            desired = clip(desired, self._own.speed)
+            safe = filters.steer(
                 motion,
                 drive.speed,
                 desired,
@@ -196,17 +222,20 @@ class Controller:
                 arrived=arrived,
                 refused=drive.refused,
             )
-        if desired is not None:
-            if drive.steers:  # It has to head into a drift.
-                desired = subtract(desired, motion.drift)
-            free_path = filters.free_path if filters else None
-            command = drive.follow(desired, feedforward, motion.rest, step, free_path)
-            if drive.speed or command.turn_rate or not (filters and filters.breach()):
-                return Steering(
-                    self._finish(command, dead_band, step), group_velocity, None, warning, behind
-                )
-        assert filters is not None, "only a filter can leave no way"
-        return self.halt()._replace(problem=filters.breach())
+            if safe is None:
+                return None
+            desired = safe
+        if drive.steers:  # It has to head into a drift.
+            desired = subtract(desired, motion.drift)
+        command = drive.follow(
+            desired, feedforward, motion.rest, step, filters.free_path if filters else None
+        )
+        if drive.speed or command.turn_rate or not (filters and filters.breach()):
+            return self._finish(command, dead_band, step)
+        return None
+
+    def _give_up(self) -> Steering:
+        return self.halt()._replace(problem=self._filters.breach() if self._filters else None)
 
     def brake(self, step: float) -> Steering:
         """Stop within the limits, so that the robot can follow."""

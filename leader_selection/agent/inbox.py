@@ -9,7 +9,15 @@ from leader_selection.protocol import beacon, screening
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import AgentConfig
-from leader_selection.protocol.messages import Claim, Dispatch, Reference, RunControl, State, Tuning
+from leader_selection.protocol.messages import (
+    PATH_POINTS,
+    Claim,
+    Dispatch,
+    Reference,
+    RunControl,
+    State,
+    Tuning,
+)
 from leader_selection.protocol.orders import OrderBook
 from leader_selection.protocol.tuning import tuned
 from leader_selection.theory.vectors import ZERO, Vector, add
@@ -73,6 +81,8 @@ class Knowledge:
         self.offsets = swarm.offsets
         self.shift = Shift()
         self._shaping: RunControl | None = None
+        self.path: tuple[Sequence[Vector], float] | None = None
+        """While the robots go by a plan: what this one is cleared to drive, and how fast."""
         self.formation = 0
         self.missed_formation = False
         self.finished = False
@@ -164,7 +174,9 @@ class Knowledge:
             self.clock.adopt(control.time)
             self.leadership.hear(control.first, self.clock.uptime)
         if control.shifts and (self._shaping is None or control.time >= self._shaping.time):
-            self._shaping = control
+            self._shaping, first = control, PATH_POINTS * self._config.index
+            points = control.paths[first : first + PATH_POINTS]
+            self.path = (points, control.speed) if points else None
         if control.tuning.serial and control.tuning > self.tuning:
             self.tuning, self.tuned = control.tuning, tuned(self._swarm, control.tuning)
         if control.formation > self.formation:

@@ -49,7 +49,7 @@ class Reporter:
             known.clock.running or len(neighbours.states) == len(neighbours.expected)
         )
         news, now = (ready, bool(problem), state.orders, known.tuning), known.clock.uptime
-        period = _STATUS_PERIOD / 2 if behind else _STATUS_PERIOD
+        period = _STATUS_PERIOD / 2 if behind or known.path else _STATUS_PERIOD
         if known.tuning != self._tuning:
             self._tuning, self._confirmations = known.tuning, _CONFIRMATIONS
         if self._confirmations:

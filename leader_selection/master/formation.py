@@ -32,15 +32,20 @@ class Formation:
         """Those of the last change; empty if this master has made none."""
         self._scenario, self._swarm = scenario, swarm
         self._navigator, self._roster, self._clock = navigator, roster, clock
+        self._trades = 0
         self._resumed = False  # Whether it knows the shape that the agents have.
         if swarm.assign == "nearest":
             nearest_slots(swarm.offsets, swarm.offsets, swarm.robots, 0.0)  # Loads SciPy now.
 
     @property
-    def motion(self) -> tuple[tuple[Vector, ...], tuple[Vector, ...]]:
-        """What turning and narrowing add to each slot, and how fast that changes."""
+    def motion(self) -> tuple[tuple[Vector, ...], ...]:
+        """What turning and narrowing add to each slot, how fast that changes, and any paths."""
         navigator = self._navigator if self._resumed else None
-        return (navigator.shape.shifts, navigator.shape.rates) if navigator else ((), ())
+        return (
+            (navigator.shape.shifts, navigator.shape.rates, navigator.paths)
+            if navigator
+            else ((), (), ())
+        )
 
     @property
     def slots(self) -> Sequence[Vector]:
@@ -95,6 +100,12 @@ class Formation:
             navigator.shape.reform(self._reported())
             navigator.shape.resume(shifts, turned=swarm.turn)
             navigator.forget()
+
+    def take_trades(self) -> None:
+        """Make a change of formation of it, if robots have traded their slots on the way."""
+        if self._navigator and (shape := self._navigator.shape).trades != self._trades:
+            self.offsets = tuple(add(slot, self.centre) for slot in shape.nominal)
+            self.number, self._trades = self.number + 1, shape.trades
 
     def _reported(self) -> list[Vector]:
         last = self._roster.last  # After a restart, only the agents know the formation.

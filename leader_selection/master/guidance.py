@@ -43,6 +43,7 @@ class Guidance:
         self._input: tuple[Vector, float] = (ZERO, 0.0)
         self._input_left = 0.0
         self._heading = 0.0
+        self._facing: float | None = None
 
     @property
     def speed(self) -> float:
@@ -104,13 +105,17 @@ class Guidance:
         self.source = "a velocity"
         self._input, self._input_left = (linear, turn_rate), TELEOP_TIMEOUT
 
-    def visit(self, waypoints: Sequence[Vector]) -> None:
-        """Take the centre of the formation through `waypoints`, and keep it at the last."""
-        if waypoints and not self._scheduled and list(waypoints) == list(self._waypoints):
+    def visit(self, waypoints: Sequence[Vector], heading: float | None = None) -> None:
+        """Take the centre of the formation through `waypoints`, and keep it at the last.
+
+        There the formation turns to any `heading`.
+        """
+        same = list(waypoints) == list(self._waypoints) and heading == self._facing
+        if waypoints and not self._scheduled and same:
             return  # A goal that is published again and again must not restart the planning.
         self.inputs, self.source = self.inputs + 1, "another goal" if waypoints else "a halt"
         self._scheduled = self._holding = False
-        self._waypoints = deque(waypoints)
+        self._waypoints, self._facing = deque(waypoints), heading
         self._input_left = 0.0
         if self.navigator is not None:
             self.navigator.forget()
@@ -124,7 +129,8 @@ class Guidance:
         step = step or 1e-6
         while centre is not None and self._waypoints:
             goal = self.aim(self._waypoints[0], centre)
-            if navigator and (planned := navigator.pursue(goal, centre, step)) is not None:
+            facing = self._facing if len(self._waypoints) == 1 else None
+            if navigator and (planned := navigator.pursue(goal, facing, centre, step)) is not None:
                 return planned
             if len(self._waypoints) == 1 or math.dist(goal, centre) >= self._schedule.tolerance:
                 velocity = self._glide(subtract(goal, centre))

@@ -81,6 +81,8 @@ class Master:
     def problem(self) -> Cause | None:
         """Why the group does not get to its goal, if it does not."""
         own = self.guidance.navigator.problem if self.guidance.navigator else None
+        if own and own.code is Code.BLOCKED:
+            return self.watch.blockade(self.centre)
         return own if own and own.code is Code.NO_WAY else self.watch.stall or own
 
     def tick(
@@ -99,6 +101,7 @@ class Master:
         self.finished |= duration is not None and clock.time + EPSILON >= duration
         going = self.book.going and not self.leaving
         velocity = self.guidance.velocity(clock.time, clock.step, self.centre, going=going)
+        self.formation.take_trades()
         if self.watch.due:
             self.watch.review(
                 self.centre, self.formation.slots, self.formation.offsets, going=going
@@ -136,6 +139,8 @@ class Master:
         for status in inbox.statuses:
             if drops.accept("a status", screening.status_fault(status, swarm)):
                 self.roster.hear(status)
+                if self.guidance.navigator:
+                    self.guidance.navigator.router.clutter.hear(status)
                 self.formation.number = max(self.formation.number, status.formation)
                 self._join(status)
         if inbox.statuses:
@@ -165,10 +170,10 @@ class Master:
 
     def _broadcast(self) -> RunControl | None:
         guidance, formation, tuning = self.guidance, self.formation, self.tuner.broadcast
-        (code, text), (shifts, rates) = spoken(self.problem), formation.motion
+        (code, text), (shifts, rates, paths) = spoken(self.problem), formation.motion
         run = (self.book.orders, self._first, self.finished, code)
         news = (run, formation.number, formation.offsets, guidance.passed, guidance.taken_over)
-        if not self._broadcaster.due(news, (shifts, rates), tuning):
+        if not self._broadcaster.due(news, (shifts, rates, paths), tuning):
             return None
         return RunControl(
             swarm=self._swarm.fingerprint,
@@ -186,4 +191,6 @@ class Master:
             code=code,
             passed=guidance.passed,
             steered=guidance.taken_over,
+            paths=paths,
+            speed=guidance.navigator.speed if guidance.navigator and paths else 0.0,
         )

@@ -50,16 +50,16 @@ class ProgressCheck:
         self._way: tuple[Vector, ...] = ()
         self._way_left = math.inf
         self._waypoints = 0
-        self._still = self._no_nearer = 0.0
+        self._still = self.no_nearer = 0.0
 
     def review(self, step: float, centre: Vector | None, slots: Sequence[Vector]) -> None:
         """Take in the last `step` seconds. `slots` lie about the centre."""
         guidance, navigator = self._guidance, self._guidance.navigator
         stride = min(_STRIDE, guidance.speed * STALL / 4)
         if self._waypoints != guidance.left:
-            self._waypoints, self._nearest, self._way, self._no_nearer = guidance.left, {}, (), 0.0
+            self._waypoints, self._nearest, self._way, self.no_nearer = guidance.left, {}, (), 0.0
         turning = navigator is not None and abs(navigator.shape.turn_rate) > _TURNING
-        self._no_nearer += step * (not turning)
+        self.no_nearer += step * (not turning)
         self._still += step * (centre is not None and not (navigator and navigator.planning))
         waypoint = guidance.waypoints[0]
         for i, status in self._roster.last.items():
@@ -70,26 +70,31 @@ class ProgressCheck:
                 self._marks[i], self._still = position, 0.0
             gap = guidance.gap(position, add(waypoint, slots[i]))
             if gap < self._nearest.setdefault(i, gap) - least:
-                self._nearest[i], self._no_nearer = gap, 0.0
+                self._nearest[i], self.no_nearer = gap, 0.0
         if navigator and navigator.way:
             if navigator.way is not self._way:
-                self._way_left = navigator.way_left - _NEW_WAY * bool(self._way)
+                self._way_left = navigator.to_go - _NEW_WAY * bool(self._way)
                 self._way = navigator.way
-            if navigator.way_left < self._way_left - stride:
-                self._way_left, self._no_nearer = navigator.way_left, 0.0
+            if navigator.to_go < self._way_left - stride:
+                self._way_left, self.no_nearer = navigator.to_go, 0.0
 
     def excuse(self) -> None:
         """Begin anew, as the group is where it should be."""
-        self._nearest, self._no_nearer = {}, 0.0
+        self._nearest, self.no_nearer = {}, 0.0
 
     def stall(self, centre: Vector | None, arrival: Arrival) -> Cause | None:
         """Return that the group gets no nearer, with the likely reason, if that is so."""
-        if self._no_nearer < STALL:
-            return None
+        return self.blockade(centre, arrival) if self.no_nearer >= STALL else None
+
+    def blockade(self, centre: Vector | None, arrival: Arrival) -> Cause:
+        """Return the same, however long it has lasted."""
         places = self._roster.places()
         here = centre or (mean(places) if places else self._guidance.waypoints[0])
         reasons = self._reasons(arrival) if centre else [Cause(Code.NO_LEADER)]
-        return Cause(Code.BLOCKED, (STALL, self._guidance.remaining(here), sentences(reasons)))
+        return Cause(
+            Code.BLOCKED,
+            (round(min(self.no_nearer, STALL)), self._guidance.remaining(here), sentences(reasons)),
+        )
 
     @property
     def hopeless(self) -> str:
@@ -97,7 +102,7 @@ class ProgressCheck:
         patience = _STILL_AMONG_WALLS if self._walls else _STILL
         if self._still > patience:
             return f"no robot has moved for {patience:g} s"
-        if self._no_nearer > _IN_CIRCLES:
+        if self.no_nearer > _IN_CIRCLES:
             return f"the group has come no nearer for {_IN_CIRCLES:g} s"
         return ""
 

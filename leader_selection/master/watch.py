@@ -85,6 +85,8 @@ class Watch:
             if self.arrival.near and not self.arrival.stray:
                 self.progress.excuse()
         self.stall = self.progress.stall(centre, self.arrival) if places and going else None
+        if guidance.navigator:
+            guidance.navigator.no_nearer = self.progress.no_nearer
         self.report = Progress(
             swarm=self._swarm.fingerprint,
             time=self._clock.time,
@@ -95,6 +97,10 @@ class Watch:
             steered=bool(places) or guidance.taken_over,
             speed_cap=self._capped(centre, offsets) if going else "",
         )
+
+    def blockade(self, centre: Vector | None) -> Cause:
+        """Return that the group gets no nearer, and who stands in its way."""
+        return self.progress.blockade(centre, self.arrival)
 
     def _capped(self, centre: Vector | None, offsets: tuple[Vector, ...]) -> str:
         """Return what holds the group under the speed that is asked of it now, or nothing."""

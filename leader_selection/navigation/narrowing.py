@@ -6,10 +6,13 @@ walls, and it rises early enough for the robots to get there.
 """
 
 import math
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 
+from leader_selection.navigation.sizes import Sizes
 from leader_selection.navigation.track import Track
 from leader_selection.theory.vectors import Vector, add, dot, rotate, subtract
+from leader_selection.world.field import Steps
+from leader_selection.world.floor import Floor
 
 _STEP = 0.1
 _SHARES = (0.25, 0.5, 0.75)
@@ -22,17 +25,23 @@ class Narrowing:
     """The slots, about the centre, at every distance along a way. Run `lay_out` first."""
 
     def __init__(
-        self, track: Track, slots: Sequence[Vector], spacing: float, *, turn: bool
+        self, track: Track, slots: Sequence[Vector], spacing: float, *, turn: bool, heading: float
     ) -> None:
-        """`slots` lie about their mean, and `spacing` is that of the file."""
+        """`slots` lie about their mean, and `spacing` is that of the file.
+
+        Unless the formation is to `turn` with the way, it keeps its `heading`.
+        """
+        self.file_length = spacing * (len(slots) - 1)
+        self.stretches: list[tuple[float, float]] = []
+        """From where to where it is narrowed."""
         self._track = track
         self._slots = slots
         self._spacing = spacing
-        self._turn = turn
+        self._turn, self._heading = turn, heading
         self._count = math.ceil(track.length / _STEP) + 1
-        self._shares = [0.0] * self._count
-        self._orders: list[Sequence[float]] = [[0.0] * len(slots)] * self._count
-        self._half = spacing * (len(slots) - 1) / 2
+        self._shares: dict[int, float] = {}  # Only where there is one: the way may be long.
+        self._orders: dict[int, Sequence[float]] = {}
+        self._half = self.file_length / 2
         self._ends = (0.0, track.length)
         self._ramp = max(0.6, 0.9 * max(self._half, *(math.hypot(*d[:2]) for d in slots)))
 
@@ -40,7 +49,8 @@ class Narrowing:
         """Return w."""
         place = min(max(distance / _STEP, 0.0), self._count - 1.0)
         k = min(int(place), self._count - 2)
-        return self._shares[k] + (place - k) * (self._shares[k + 1] - self._shares[k])
+        first, second = self._shares.get(k, 0.0), self._shares.get(k + 1, 0.0)
+        return first + (place - k) * (second - first)
 
     def slots(self, distance: float, heading: float) -> list[Vector]:
         """Return the slots about the centre, for a formation that is turned by `heading`."""
@@ -53,15 +63,24 @@ class Narrowing:
         file = (subtract(place, centre) for place in self._file(distance, order))
         return [_blend(a, b, share) for a, b in zip(wide, file, strict=True)]
 
-    def lay_out(self, clear: Clear, robots: Sequence[Vector]) -> Generator[None, None, None]:
+    def lay_out(self, floor: Floor, sizes: Sizes, robots: Sequence[Vector]) -> Steps[None]:
         """Find w and the order of the file, in short steps. `robots` is where they stand now."""
-        track, tight = self._track, []
+
+        def clear(a: Vector, b: Vector) -> bool:
+            return sizes.holds(b) and floor.is_clear(a[:2], b[:2], sizes.keep)
+
+        track, tight, k = self._track, [], 0
         self._ends = (self._run_on(clear, 0.0, -_STEP), self._run_on(clear, track.length, _STEP))
-        for k in range(self._count):
+        radius = max(math.hypot(x, y) for x, y, _ in self._slots) + sizes.keep
+        while k < self._count:
             centre = track.at(min(k * _STEP, track.length))
-            if not all(clear(centre, add(centre, slot)) for slot in self._wide(k * _STEP)):
+            spare = min(floor.clearance(*centre[:2]), sizes.inside(centre), track.length) - radius
+            if spare < 0.0 and not all(
+                clear(centre, add(centre, d)) for d in self._wide(k * _STEP)
+            ):
                 tight.append(k)
-            if k % 4 == 0:
+            k += max(1, int(spare / _STEP))
+            if k % 6 == 0:
                 yield
         reach = math.ceil(self._ramp / _STEP)
         while tight:  # One stretch at a time. Between two, the formation opens fully.
@@ -70,15 +89,17 @@ class Narrowing:
             stretch, tight = tight[:size], tight[size:]
             order = self._order(stretch[0] * _STEP, stretch[-1] * _STEP, robots)
             first, last = max(stretch[0] - reach - 1, 0), min(stretch[-1] + reach + 2, self._count)
-            self._orders[first:last] = [order] * (last - first)
+            self._orders |= dict.fromkeys(range(first, last), order)
+            self.stretches.append((first * _STEP, min(last * _STEP, track.length)))
             for k in stretch:
                 need = self._need(clear, min(k * _STEP, track.length), order)
                 for j in range(max(k - reach, 0), min(k + reach + 1, self._count)):
-                    self._shares[j] = max(self._shares[j], need - abs(j - k) / reach)
-                yield
+                    self._shares[j] = max(self._shares.get(j, 0.0), need - abs(j - k) / reach)
+                if k % 3 == 0:
+                    yield
 
     def _wide(self, distance: float) -> list[Vector]:
-        heading = self._track.course(distance) if self._turn else 0.0
+        heading = self._track.course(distance) if self._turn else self._heading
         return [rotate(slot, heading) for slot in self._slots]
 
     def _run_on(self, clear: Clear, distance: float, step: float) -> float:

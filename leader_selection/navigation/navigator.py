@@ -1,45 +1,54 @@
-"""Takes the group along a planned way, and turns and narrows the formation as it goes.
-
-A point moves along the way, and the reference keeps the centre on it. The point slows for the slot
-that has furthest to go, and waits for a centre, a slot or a robot that has fallen behind.
-"""
+"""Takes the group to its goal, leg by leg. `modes` has the states, and `routing` picks the legs."""
 
 import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from leader_selection.navigation.one_by_one import OneByOne
-from leader_selection.navigation.routing import FILE_SPEED, Route, Router
+import numpy as np
+
+from leader_selection.navigation.modes import Event, Mode, after
+from leader_selection.navigation.routing import Errand, Route, Router, TeamLeg
 from leader_selection.navigation.shape import Shape
-from leader_selection.navigation.slot_ways import SlotWays
+from leader_selection.navigation.team.planning import Move
+from leader_selection.navigation.team.schedule import Schedule
+from leader_selection.navigation.travel import Travel
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.fleet import survey
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, mean, scale, subtract
-from leader_selection.vehicle.cruise import CRUISE_SHARE, PLANNED_SHARE, collision_speed
-from leader_selection.vehicle.layout import tightest
+from leader_selection.theory.vectors import ZERO, Vector, add, mean, subtract
 from leader_selection.world.field import Steps
+from leader_selection.world.grid import Point
 from leader_selection.world.planner import take_steps
 
-_PLANNING_STEP = 0.008
-"""Seconds of a tick for which one step of planning is taken."""
+_PLANNING_STEP = 0.017
+"""Seconds of a tick for which one step of planning, of 3 ms or less, is taken."""
 
 _NEAR = 0.15
 """Metres from a goal within which no way is needed."""
 
 _ASTRAY = 0.25
-"""Metres from its slot at which a robot is not taken to be in formation when a way is planned."""
+"""Metres from its slot at which a robot is not in formation."""
 
-_LAST_LEG = 2.5
-"""Metres from the goal within which a group that is stuck goes on one by one."""
+_RETRY = 2.0
+"""Seconds until it searches again where there was no way."""
 
-_RETRY, _STALLED = 2.0, 12.0
-"""Seconds until it plans again: where there was no way, and where the group got no further."""
+_STUCK = 7.0
+"""Seconds without getting nearer, on one leg, after which it plans again."""
+
+_LOOK = 0.25
+"""Seconds between two looks at the robots' places and at the scans."""
+
+_CLEARED = (0.9, 4.0)
+"""How far ahead a robot is cleared at most: metres, or seconds if that is further."""
+
+_HEEDED = 3.0
+"""Metres ahead within which something new on the way calls for another."""
+
+_HANDED_ON = 0.7
+"""Metres before the end of a formation's leg at which the plan for all is begun."""
 
 _AT_REST = 0.01
-"""The speed, in m/s, under which a slot counts as standing."""
-
-_STAYS_NARROW = Cause(Code.NO_ROOM)
+"""The speed in m/s under which a slot stands, and the metres within which it has turned."""
 
 
 class GroupState(NamedTuple):
@@ -53,84 +62,111 @@ class GroupState(NamedTuple):
 
 
 class Navigator:
-    """On each tick, call one of `pursue`, `accompany` and `stand`."""
+    """On each tick, call `pursue`; or `accompany` or `stand`."""
 
     def __init__(self, swarm: SwarmConfig, speed: float) -> None:
-        fleet = survey(swarm)
-        self.shape = Shape(swarm.offsets, fleet.acceleration)
+        self.shape = Shape(swarm.offsets, survey(swarm).acceleration)
+        self.router = Router(swarm)
         self.group = GroupState()
-        self.way: tuple[Vector, ...] = ()
+        self.no_nearer = 0.0
+        """Set by the progress check: the seconds for which the group has got no nearer."""
+        self.mode = Mode.IDLE
         self.problem: Cause | None = None
-        self._router = Router(swarm, speed)
-        self._slot_ways = SlotWays(self._router)
-        self._turns = swarm.turn
-        self._top = PLANNED_SHARE * fleet.speed
-        if swarm.turn and swarm.safety.avoid_collisions:  # Any faster, the filter would bend it.
-            spacing = tightest(swarm.offsets, frozenset(), 1.0)
-            self._top = min(self._top, CRUISE_SHARE * collision_speed(fleet, spacing))
-        self._swarm, self._cruise = swarm, min(speed, self._top)
-        self._ramp = min(fleet.acceleration / 3, 1.0)
-        self._gain = 1.0 / (1.0 + fleet.slowness[1])
+        self.paths: tuple[Vector, ...] = ()
+        """What each robot is cleared to drive, one after the other; empty in formation."""
+        self._swarm, self._travel = swarm, Travel(swarm, self.shape, speed)
         self._steps = math.ceil(swarm.tick / _PLANNING_STEP)
-        self._course = self._speed = 0.0
+        self._search: Steps[Route | TeamLeg | Cause] | None = None
+        self._leg: Route | TeamLeg | None = None
+        self._schedule: Schedule | None = None
         self._goal = ZERO
-        self.forget()
+        self._heading: float | None = None
+        self._in_mode = self._unlooked = 0.0
+        self._huddled = False
+
+    @property
+    def speed(self) -> float:
+        """At which the group, or each robot on its path, is to go."""
+        return self._travel.cruise
+
+    @property
+    def way(self) -> tuple[Vector, ...]:
+        """That of the centre, or the one that the robots' paths follow."""
+        return self._leg.track.points if self._leg else ()
 
     @property
     def planning(self) -> bool:
-        """Whether the group stands until a way is found."""
-        return self._search is not None or self.blocked
+        """Whether it has no leg to go."""
+        return self.mode in (Mode.SEARCHING, Mode.NO_WAY)
+
+    @property
+    def blocked(self) -> bool:
+        """Whether the last search found no way."""
+        return self.problem is not None and self.problem.code is not Code.NO_ROOM
+
+    @property
+    def to_go(self) -> float:
+        """Falls as the group advances on this leg: the metres left, of all robots by a plan."""
+        return self._schedule.left if self._schedule else self.way_left
 
     @property
     def way_left(self) -> float:
         """The metres of the planned way that are yet to go; 0 without one."""
-        return self._route.track.length - self._distance if self._route else 0.0
+        if isinstance(leg := self._leg, TeamLeg) and self._schedule:
+            return self._schedule.left / len(leg.robots) + math.dist(leg.centre, self._goal)
+        return leg.track.length - self._travel.distance if leg else 0.0
 
     @property
     def settled(self) -> bool:
         """Whether the way is behind the group, and the slots have all but stopped."""
-        return self._done and max(math.hypot(*rate) for rate in self.shape.rates) < _AT_REST
+        fastest = max(math.hypot(*rate) for rate in self.shape.rates)
+        turned = self._huddled or self._travel.unturned < _AT_REST
+        return self.mode is Mode.ARRIVED and turned and fastest < _AT_REST
 
     def resting_slots(self) -> list[Vector]:
         """Return the slots at the goal: the whole formation, unless it has no room there."""
-        return self.shape.slots if self.problem == _STAYS_NARROW else self.shape.wide()
+        return self.shape.slots if self._huddled else self.shape.wide()
 
     def set_speed(self, speed: float) -> None:
-        """Drive at `speed` from now on, and plan the next way for it."""
-        self._router, self._cruise = Router(self._swarm, speed), min(speed, self._top)
+        """Drive at `speed` from now on."""
+        self._travel.cruise = min(speed, self._travel.top)
 
     def forget(self) -> None:
         """Drop the way, as the goal or the formation has changed."""
-        self.way, self.problem = (), None
-        self._route: Route | None = None
-        self._search: Steps[Route | None] | None = None
-        self._distance = self._mark = self._idle = self._wait = self._speed = 0.0
-        self._done = False
-        self.blocked = False
-        """Whether the last search found no way."""
-        self._jam: OneByOne | None = None
+        self._fire(Event.DROPPED)
+        self._search = self._leg = self._schedule = self.problem = None
+        self.paths, self._huddled = (), False
 
     def stand(self) -> Vector:
-        """Keep everything where it is."""
-        self.shape.stand()
-        self._speed = 0.0
-        return ZERO
+        """Keep the formation where it is."""
+        return self._travel.stand()
 
-    def pursue(self, goal: Vector, centre: Vector, step: float) -> Vector | None:
-        """Return u_r on the way to `goal`, or None once only the last glide is left."""
-        self._goal, away = goal, math.dist(goal[:2], centre[:2])
-        if self._jam is not None:
-            return self._untangle(self._jam, centre, step)
-        if self._done and self._is_jammed(step):
-            return self._give_up_formation()
-        if self._done and away > 4 * _NEAR and not self._router.floor:  # Something moved the group.
-            self.forget()
-        self._done |= self._route is None and away < _NEAR
-        if self._done:
-            return None
-        if self._route is None:
-            self._plan(goal, centre, step)
-        return self.stand() if self._route is None else self._advance(self._route, centre, step)
+    def pursue(
+        self, goal: Vector, heading: float | None, centre: Vector, step: float
+    ) -> Vector | None:
+        """Return u_r on the way to `goal`, or None once only the last glide is left.
+
+        The formation turns to any `heading` there.
+        """
+        self._goal, self._heading = goal, heading
+        if self.router.has_obstacles and not self.group.places:
+            return self.stand()
+        self._in_mode += step
+        self._unlooked += step
+        looks = self._unlooked >= _LOOK
+        self._unlooked *= not looks
+        if looks and self._schedule:
+            self._clear_paths(self._schedule)
+        if event := self._event(centre, looks=looks):
+            self._handle(event, centre)
+        if self.mode is Mode.SEARCHING:
+            self._go_on_searching()
+        if self.mode is Mode.IN_FORMATION and isinstance(self._leg, Route):
+            walls = self.router.has_obstacles
+            return self._travel.advance(
+                self._leg, centre, self.group.behind, step, among_walls=walls
+            )
+        return None if self.mode is Mode.ARRIVED else self.stand()
 
     def accompany(
         self, velocity: Vector, centre: Vector | None, step: float, *, steering: bool
@@ -139,146 +175,166 @@ class Navigator:
 
         Unless it is `steering`, the velocity only corrects the place, and sets no direction.
         """
-        shape, router, speed = self.shape, self._router, math.hypot(*velocity)
-        if steering and math.hypot(*velocity[:2]) > 0.01:
-            self._course = math.atan2(velocity[1], velocity[0])
-        top = self._limit(speed)
-        if self._turn(min(speed, top), top, step):
-            velocity = clip(velocity, max(top - abs(shape.turn_rate) * shape.radius, 0.0))
-        velocity = scale(velocity, _ease(self.group.behind, 0.3, 0.6))
-        if shape.gathering and not router.floor:
-            spare = max(top - math.hypot(*velocity), 0.5 * top)
-            shape.gather(spare, step)
-            return clip(velocity, top - spare)
-        wanted, centre = shape.wide(), self._goal if self._done else centre
-        if router.floor and shape.slot_error and not (centre and router.fits(centre, wanted)):
-            if self._done:
-                self.problem = _STAYS_NARROW
-            shape.stand()
-            return velocity
-        self.problem = None
-        self._follow(centre, wanted, velocity, top, step)
-        return velocity
-
-    def _follow(
-        self, centre: Vector | None, wanted: list[Vector], velocity: Vector, top: float, step: float
-    ) -> None:
-        aims = wanted
-        if centre is not None and self._router.floor:
-            aims = self._slot_ways.steer(centre, self.shape.slots, wanted)
-        self.shape.follow(wanted, aims, velocity, top, step)
-
-    def _limit(self, speed: float) -> float:
-        """Return the greatest speed of a slot."""
-        return self._top if self._top < math.inf else speed + max(speed, 0.5)
-
-    def _turn(self, speed: float, top: float, step: float) -> bool:
-        if self._turns:
-            self.shape.turn(self._course, max(top - speed, 0.35 * top), step)
-        return bool(self.shape.turn_rate)
-
-    def _plan(self, goal: Vector, centre: Vector, step: float) -> None:
-        self._wait -= step
-        if self._search is None and self._wait <= 0.0:
-            places, held, _ = self.group
-            pairs = zip(places, self.shape.slots, strict=False)
-            if self._router.floor and any(math.dist(p, add(centre, d)) > _ASTRAY for p, d in pairs):
-                # Let the slots set out from the robots, or one behind a wall would pull the rest.
-                middle = mean(places)
-                if math.dist(middle[:2], goal[:2]) > _NEAR:
-                    centre, self.shape.slots = middle, [subtract(place, middle) for place in places]
-            self._search = self._router.route(centre, goal, self.shape.nominal, places, held)
-        over, route = take_steps(self._search, self._steps)
-        if over:
-            self._route, self._search, self._wait = route, None, _RETRY
-            self.way = self._route.track.points if self._route else ()
-            self.blocked = self._route is None
-            self.problem = None if self._route else Cause(Code.NO_WAY, goal[:2])
-
-    def _advance(self, route: Route, centre: Vector, step: float) -> Vector:
-        (track, narrowing), shape, at = route, self.shape, self._distance
-        here, left, top = track.at(at), track.length - at, self._limit(self._cruise)
-        self._course = track.course(at)
-        self._turn(min(self._cruise, self._speed + 0.1 * top), top, step)
-        now, soon = (narrowing.slots(s, shape.heading) for s in (at, at + 0.2))
-        ahead = subtract(track.at(at + 0.2), here)
-        fastest = max(
-            math.hypot(*add(ahead, subtract(b, a))) for a, b in zip(now, soon, strict=True)
+        shape, router, arrived = self.shape, self.router, self.mode is Mode.ARRIVED
+        if steering and self._swarm.turn and math.hypot(*velocity[:2]) > _AT_REST:
+            self._travel.course = math.atan2(velocity[1], velocity[0])
+        centre = self._goal if arrived else centre
+        shut = router.has_obstacles and shape.slot_error > 0.0
+        shut = self._huddled or (
+            shut and not (centre and router.can_open(centre, shape.slots, shape.wide()))
         )
-        bend = abs(math.remainder(track.course(at + 0.4, 0.1) - track.course(at, 0.1), math.tau))
-        speed = min(
-            self._cruise * 0.2 / math.hypot(*ahead),
-            max(top - abs(shape.turn_rate) * shape.radius, 0.0) * 0.2 / max(fastest, 0.1),
-            FILE_SPEED if narrowing.share(at + 0.3) > 0.3 else math.inf,
-            math.sqrt(self._ramp * 0.4 / (bend or 1e-9)),
-            0.03 + min(left, math.sqrt(self._ramp * left)),
+        self._huddled = shut and arrived
+        self.problem = (
+            Cause(Code.NO_ROOM, (math.hypot(*mean(shape.slots)[:2]),)) if self._huddled else None
         )
-        error = subtract(here, centre)
-        unturned = abs(math.remainder(self._course - shape.heading, math.tau)) * shape.radius
-        misplaced = shape.slot_error + unturned * (self._turns and bool(self._router.floor))
-        speed *= min(
-            _ease(math.hypot(*error) - 0.15 * self._speed, 0.1, 0.3),
-            _ease(misplaced, 0.1, 0.4),
-            # In a file, a robot that falls behind its slot is overtaken, and then shut out.
-            _ease(self.group.behind, *((0.1, 0.35) if narrowing.share(at) else (0.3, 0.6))),
+        return self._travel.accompany(
+            velocity, self.group.behind, step, opens=not shut, glides=not router.has_obstacles
         )
-        self._speed += max(-1.5 * self._ramp * step, min(speed - self._speed, self._ramp * step))
-        self._distance = at = min(at + self._speed * step, track.length)
-        velocity = scale(subtract(track.at(at), here), 1.0 / step)
-        self._follow(here, narrowing.slots(at, shape.heading), velocity, top, step)
-        self._watch(track.length, step)
-        return self._corrected(velocity, error)
 
-    def _watch(self, length: float, step: float) -> None:
-        """Note the arrival. If the group gets no further, plan again from where the robots are."""
-        # A slot on its way is progress.
-        self._idle += step if self.shape.slot_error < 0.1 else step / 5
-        if self._distance > self._mark + 0.1:
-            self._mark, self._idle, self.problem = self._distance, 0.0, None
-        if self._distance >= length:
-            self._done, self._route, self.way, self._idle = True, None, (), 0.0
-            self.shape.slot_error = max(map(math.dist, self.shape.slots, self.shape.wide()))
-        elif self._idle > _STALLED and self._router.floor and length - self._distance < _LAST_LEG:
-            self._give_up_formation()
-        elif self._idle > _STALLED:
-            self.forget()
+    def _fire(self, event: Event) -> None:
+        self.mode, self._in_mode = after(self.mode, event), 0.0
 
-    def _is_jammed(self, step: float) -> bool:
-        """Return whether, at the goal, some robot has been far from its slot for long."""
-        pairs = enumerate(zip(self.group.places, self.shape.slots, strict=False))
-        misses = (
-            math.dist(p[:2], add(self._goal, d)[:2])
+    def _event(self, centre: Vector, *, looks: bool) -> Event | None:
+        """Return what has come about in the present mode, if anything."""
+        mode, leg, away = self.mode, self._leg, math.dist(self._goal[:2], centre[:2])
+        stuck = min(self.no_nearer, self._in_mode) >= _STUCK
+        if mode is Mode.IDLE:
+            there = away < _NEAR and (self._is_formed(centre) or not self.router.has_obstacles)
+            return Event.THERE if there and self._heading is None else Event.GOAL
+        if mode is Mode.NO_WAY:
+            return Event.RETRY if self._in_mode >= _RETRY else None
+        if mode is Mode.ARRIVED:
+            return Event.STUCK if stuck or away > 4 * _NEAR else None
+        if mode is Mode.SEARCHING or leg is None:
+            return None
+        if isinstance(leg, TeamLeg):
+            if self._schedule and self._schedule.done:
+                return Event.THERE if leg.last else Event.LEG_OVER
+        elif self._travel.distance >= min(leg.track.length, leg.until - _HANDED_ON):
+            return Event.THERE if leg.until == math.inf else Event.LEG_OVER
+        if looks and self._is_obstructed(leg):
+            return Event.OBSTRUCTED
+        return Event.STUCK if stuck else None
+
+    def _handle(self, event: Event, centre: Vector) -> None:
+        leg, places = self._leg, self.group.places
+        self._fire(event)
+        if isinstance(leg, TeamLeg) and event in (Event.THERE, Event.LEG_OVER):
+            self._form_up(leg)
+            centre = leg.centre
+        if event is Event.THERE:
+            self._leg = None
+            self._travel.course = self._travel.course if self._heading is None else self._heading
+            return
+        lead_ins: list[list[Point]] = []
+        if self._schedule and event is Event.OBSTRUCTED:
+            lead_ins = [self._still_clear(self._schedule.cleared(i)) for i in range(len(places))]
+        elif isinstance(leg, Route) and event is Event.LEG_OVER:
+            slots = leg.narrowing.slots(leg.until, self.shape.heading)
+            ends = [
+                p if i in self.group.held else add(leg.track.at(leg.until), slots[i])
+                for i, p in enumerate(places)
+            ]
+            lead_ins = [[p[:2], end[:2]] for p, end in zip(places, ends, strict=True)]
+        elif self.router.can_split(self.shape.nominal) and (
+            event is Event.STUCK or self._schedule or not self._is_formed(centre)
+        ):
+            lead_ins = [[place[:2]] for place in places]
+        self._schedule = Schedule(lead_ins, (), self.router.sizes.apart) if lead_ins else None
+        if self._schedule:
+            self._clear_paths(self._schedule)
+            places = [(*way[-1], place[2]) for way, place in zip(lead_ins, places, strict=True)]
+        shape, self._huddled = self.shape, False
+        errand = Errand(
+            goal=self._goal,
+            heading=self._heading,
+            slots=shape.nominal,
+            turned=shape.heading,
+            centre=centre,
+            starts=places,
+            standing=self.group.held if places else (),
+            formed=not lead_ins,
+        )
+        self._search = self.router.search(errand, self.speed)
+
+    def _go_on_searching(self) -> None:
+        over, found = take_steps(self._search, self._steps)
+        if not over or found is None:
+            return
+        if isinstance(found, Cause):
+            self._fire(Event.NOTHING)
+            self._leg, self.problem = None, found
+        elif isinstance(found, Route):
+            self._fire(Event.ROUTE)
+            self._leg, self.problem, self._travel.distance = found, None, 0.0
+        else:
+            self._fire(Event.PLAN)
+            places, last = self.group.places, self._schedule
+            lead_ins = [last.cleared(i) if last else [p[:2]] for i, p in enumerate(places)]
+            moves = [Move(found.robots[robot], points) for robot, points in found.plan.moves]
+            self._leg, self.problem = found, None
+            self._schedule = Schedule(lead_ins, moves, self.router.sizes.apart)
+
+    def _clear_paths(self, schedule: Schedule) -> None:
+        """Clear each robot as far as it may go. The slots follow, so the law may take over."""
+        places, leg = self.group.places, self._leg
+        horizon, paths = max(_CLEARED[0], _CLEARED[1] * self.speed), []
+        middle = mean([p for i, p in enumerate(places) if i not in self.group.held] or places)
+        height = leg.centre[2] if isinstance(leg, TeamLeg) else None
+        for i, (place, slot) in enumerate(zip(places, self.shape.nominal, strict=True)):
+            schedule.advance(i, place, horizon)
+            z = place[2] if height is None else height + slot[2]
+            paths += [(x, y, z * (self._swarm.dimension == 3)) for x, y in schedule.window(i)]
+        self.paths = tuple(paths)
+        self.shape.put([subtract(place, middle) for place in places])
+
+    def _form_up(self, leg: TeamLeg) -> None:
+        """Let the slots stand where the plan has ended."""
+        shape, ends = self.shape, dict(zip(leg.robots, leg.plan.ends, strict=True))
+        shape.heading = leg.heading
+        self._travel.course = leg.heading if self._swarm.turn else None
+        slots = shape.wide()
+        order = list(range(len(slots)))
+        for i, (x, y) in ends.items():
+            slots[i] = (x - leg.centre[0], y - leg.centre[1], slots[i][2])
+            order[i] = min(ends, key=lambda k: math.dist(shape.wide()[k][:2], slots[i][:2]))
+        if not leg.plan.huddled and order != sorted(order):
+            shape.trade(order)
+        shape.put(slots if leg.plan.huddled else shape.wide())
+        self._schedule, self.paths, self._huddled = None, (), leg.plan.huddled
+
+    def _is_formed(self, centre: Vector) -> bool:
+        pairs = enumerate(zip(self.group.places, self.shape.wide(), strict=False))
+        return all(
+            math.dist(p[:2], add(centre, d)[:2]) <= _ASTRAY
             for i, (p, d) in pairs
             if i not in self.group.held
         )
-        self._idle = self._idle + step if max(misses, default=0.0) > _ASTRAY else 0.0
-        return self._idle > _STALLED and bool(self._router.floor)
 
-    def _give_up_formation(self) -> Vector:
-        """Let the slots stand where the robots are, and send them to the goal one by one."""
-        self.forget()
-        places, wide = self.group.places, self.shape.wide()
-        if places and self._router.fits(self._goal, wide):
-            self._jam = jam = OneByOne(self._router, places, self._goal, wide, self.group.held)
-            self.shape.slots = jam.slots()
-        return self.stand()
+    def _is_obstructed(self, leg: Route | TeamLeg) -> bool:
+        clutter, sizes = self.router.clutter, self.router.sizes
+        if not clutter:
+            return False
+        if isinstance(leg, Route):
+            marks = np.arange(
+                self._travel.distance,
+                min(self._travel.distance + _HEEDED, leg.until, leg.track.length),
+                sizes.least,
+            )
+            points = [
+                add(leg.track.at(at), d)[:2]
+                for at in marks.tolist()
+                for d in leg.narrowing.slots(at, self.shape.heading)
+            ]
+            return bool(points) and clutter.blocks(np.array(points), sizes.least)
+        assert self._schedule is not None, "a plan is run by its schedule"
+        ahead = [self._schedule.ahead(i, _HEEDED)[3:] for i in leg.robots]
+        return clutter.blocks(np.vstack(ahead), 0.85 * sizes.least)
 
-    def _untangle(self, jam: OneByOne, centre: Vector, step: float) -> Vector:
-        if not jam.prepare(self._steps):
-            return self.stand()
-        velocity = jam.advance(self.group.places, 0.8 * min(self._cruise, FILE_SPEED), step)
-        self.shape.put(jam.slots(), step)
-        if jam.waited > _STALLED:
-            return self._give_up_formation()
-        if jam.failed or jam.done:
-            self.forget()
-            self._done = not jam.failed
-        return self._corrected(velocity, subtract(jam.centre, centre))
-
-    def _corrected(self, velocity: Vector, error: Vector) -> Vector:
-        return add(velocity, clip(scale(error, self._gain), self._cruise / 2))
-
-
-def _ease(value: float, free: float, stop: float) -> float:
-    """Return 1 up to `free`, falling to 0 at `stop`."""
-    return max(0.0, min((stop - value) / (stop - free), 1.0))
+    def _still_clear(self, way: list[Point]) -> list[Point]:
+        """Return `way` as far as a robot has room on it."""
+        keep = self.router.sizes.keep
+        blocked = (
+            k for k, point in enumerate(way) if self.router.clutter.blocks(np.array([point]), keep)
+        )
+        return way[: max(next(blocked, len(way)), 1)]

@@ -1,21 +1,65 @@
-"""From a goal to a way, and to the formation's shape along it. All in steps between ticks."""
+"""From a goal to the next leg: as one formation as far as that goes, and else by a plan for all."""
 
 import math
 from collections.abc import Collection, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
+
+from leader_selection.navigation.clutter import Clutter
 from leader_selection.navigation.narrowing import Narrowing
+from leader_selection.navigation.sizes import sizes_of
+from leader_selection.navigation.team import planning as team
 from leader_selection.navigation.track import Track
+from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.fleet import survey
-from leader_selection.theory.vectors import Vector, add
+from leader_selection.theory.vectors import Vector, add, rotate
 from leader_selection.world.field import Steps
-from leader_selection.world.floor import floor_of
-from leader_selection.world.planner import Way, planning, warm_up, way_round
+from leader_selection.world.floor import Floor, floor_of
+from leader_selection.world.grid import Point
+from leader_selection.world.planner import Way, planning, warm_up
 
 FILE_SPEED = 0.3
 """The greatest speed in single file, in m/s. A faster file would have to be longer."""
+
+_BESIDE = 0.45
+"""Metres from a goal at a wall within which a robot's place stands for it."""
+
+_WORTH_SETTING_OUT = 1.2
+"""Metres for which a formation must be able to travel as one to do so."""
+
+_WORTH_FORMING = 5.0
+"""The same, for robots that go by a plan to stop and form up before the goal."""
+
+_LONGEST_FILE = 2.6
+"""Metres. A longer file is slow to form and to open."""
+
+_SHARPEST_FILE = 0.9
+"""Radians by which the way may bend within a file's length."""
+
+_SAMPLE = 0.2
+"""Metres between the places at which a narrowed formation is tried."""
+
+
+class Errand(NamedTuple):
+    """What a search starts from."""
+
+    goal: Vector
+    heading: float | None
+    """That of the formation at the goal, if one is asked for."""
+    slots: Sequence[Vector]
+    """About their mean, and not turned."""
+    turned: float
+    """The formation's heading now."""
+    centre: Vector
+    starts: Sequence[Vector]
+    """Where each robot stands, or will once it has driven out what it is cleared for."""
+    standing: Collection[int]
+    """The robots that are held or not heard."""
+    formed: bool
+    """Whether the others stand in formation, and may set out as one."""
 
 
 class Route(NamedTuple):
@@ -23,86 +67,221 @@ class Route(NamedTuple):
 
     track: Track
     narrowing: Narrowing
+    until: float
+    """How far the formation gets along it as one; infinite if to the end."""
+
+
+class TeamLeg(NamedTuple):
+    """A plan for the robots that can move."""
+
+    track: Track
+    robots: list[int]
+    plan: team.Plan
+    centre: Vector
+    """Where they form up; the goal if the leg is the `last`."""
+    heading: float
+    last: bool
 
 
 class Router:
-    """Plans on the map and the known obstacles. The agents see to what only their scans show."""
+    """Plans on the map, the known obstacles, what the scans show and the robots that stand."""
 
-    def __init__(self, swarm: SwarmConfig, speed: float) -> None:
-        fleet = survey(swarm)
-        worst, speed = fleet.worst, min(speed, FILE_SPEED, fleet.speed)
+    def __init__(self, swarm: SwarmConfig) -> None:
+        self.sizes = sizes_of(swarm)
+        self.clutter = Clutter(swarm)
         self.floor = floor_of(swarm.world)
-        self._turn = swarm.turn
-        self._least = worst.radius + worst.margin + worst.buffer / 2
-        self._body = worst.radius + worst.margin + worst.buffer
-        self._keep = self._least + worst.buffer / 2 + fleet.look_ahead[1] / 2
-        self._spacing = 2 * (worst.radius + worst.margin) + worst.buffer + fleet.look_ahead[1]
-        self._spacing += fleet.stopping(speed)
-        if swarm.safety.avoid_collisions:
-            self._spacing += fleet.reach(speed)
-        sides = (swarm.safety.bounds or ())[:2]
-        self._bounds = [(low + self._keep, high - self._keep) for low, high in sides] or None
-        if self.floor:
+        """As of the last search."""
+        self._swarm, self._fleet = swarm, survey(swarm)
+        if self.floor or swarm.safety.avoid_obstacles:
             warm_up()
 
-    def is_clear(self, a: Vector, b: Vector) -> bool:
-        """Return whether a robot has room to go straight from `a` to `b`."""
-        sides = zip(b, self._bounds or (), strict=False)
-        inside = all(low <= x <= high for x, (low, high) in sides)
-        return inside and self.floor.is_clear(a[:2], b[:2], self._keep)
+    @property
+    def has_obstacles(self) -> bool:
+        """Whether anything is known to stand anywhere."""
+        return bool(self._swarm.world or self.clutter)
 
-    def is_passable(self, a: Vector, b: Vector) -> bool:
-        """Return whether a robot can just get straight from `a` to `b`, which may be at walls."""
-        ends = (self.floor.clearance(x, y) for x, y, _ in (a, b))
-        return self.floor.is_clear(a[:2], b[:2], 0.99 * min(self._least, *ends))
+    def can_split(self, slots: Sequence[Vector]) -> bool:
+        """Return whether robots may go by a plan. That is flat, so none may fly above another."""
+        gaps = np.linalg.norm(np.array(slots)[:, None, :2] - np.array(slots)[:, :2], axis=2)
+        return self.has_obstacles and np.count_nonzero(gaps < 2 * self._fleet.worst.radius) == len(
+            slots
+        )
 
-    def is_aside(self, place: Vector, others: Sequence[Vector]) -> bool:
-        """Return whether a robot can wait at `place`, with room to pass between it and `others`."""
-        gap = 2 * (self._body + self._least) + 0.1
-        apart = all(math.dist(place[:2], p[:2]) > gap for p in others)
-        return apart and self.is_clear(place, place)
+    def can_open(self, centre: Vector, slots: Sequence[Vector], wide: Sequence[Vector]) -> bool:
+        """Return whether each of the `slots` can move straight to its place in the formation."""
+        floor, least = self.floor, self.sizes.least
+        ways = [(add(centre, a)[:2], add(centre, b)[:2]) for a, b in zip(slots, wide, strict=True)]
+        return all(
+            floor.clearance(*b) >= least
+            and floor.is_clear(a, b, 0.9 * min(least, floor.clearance(*a)))
+            for a, b in ways
+        )
 
-    def way_round(
-        self, start: Vector, goal: Vector, robots: Sequence[Vector] = ()
-    ) -> Steps[Way | None]:
-        """Return a way for one robot round the walls and the standing `robots`, or None."""
-        floor, bounds, discs = self.floor, self._bounds, [(x, y, self._body) for x, y, _ in robots]
-        for radius in (self._keep, self._least):
-            if way := way_round(floor, start, goal, radius, 1.0, bounds, discs):
-                return way
-            yield
-        return (yield from planning(floor, start, goal, self._least, 0.0, bounds, discs))
+    def search(self, errand: Errand, speed: float) -> Steps[Route | TeamLeg | Cause]:
+        """Return the next leg, or why there is none."""
+        standing = [(*errand.starts[i][:2], self.sizes.body) for i in sorted(errand.standing)]
+        self.floor = floor = yield from self.clutter.floor(standing if self.has_obstacles else ())
+        if leg := (yield from self._leg(errand, floor, speed)):
+            return leg
+        if standing and (yield from self._leg(errand, (yield from self.clutter.floor()), speed)):
+            return Cause(Code.BLOCKED)
+        return Cause(Code.NO_WAY, errand.goal[:2])
 
-    def fits(self, centre: Vector, slots: Sequence[Vector]) -> bool:
-        """Return whether a robot can stand on each of the `slots`."""
-        places = (add(centre, slot) for slot in slots)
-        return all(self.floor.clearance(x, y) >= self._least for x, y, _ in places)
+    def _leg(self, errand: Errand, floor: Floor, speed: float) -> Steps[Route | TeamLeg | None]:
+        robots = [i for i in range(self._swarm.size) if i not in errand.standing]
+        splits = bool(robots) and self.can_split(errand.slots)
+        start, formed = errand.centre, errand.formed or not splits
+        if not formed:  # The hindmost's way leads past the others.
+            last = max(
+                (errand.starts[i] for i in robots), key=lambda p: math.dist(p[:2], errand.goal[:2])
+            )
+            start = (last[0], last[1], errand.centre[2])
+        if (track := (yield from self._track(errand, start, floor, beside=splits))) is None:
+            return None
+        narrowing = Narrowing(
+            track,
+            errand.slots,
+            self._file_spacing(speed),
+            turn=self._swarm.turn,
+            heading=errand.turned,
+        )
+        if floor:
+            yield from narrowing.lay_out(floor, self.sizes, errand.starts)
+        troubles = (yield from self._troubles(errand, track, narrowing, floor)) if splits else []
+        until = troubles[0][0] if troubles else math.inf
+        if formed and until >= _WORTH_SETTING_OUT:
+            return Route(track, narrowing, until)
+        radius = max(math.hypot(x, y) for x, y, _ in errand.slots)
+        front = max(
+            track.locate(errand.starts[i], 2 * self._file_spacing(speed) * len(robots))
+            for i in robots
+        )
+        at = _meeting(front + radius, troubles, narrowing, track.length)
+        heading = track.course(at) if self._swarm.turn else errand.turned
+        if last_leg := at == track.length:
+            heading = heading if errand.heading is None else errand.heading
+        centre = errand.goal if last_leg else track.at(at)
+        slots = [add(centre, rotate(errand.slots[i], heading))[:2] for i in robots]
+        fits = all(floor.clearance(*p) >= self.sizes.least and self.sizes.holds(p) for p in slots)
+        request = team.Request(
+            starts=[errand.starts[i][:2] for i in robots],
+            way=track.until(at),
+            slots=slots * fits,
+            kinds=[self._kind(i, errand.slots[i]) for i in robots],
+            radius=min(robot.radius for robot in self._swarm.robots),
+        )
+        plan = yield from team.plan(request, floor, self.sizes)
+        return plan and TeamLeg(track, robots, plan, centre, heading, last_leg)
 
-    def route(
-        self,
-        start: Vector,
-        goal: Vector,
-        slots: Sequence[Vector],
-        robots: Sequence[Vector],
-        held: Collection[int],
-    ) -> Steps[Route | None]:
-        """Return the route, or None. All are at `robots`, and the way avoids the `held`."""
-        way: Way | None = [start[:2], goal[:2]]
-        if self.floor:
-            width = max(abs(y) if self._turn else math.hypot(x, y) for x, y, _ in slots)
-            standing = [(*place[:2], self._body) for i, place in enumerate(robots) if i in held]
-            for radius in (self._keep + 0.01, self._least):
-                steps = planning(
-                    self.floor, start, goal, radius, width + self._keep, self._bounds, standing
-                )
-                if way := (yield from steps):
+    def _kind(self, index: int, slot: Vector) -> object:
+        robot, trades = self._swarm.robots[index], self._swarm.assign == "nearest"
+        return (
+            (robot.kinematics.on_floor, robot.radius, robot.downwash, slot[2]) if trades else index
+        )
+
+    def _file_spacing(self, speed: float) -> float:
+        fleet, worst = self._fleet, self._fleet.worst
+        speed = min(speed, FILE_SPEED, fleet.speed)
+        spacing = 2 * (worst.radius + worst.margin) + worst.buffer + fleet.look_ahead[1]
+        return (
+            spacing
+            + fleet.stopping(speed)
+            + fleet.reach(speed) * self._swarm.safety.avoid_collisions
+        )
+
+    def _track(
+        self, errand: Errand, start: Vector, floor: Floor, *, beside: bool
+    ) -> Steps[Track | None]:
+        """Return the way to the goal; or to `beside` it, if no robot can stand on it."""
+        sizes, goal = self.sizes, errand.goal
+        end = self._free_place(floor, goal[:2]) if beside else goal[:2]
+        way: Way | None = None if end is None else [start[:2], end]
+        if floor and end:
+            turns = self._swarm.turn
+            width = max(abs(y) if turns else math.hypot(x, y) for x, y, _ in errand.slots)
+            wanted = width + sizes.keep if errand.formed else 0.0
+            for radius in (sizes.keep + 0.01, sizes.least):
+                if way := (yield from planning(floor, start, end, radius, wanted, sizes.bounds)):
                     break
         if not way:
             return None
+        if math.dist(way[0], way[-1]) < 1e-3:  # A way needs a direction.
+            way = [add(start, rotate((-1e-3, 0.0, 0.0), errand.turned))[:2], way[-1]]
         marks = [0.0, *accumulate(map(math.dist, way, way[1:]))]
         climb = (goal[2] - start[2]) / marks[-1]
-        track = Track([(x, y, start[2] + climb * s) for (x, y), s in zip(way, marks, strict=True)])
-        narrowing = Narrowing(track, slots, self._spacing, turn=self._turn)
-        if self.floor:
-            yield from narrowing.lay_out(self.is_clear, robots)
-        return Route(track, narrowing)
+        return Track([(x, y, start[2] + climb * s) for (x, y), s in zip(way, marks, strict=True)])
+
+    def _free_place(self, floor: Floor, goal: Point) -> Point | None:
+        """Return the nearest place at which a robot has room, on this side of any wall."""
+        room = floor.clearance(*goal)
+        if room >= self.sizes.keep + 0.02:
+            return goal
+        steps = np.arange(-_BESIDE, _BESIDE + 0.01, 0.03)
+        ring = sorted(
+            ((x, y) for x in steps for y in steps if math.hypot(x, y) <= _BESIDE),
+            key=lambda p: math.hypot(*p),
+        )
+        places = np.add(ring, goal)
+        clearances = floor.clearances(places)
+        for wanted in (self.sizes.keep + 0.02, self.sizes.least + 0.005):
+            for x, y in places[clearances >= wanted][:40].tolist():
+                if room and self.sizes.holds((x, y)) and floor.is_clear(goal, (x, y), 0.0):
+                    return (x, y)
+        return None
+
+    def _troubles(
+        self, errand: Errand, track: Track, narrowing: Narrowing, floor: Floor
+    ) -> Steps[list[tuple[float, float]]]:
+        """Return from where to where along the way the formation cannot travel as one."""
+        found, sizes, half = [], self.sizes, narrowing.file_length / 2
+        for first, last in narrowing.stretches:
+            passes = first > 0.0 and last < track.length and narrowing.file_length <= _LONGEST_FILE
+            for at in np.arange(first, last, _SAMPLE).tolist() if passes else ():
+                heading = track.course(at) if self._swarm.turn else errand.turned
+                places = np.add(narrowing.slots(at, heading), track.at(at))[:, :2]
+                gaps = np.linalg.norm(places[:, None] - places, axis=2) + np.eye(len(places))
+                bend = math.remainder(
+                    track.course(at + half, 0.2) - track.course(at - half, 0.2), math.tau
+                )
+                passes = (
+                    gaps.min() >= sizes.apart
+                    and abs(bend) * narrowing.share(at) <= _SHARPEST_FILE
+                    and floor.clearances(places).min() >= sizes.least
+                    and not self.clutter.blocks(places, sizes.comfort + 0.2)
+                )
+                yield
+                if not passes:
+                    break
+            if not passes:
+                found.append((max(first, 0.0), last))
+        turned = track.course(0.0) if self._swarm.turn else errand.turned
+        if not self._can_turn(floor, track.at(0.0), errand, errand.turned, turned):
+            found.insert(0, (0.0, 0.0))
+        turned = track.course(track.length) if self._swarm.turn else errand.turned
+        face = turned if errand.heading is None else errand.heading
+        beside = math.dist(track.points[-1][:2], errand.goal[:2]) > 0.0
+        if beside or not self._can_turn(floor, errand.goal, errand, turned, face):
+            found.append((max(track.length - _WORTH_SETTING_OUT, 0.0), track.length))
+        return sorted(found)
+
+    def _can_turn(
+        self, floor: Floor, centre: Vector, errand: Errand, first: float, last: float
+    ) -> bool:
+        angles = first + np.linspace(0.0, math.remainder(last - first, math.tau), 12)
+        places = [
+            add(centre, rotate(slot, angle)) for angle in angles.tolist() for slot in errand.slots
+        ]
+        return bool(floor.clearances(places).min() >= self.sizes.least)
+
+
+def _meeting(
+    least: float, troubles: Sequence[tuple[float, float]], narrowing: Narrowing, length: float
+) -> float:
+    """Return where along the way, from `least` on, the robots should form up; else its length."""
+    at = least
+    for first, last in (*troubles, (length, length)):
+        at = next((end for begin, end in narrowing.stretches if begin < at < end), at)
+        if first - at >= _WORTH_FORMING:
+            return at
+        at = max(at, last)
+    return length

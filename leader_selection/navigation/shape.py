@@ -18,6 +18,8 @@ class Shape:
         """Of each slot about the centre, in m/s."""
         self.slot_error = 0.0
         """The greatest distance of a slot from where it is wanted."""
+        self.trades = 0
+        """How often robots have traded their places in the formation."""
         self._acceleration = acceleration
         self.reform(offsets)
 
@@ -65,20 +67,19 @@ class Shape:
     def follow(
         self,
         wanted: Sequence[Vector],
-        aims: Sequence[Vector],
         velocity: Vector,
         top: float,
         step: float,
     ) -> None:
-        """Move the slots to `wanted` by way of `aims`, none faster than `top` with the centre."""
+        """Move the slots to `wanted`, none faster than `top` with the centre."""
         slots, carried = [], scale(velocity, step)
         most = max(top, math.hypot(*velocity)) * step
-        for slot, goal in zip(self.slots, aims, strict=True):
+        for slot, goal in zip(self.slots, wanted, strict=True):
             move = add(subtract(goal, slot), carried)
             reached = math.hypot(*move) <= most
             slots.append(goal if reached else add(slot, subtract(clip(move, most), carried)))
-        self._move(slots, step)
-        self.gathering = False
+        self.rates = tuple(scale(move, 1.0 / step) for move in map(subtract, slots, self.slots))
+        self.slots, self.gathering = slots, False
         self.slot_error = max(map(math.dist, slots, wanted))
 
     def gather(self, spare: float, step: float) -> None:
@@ -98,15 +99,16 @@ class Shape:
         self.slots = [add(slot, gap, share) for slot, gap in zip(self.slots, gaps, strict=True)]
         self.gathering = share < 1.0 and longest > 0.0
 
-    def put(self, slots: list[Vector], step: float) -> None:
-        """Move the slots there, in this one step."""
-        self._move(slots, step)
-        self.turn_rate = 0.0
+    def put(self, slots: list[Vector]) -> None:
+        """Let the slots stand there."""
+        self.slots, self.gathering = slots, False
+        self.slot_error = max(map(math.dist, slots, self.wide()))
+        self.stand()
+
+    def trade(self, order: Sequence[int]) -> None:
+        """Give each robot the place in the formation that the robot `order[i]` had."""
+        self.nominal, self.trades = [self.nominal[i] for i in order], self.trades + 1
 
     def stand(self) -> None:
         """Keep the slots where they are."""
         self.rates, self.turn_rate = (ZERO,) * len(self.slots), 0.0
-
-    def _move(self, slots: list[Vector], step: float) -> None:
-        self.rates = tuple(scale(move, 1.0 / step) for move in map(subtract, slots, self.slots))
-        self.slots = slots

@@ -1,7 +1,7 @@
 """A way, measured by the distance along it."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
@@ -30,6 +30,12 @@ class Track:
         """Return the direction of travel in radians, smoothed over `span` on either side."""
         x, y, _ = subtract(self.at(distance + span), self.at(distance - span))
         return math.atan2(y, x)
+
+    def until(self, distance: float) -> list[tuple[float, float]]:
+        """Return the way, on the level, as far as `distance`."""
+        count = min(bisect_left(self._marks, distance), len(self.points) - 1)
+        end = self.points[-1] if distance >= self.length else self.at(distance)
+        return [(x, y) for x, y, _ in (*self.points[:count], end)]
 
     def locate(self, place: Vector, until: float) -> float:
         """Return the distance along the way, up to about `until`, that is nearest to `place`."""

@@ -34,7 +34,10 @@ class Code(str, Enum):
         ),
     )
     BLOCKED = "blocked", "the group has got no nearer for {:g} s, with {:.2f} m to go: {}"
-    NO_ROOM = "no_room", "the formation does not fit at the goal, so it stays narrow"
+    NO_ROOM = (
+        "no_room",
+        "the formation does not fit at the goal; the robots gather, with their centre {:.2f} m off",
+    )
     HELD = "held", "{} was held: {}"
     AGENT_LOST = "agent_lost", "the agent of {} is not heard"
     MASTER_LOST = "master_lost", "the master is not heard"

@@ -15,6 +15,9 @@ SIGNALS = 7
 LANES = 16
 """How many power iterations run at once, whatever the size of the swarm."""
 
+PATH_POINTS = 6
+"""The points of each robot's path in a broadcast."""
+
 
 class Claim(NamedTuple):
     """Who leads. Of two claims the greater tuple is the newer; `transitions` says why."""
@@ -221,6 +224,10 @@ class RunControl(NamedTuple):
     """The scenario's waypoints that the group has passed."""
     steered: bool = False
     """Whether an operator has taken over from the scenario's reference."""
+    paths: tuple[Vector, ...] = ()
+    """While the robots go by a plan: the points that each is cleared to drive, robot by robot."""
+    speed: float = 0.0
+    """On those paths."""
 
 
 class Progress(NamedTuple):

@@ -9,6 +9,7 @@ from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.messages import (
     LANES,
+    PATH_POINTS,
     SIGNALS,
     Announcement,
     Claim,
@@ -107,10 +108,21 @@ def dispatch_fault(dispatch: Dispatch, swarm: SwarmConfig) -> str | None:
 
 def control_fault(control: RunControl, swarm: SwarmConfig) -> str | None:
     """Return why the master's broadcast is bad, or None."""
-    vectors = (*control.offsets, *control.shifts, *control.rates)
+    vectors = (
+        *control.offsets,
+        *control.shifts,
+        *control.rates,
+        *control.paths,
+        (control.speed, 0.0, 0.0),
+    )
     fault = _fault(swarm, control.swarm, control.time, vectors, (control.first,))
     sizes = {len(control.offsets), len(control.shifts)}
     sized = sizes <= {0, swarm.size} and len(control.rates) == len(control.shifts)
+    sized = (
+        sized
+        and len(control.paths) in (0, PATH_POINTS * len(control.shifts))
+        and control.speed >= 0.0
+    )
     return fault or (_tuning_fault(control.tuning, swarm) if sized else _WRONG_SIZE)
 
 

@@ -15,7 +15,7 @@ SIZES = {
     "State": 704,
     "Beacon": 176,
     "Status": 225,
-    "RunControl": 161,
+    "RunControl": 180,
     "Announcement": 76,
     "Dispatch": 100,
 }

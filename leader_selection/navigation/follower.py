@@ -1,0 +1,50 @@
+"""An agent's way along the path that the master has cleared for its robot, by pure pursuit."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtract
+from leader_selection.vehicle.envelope import Envelope
+
+_PURSUIT = 1.1
+"""Seconds ahead of the robot at which it aims, but two radii at least."""
+
+_GLIDE = 1.2
+"""Per second: near the end, the speed is this times the distance."""
+
+_SHARP = 1.6
+"""A bend of one radian, in the path just ahead, divides the speed by one plus this."""
+
+
+def pursue(path: Sequence[Vector], here: Vector, speed: float, limits: Envelope) -> Vector:
+    """Return the velocity that follows `path` at `speed`, and stops at its end."""
+    level = [(x, y, here[2]) for x, y, _ in path]
+    legs = [(a, b) for a, b in pairwise(level) if a != b] or [(level[0], level[0])]
+    feet = [_foot(here, a, b) for a, b in legs]
+    first = min(range(len(legs)), key=lambda k: math.dist(feet[k], here) - 0.005 * k)
+    ahead = [feet[first], *(b for _, b in legs[first:])]
+    reach = max(1.8 * limits.radius, _PURSUIT * speed)
+    aim, beyond = _along(ahead, reach), _along(ahead, 2.2 * reach)
+    way, onward = subtract(aim, here), subtract(beyond, aim)
+    gap, more = math.hypot(*way), math.hypot(*onward)
+    left = max(sum(map(math.dist, ahead, ahead[1:])), math.dist(here, ahead[-1]))
+    if gap and more > reach / 2:
+        bend = math.acos(max(-1.0, min(dot(way, onward) / (gap * more), 1.0)))
+        speed /= 1.0 + _SHARP * bend * bend
+    speed = min(speed, _GLIDE * left, math.sqrt(limits.braking * left))
+    climb = max(-speed, min(_GLIDE * (path[-1][2] - here[2]), speed)) if limits.flies else 0.0
+    return add(scale(way, speed / gap) if gap else ZERO, (0.0, 0.0, climb))
+
+
+def _foot(point: Vector, a: Vector, b: Vector) -> Vector:
+    way = subtract(b, a)
+    return add(a, way, max(0.0, min(dot(subtract(point, a), way) / (dot(way, way) or 1.0), 1.0)))
+
+
+def _along(points: Sequence[Vector], distance: float) -> Vector:
+    for a, b in pairwise(points):
+        if distance < (length := math.dist(a, b)):
+            return add(a, subtract(b, a), distance / length)
+        distance -= length
+    return points[-1]

@@ -1,0 +1,135 @@
+"""LaCAM (Okumura, 2023): a complete search over the places of all the robots.
+
+Each node of the search is one configuration. Its successors are made lazily: the first by PIBT
+(Okumura, Machida, Défago and Tamura, 2022), in which a robot that wants a place pushes those in its
+way, and each further one with the moves of more robots fixed beforehand. In the end every set of
+moves has been tried, so a plan is found if the roadmap has one.
+
+Unlike in the papers, the moves of one step are made one after the other, each against where the
+others then stand. So places need not lie a robot's width apart, and no ring of robots must turn.
+"""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from random import Random
+
+from leader_selection.navigation.team.roadmap import Edge, Roadmap, bits
+from leader_selection.navigation.team.serial import Walk
+from leader_selection.world.field import Steps
+
+_BATCH = 60
+"""Robots' moves that are tried in one step."""
+
+_Moves = list[tuple[int, int]]
+"""Each robot that moves, and to where, in their order."""
+
+
+@dataclass
+class _Node:
+    places: tuple[int, ...]
+    waits: list[float]
+    """For how many steps each robot has been off its goal. The longest goes first."""
+    parent: "_Node | None" = None
+    moves: _Moves = field(default_factory=list)
+    untried: deque[tuple[Edge | None, ...]] = field(default_factory=lambda: deque([()]))
+    """Fixed moves for the first robots of the order; None is to stay."""
+
+
+def lacam(
+    roadmap: Roadmap, starts: Sequence[int], goals: Sequence[int], most: float = math.inf
+) -> Steps[list[Walk] | None]:
+    """Return walks to the `goals`; None if there are none, or after `most` configurations."""
+    distances, random, size = [], Random(0), len(starts)
+    for goal in goals:
+        distances.append(roadmap.search(goal)[0])
+        yield
+    if any(start not in own for start, own in zip(starts, distances, strict=True)):
+        return None
+    first = _Node(tuple(starts), [1e-6 * own[s] for s, own in zip(starts, distances, strict=True)])
+    stack, known, tries = [first], {first.places: first}, 0
+    while stack and (tries := tries + 1) <= most:
+        node = stack[-1]
+        if node.places == tuple(goals):
+            return _walks(node, starts)
+        if not node.untried:
+            stack.pop()
+            continue
+        order, fixed = sorted(range(size), key=lambda i: -node.waits[i]), node.untried.popleft()
+        if len(fixed) < size:
+            options = [None, *roadmap.edges[node.places[order[len(fixed)]]]]
+            random.shuffle(options)
+            node.untried.extend((*fixed, option) for option in options)
+        step = _Step(roadmap, distances, node.places)
+        if step.take(order, fixed):
+            places = tuple(step.places)
+            if places not in known:
+                pairs = zip(node.waits, places, goals, strict=True)
+                waits = [wait % 1 if at == goal else wait + 1 for wait, at, goal in pairs]
+                known[places] = _Node(places, waits, node, step.moves)
+            if known[places] is not node:
+                stack.append(known[places])
+        if tries * size % _BATCH < size:
+            yield
+    return None
+
+
+class _Step:
+    """From one configuration to the next."""
+
+    def __init__(
+        self, roadmap: Roadmap, distances: Sequence[dict[int, float]], places: Sequence[int]
+    ) -> None:
+        self.places, self.moves = list(places), _Moves()
+        self._edges, self._distances = roadmap.edges, distances
+        self._taken, self._decided = bits(places), set[int]()
+
+    def take(self, order: Sequence[int], fixed: Sequence[Edge | None]) -> bool:
+        """Make the `fixed` moves, and let PIBT find the others. Return whether they were free."""
+        for robot, edge in zip(order, fixed, strict=False):
+            self._decided.add(robot)
+            if edge is not None and not self._move(robot, edge):
+                return False
+        for robot in order:
+            if robot not in self._decided:
+                self._push(robot, 0)
+        return True
+
+    def _push(self, robot: int, barred: int) -> bool:
+        """Move `robot` as near its goal as it gets, to no place that is `barred`."""
+        self._decided.add(robot)
+        here, distances = self.places[robot], self._distances[robot]
+        for edge in sorted(self._edges[here], key=lambda e: distances[e.to] + 0.5 * e.cost):
+            if not barred and distances[edge.to] >= distances[here]:
+                continue
+            ahead = [i for i, at in enumerate(self.places) if edge.needs >> at & 1]
+            if barred >> edge.to & 1 or not self._decided.isdisjoint(ahead):
+                continue
+            if all(
+                i not in self._decided and self._push(i, edge.needs | 1 << here) for i in ahead
+            ) and self._move(robot, edge):
+                return True
+        return False
+
+    def _move(self, robot: int, edge: Edge) -> bool:
+        if edge.needs & self._taken:
+            return False
+        self._taken ^= 1 << self.places[robot] | 1 << edge.to
+        self.places[robot] = edge.to
+        self.moves.append((robot, edge.to))
+        return True
+
+
+def _walks(last: _Node, starts: Sequence[int]) -> list[Walk]:
+    node: _Node | None = last
+    steps, places, walks = [], list(starts), list[Walk]()
+    while node is not None:
+        steps.append(node.moves)
+        node = node.parent
+    for robot, to in (move for moves in reversed(steps) for move in moves):
+        if not walks or walks[-1].robot != robot:
+            walks.append(Walk(robot, [places[robot]]))
+        walks[-1].places.append(to)
+        places[robot] = to
+    return walks
