@@ -3,6 +3,9 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.theory.vectors import ZERO, Vector, add, rotate, subtract
@@ -15,6 +18,7 @@ from leader_selection.world.scan import (
     Echoes,
     Mount,
     Scan,
+    Sweep,
     covers,
     is_blank,
     scan_fault,
@@ -39,6 +43,8 @@ class Surroundings:
         self.floor = floor_of(config.swarm.world)
         link = config.robot.scan
         self.echoes = Echoes(link.blind if link else 0.0)
+        self.sweep: Sweep | None = None
+        """The last good scan. Each is a new object."""
         self.problem: Cause | None = None
         """Why the robot must not move, if so."""
         self.blind_behind = False
@@ -80,6 +86,10 @@ class Surroundings:
             return False
         return not len(self.echoes.points) or self.echoes.is_clear(a, b, radius + _SLIP)
 
+    def moving(self, points: NDArray[np.float64]) -> NDArray[np.bool_]:
+        """Return which of these echoes are from things that move, or lately did."""
+        return np.zeros(len(points), bool)
+
     def _short(self, nearer: float) -> float:
         """Return how far short of an echo the fence stands, if the scanner is `nearer` to it.
 
@@ -108,7 +118,8 @@ class Surroundings:
         scan = seen_from_above(scan, self._mount)
         self._sensor = rotate((self._mount.x, self._mount.y, 0.0), heading)
         x, y, _ = add(centre, self._sensor)
-        self.echoes.add(scan, then, (x, y, heading), (*centre[:2], robot.radius * 0.95), robots)
+        body = (*centre[:2], robot.radius * 0.95)
+        self.sweep = self.echoes.add(scan, then, (x, y, heading), body, robots)
         self.blind_behind = covers(scan, 0.0) and not covers(scan, math.pi)
         self._least_range = max(scan.range_min, robot.scan.blind)
         return None

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from leader_selection.world.model import Disc
 
@@ -55,6 +55,28 @@ class Scan(NamedTuple):
     """+inf is no echo, and −inf one that is too near. NaN and zero say nothing."""
     mount: Mount | None = None
     """Where the driver's transforms have had a say in it; else the scenario's holds."""
+
+
+class Sweep(NamedTuple):
+    """A scan placed in the fixed frame, with one entry per ray in each array."""
+
+    x: float
+    """Where the sensor was."""
+    y: float
+    angles: NDArray[np.float64]
+    """Evenly spaced, either way round, and not wrapped."""
+    ranges: NDArray[np.float64]
+    """inf is nothing within `reach`, and NaN is no news."""
+    from_robots: NDArray[np.bool_]
+    """The echoes from robots of the swarm, or from the sensor's own."""
+    reach: float
+    """The sensor's greatest range."""
+    time: float
+    """In s, on the clock of the robot's response model."""
+    points: NDArray[np.float64]
+    """Where the other echoes are, as far as they are near enough to be of use, in rays' order."""
+    rays: NDArray[np.intp]
+    """The ray of each of `points`."""
 
 
 class SweepClock:
@@ -125,18 +147,22 @@ class Echoes:
         sensor: tuple[float, float, float],
         body: Disc,
         robots: Sequence[Disc],
-    ) -> None:
+    ) -> Sweep:
         """Take a scan from the `sensor`'s x, y and yaw. Echoes from `body` or `robots` go."""
         x, y, yaw = sensor
         ranges = np.asarray(scan.ranges, float)
         least = max(scan.range_min, self._blind, _ZERO)
         ranges = np.where(ranges == -math.inf, least, ranges)
         valid = ranges >= max(scan.range_min, _ZERO)
-        hit = np.flatnonzero(valid & (ranges < min(scan.range_max, _FAR)))
-        angles = yaw + scan.angle_min + scan.angle_increment * hit
-        new = np.column_stack([x + ranges[hit] * np.cos(angles), y + ranges[hit] * np.sin(angles)])
+        angles = yaw + scan.angle_min + scan.angle_increment * np.arange(len(ranges))
+        news = np.where(valid, np.where(ranges < scan.range_max, ranges, math.inf), math.nan)
+        hit = np.flatnonzero(news < math.inf)
+        spots = complex(x, y) + news[hit] * np.exp(1j * angles[hit])
+        from_robots = np.zeros(len(ranges), bool)
         for cx, cy, radius in (body, *robots):
-            new = new[np.hypot(new[:, 0] - cx, new[:, 1] - cy) > radius]
+            from_robots[hit[abs(spots - complex(cx, cy)) <= radius]] = True
+        useful = ~from_robots[hit] & (news[hit] < _FAR)
+        new = spots[useful].view(float).reshape(-1, 2)
 
         dx, dy = self.points[:, 0] - x, self.points[:, 1] - y
         away, age = np.hypot(dx, dy), time - self._times
@@ -159,6 +185,7 @@ class Echoes:
         first = np.sort(np.unique(cells[:, 0] * 1e6 + cells[:, 1], return_index=True)[1])[:_MOST]
         self.points = np.vstack([new, old[first]])
         self._times = np.concatenate([np.full(len(new), time), times[first]])
+        return Sweep(x, y, angles, news, from_robots, scan.range_max, time, new, hit[useful])
 
     def is_clear(self, a: Sequence[float], b: Sequence[float], radius: float) -> bool:
         """Return whether the segment from `a` to `b` keeps `radius` from every point."""
