@@ -47,12 +47,16 @@ class Witness:
         """Whether the group has stood at its goal for long enough."""
         return self._sample.time - self.there_since >= REST
 
+    def summary(self):
+        """End the run, and return what the product says of it."""
+        return self._recorder.close(self.scenario.rate)
+
     def compare(self, *, good, due=()):
         """Raise ViolationError unless the summary agrees.
 
         A `good` run must have the incidents whose codes are `due`, and no other.
         """
-        summary = self._recorder.close(self.scenario.rate)
+        summary = self.summary()
         incidents, tolerance = summary["incidents"], self.scenario.reference.tolerance
         told = {frozenset(x["robots"]) for x in incidents if x["code"] == "contact"}
         require(told == self.touched, f"contacts of {self.touched} are told as {told}")
