@@ -19,3 +19,6 @@ string code          # The cause of problem, such as stale_pose; empty if there 
 string warning_code  # That of the first warning; empty if there is none
 uint32 passed        # The scenario's waypoints that the group has passed, for a master that restarts
 bool steered         # Likewise: an operator has taken over from the scenario's reference
+float64[3] scanner   # m, world frame: where the lidar was at the scan that sectors sums up
+float64 standoff     # m by which the robot keeps farther from an echo than from a mapped wall
+uint8[] sectors      # The nearest echo in each 2 degrees, as docs/network.md lays out; or empty

@@ -4,6 +4,7 @@ import math
 
 from leader_selection.agent.inbox import Knowledge
 from leader_selection.localisation.senses import Senses
+from leader_selection.localisation.summary import Summariser, Summary
 from leader_selection.protocol.causes import Cause, Code, sentences, spoken
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import Announcement, State, Status
@@ -23,6 +24,7 @@ class Reporter:
         self._names = config.swarm.names
         self._known = knowledge
         self._senses = senses
+        self._summariser = senses.surroundings and Summariser(config, senses.surroundings)
         self._announced: tuple[object, ...] = ()
         self._announced_at = -math.inf
         self._reported: tuple[object, ...] = ()
@@ -54,8 +56,12 @@ class Reporter:
             self._tuning, self._confirmations = known.tuning, _CONFIRMATIONS
         if self._confirmations:
             period = _CONFIRMATION_PERIOD
-        if news == self._reported and now - self._reported_at < period:
+        # A robot that is held may not be where it thinks, and would misplace what it sees.
+        trusted = not (self._senses.problem or self._senses.check.doubted)
+        summary = self._summariser.due(now) if self._summariser and trusted else None
+        if not summary and news == self._reported and now - self._reported_at < period:
             return None
+        scanner, standoff, sectors = summary or Summary()
         self._confirmations = max(self._confirmations - 1, 0)
         self._reported, self._reported_at = news, now
         code, text = spoken(problem)
@@ -80,6 +86,9 @@ class Reporter:
             warning_code=warnings[0].code.value if warnings else "",
             passed=known.passed,
             steered=known.steered,
+            scanner=scanner,
+            standoff=standoff,
+            sectors=sectors,
         )
 
     def _warnings(self) -> list[Cause]:

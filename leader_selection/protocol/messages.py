@@ -184,6 +184,12 @@ class Status(NamedTuple):
     passed: int = 0
     """With `steered`, what `RunControl` said. The agents keep it for a master that restarts."""
     steered: bool = False
+    scanner: Vector = ZERO
+    """Where the lidar was at the scan that `sectors` sums up."""
+    standoff: float = 0.0
+    """How much farther the robot keeps from an echo than from a mapped wall."""
+    sectors: bytes = b""
+    """As `protocol.sectors` packs them; empty in a status that brings no scan."""
 
     @property
     def hold(self) -> Cause | None:

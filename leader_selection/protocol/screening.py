@@ -20,6 +20,7 @@ from leader_selection.protocol.messages import (
     Status,
     Tuning,
 )
+from leader_selection.protocol.sectors import SUMMARY_BYTES
 from leader_selection.scenario.sections.strategies import BUILT_IN
 from leader_selection.theory.vectors import Vector
 
@@ -28,6 +29,9 @@ LARGEST = 1e12
 
 _LARGEST_COUNT = 4_000_000_000
 """Counts that a receiver carries on must have room to grow in 32 bits."""
+
+_SMALL_STANDOFF = 0.1
+"""Metres that even the smallest robot may keep from an echo, for its noise."""
 
 FOREIGN = (
     "it comes from a differently configured swarm; give every computer the same scenario and map"
@@ -141,9 +145,15 @@ def announcement_fault(announcement: Announcement, swarm: SwarmConfig) -> str | 
 def status_fault(status: Status, swarm: SwarmConfig) -> str | None:
     """Return why an agent's status is bad, or None."""
     vectors = (status.position, status.offset, status.shift, (status.behind, 0.0, 0.0))
-    fault = _fault(swarm, status.swarm, status.time, vectors, ())
-    known = status.sender < swarm.size
-    return fault or (_tuning_fault(status.tuning, swarm) if known else _UNKNOWN_AGENT)
+    if fault := _fault(swarm, status.swarm, status.time, (*vectors, status.scanner), ()):
+        return fault
+    if status.sender >= swarm.size:
+        return _UNKNOWN_AGENT
+    if len(status.sectors) not in (0, SUMMARY_BYTES):
+        return _WRONG_SIZE
+    if not 0.0 <= status.standoff <= max(swarm.robots[status.sender].radius, _SMALL_STANDOFF):
+        return "its standoff is negative, or more than its robot's radius"
+    return _tuning_fault(status.tuning, swarm)
 
 
 def vectors_fault(vectors: Sequence[Vector], dimension: int) -> str | None:

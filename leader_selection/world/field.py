@@ -91,7 +91,8 @@ class Field:
                     np.minimum(strip, inside + radius, out=strip)
             np.maximum(strip, 0.0, out=strip)
             yield
-        discs = [circle.disc_at(0.0) for circle in self._floor.circles]
+        yield from self._scatter(self._floor.points, self._floor.standoff, radius)
+        discs = [*self._floor.discs.tolist(), *self._floor.added.tolist()]
         discs += extra[extra[:, 2] > 0.0].tolist()
         shapes = [(*box.x, *box.y, 0.0) for box in self._floor.boxes]
         for shape_ in shapes + [(x, x, y, y, r) for x, y, r in discs]:
@@ -113,6 +114,21 @@ class Field:
         result: Array = np.sqrt(np.maximum(square, 0.0))
         result[np.abs(places - within).max(axis=1) > 1e-5] = 0.0
         return result
+
+    def _scatter(self, points: Array, standoff: float, radius: float) -> Steps[None]:
+        """Take in points of radius `standoff`."""
+        reach = math.ceil((self.cap + standoff) / self.spacing)
+        dx, dy = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
+        rows, columns = self.values.shape
+        places = self.to_lattice(points)
+        count = 1 + 2 * STRIP // len(dx)
+        for first in range(0, len(places), count):
+            u, v = places[first : first + count, :1], places[first : first + count, 1:]
+            x = np.clip(np.rint(u).astype(int) + dx, 0, columns - 1)
+            y = np.clip(np.rint(v).astype(int) + dy, 0, rows - 1)
+            away = np.maximum(self.spacing * np.sqrt((x - u) ** 2 + (y - v) ** 2) - standoff, 0.0)
+            np.minimum.at(self.values.ravel(), (y * columns + x).ravel(), away.ravel().astype("f"))
+            yield
 
     def _corners(self, top: int, shape: tuple[int, int]) -> NDArray[np.bool_]:
         """Return which corners of a strip and of its margin touch an obstacle of the map."""

@@ -1,5 +1,6 @@
 """Distances and rays among the obstacles that stand still. Lengths are in m, angles in radians."""
 
+import copy
 import math
 from collections.abc import Sequence
 from functools import lru_cache
@@ -15,6 +16,11 @@ from leader_selection.world.rays import cast
 
 _Rows = list[list[float]]
 
+_PROBES = np.array([(x, y) for x in (-0.2, 0.0, 0.2) for y in (-0.2, 0.0, 0.2)])
+
+_SPECK = 1e-3
+"""The least radius of a point, in m. A piece without one would count as a face."""
+
 
 @lru_cache(maxsize=8)
 def floor_of(world: World) -> "Floor":
@@ -28,15 +34,31 @@ class Floor:
     def __init__(self, world: World) -> None:
         self.map = world.map
         self.boxes = tuple(shape for shape in world.obstacles if isinstance(shape, Box))
-        self.circles = tuple(s for s in world.obstacles if isinstance(s, Circle) and not s.moves)
+        circular = [s for s in world.obstacles if isinstance(s, Circle) and not s.moves]
         faces = [np.zeros((0, 4)) if world.map is None else world.map.outline()]
         for box in self.boxes:
             corners = np.array([(box.x[i], box.y[j]) for i, j in ((0, 0), (0, 1), (1, 1), (1, 0))])
             faces.append(np.hstack([corners, np.roll(corners, -1, axis=0)]))
-        discs = np.array([circle.disc_at(0.0) for circle in self.circles]).reshape(-1, 3)
-        self.pieces = np.vstack([np.pad(np.vstack(faces), ((0, 0), (0, 1))), circles(discs)])
+        self.discs = np.array([circle.disc_at(0.0) for circle in circular]).reshape(-1, 3)
+        self.pieces = np.vstack([np.pad(np.vstack(faces), ((0, 0), (0, 1))), circles(self.discs)])
+        self.base = self
+        """The world's own floor, without what `plus` added."""
+        self.added = np.zeros((0, 3))
+        self.points, self.standoff = np.zeros((0, 2)), 0.0
         self._tiles = Tiles(self.pieces)
         self._nearby = lru_cache(maxsize=4096)(self._list_tile)
+
+    def plus(self, discs: Sequence[Disc], points: Array, standoff: float) -> "Floor":
+        """Return the base floor with a few more discs, and many points of radius `standoff`."""
+        floor = copy.copy(self.base)
+        floor.added = np.array(discs, float).reshape(-1, 3)
+        floor.points, floor.standoff = points, max(standoff, _SPECK)
+        specks = np.column_stack([points, np.full(len(points), floor.standoff)])
+        more = circles(np.vstack([floor.added, specks]))
+        floor._tiles = Tiles(more, floor._tiles)
+        floor.pieces = floor._tiles.pieces
+        floor._nearby = lru_cache(maxsize=4096)(floor._list_tile)
+        return floor
 
     def __bool__(self) -> bool:
         return self.map is not None or bool(len(self.pieces))
@@ -76,6 +98,18 @@ class Floor:
                 result[part] = np.maximum(away.min(axis=1, initial=math.inf), 0.0)
         result[finite[self._hold_each(rows[finite])]] = 0.0
         return result.reshape(given.shape[:-1])
+
+    def touches(self, points: Array, margins: Array) -> NDArray[np.bool_]:
+        """Return which rows of x and y lie within their margin of an obstacle.
+
+        It is quick if most do, as the echoes of a scan.
+        """
+        if not self:
+            return np.zeros(len(points), bool)
+        probes = points[:, None] + margins[:, None, None] * _PROBES
+        touching = self._hold_each(probes.reshape(-1, 2)).reshape(-1, len(_PROBES)).any(axis=1)
+        touching[~touching] = self.clearances(points[~touching]) <= margins[~touching]
+        return np.asarray(touching)
 
     def near(self, x: float, y: float, reach: float) -> list[HalfPlane]:
         """Return a few half-planes whose common free side holds no obstacle within `reach`.

@@ -13,6 +13,7 @@ from leader_selection.world.grid import Array, Point
 TILE = 0.25
 """The side of the smallest tiles, in m. Each level's are four times as wide as the last's."""
 _TOP = 4
+_SHARED = 2
 _FEW = 8
 
 
@@ -56,21 +57,26 @@ def gap(pieces: Array, a: Point, b: Point) -> float:
 class Tiles:
     """Finds the few pieces that matter around a place. A tile is worked out when first asked."""
 
-    def __init__(self, pieces: Array) -> None:
-        self._all = pieces
+    def __init__(self, pieces: Array, under: "Tiles | None" = None) -> None:
+        """The pieces `under` count too, and keep the tiles that they have."""
+        self._own, self._under = pieces, under
+        self.pieces: Array = pieces if under is None else np.vstack([under.pieces, pieces])
         self.tile = lru_cache(maxsize=8192)(self._tile)
 
     def around(self, x: float, y: float, reach: float) -> Array:
         """Return at least the pieces within `reach` of the point, and the nearest one."""
-        if len(self._all) <= _FEW or not reach < 1e6:
-            return self._all
+        if len(self.pieces) <= _FEW or not reach < 1e6:
+            return self.pieces
         level = 1 if reach <= 8.0 else 2
         side = TILE * 4**level
         return self.tile(level, math.floor(x / side), math.floor(y / side), math.ceil(reach))
 
     def _tile(self, level: int, i: int, j: int, reach: float) -> Array:
         """Return what `around` needs for every point of a tile, out of the next larger tile's."""
-        pieces = self._all if level == _TOP else self.tile(level + 1, i // 4, j // 4, reach)
+        if self._under is not None and level == _SHARED:
+            pieces = np.vstack([self._under.tile(level, i, j, reach), self._own])
+        else:
+            pieces = self.pieces if level == _TOP else self.tile(level + 1, i // 4, j // 4, reach)
         if not len(pieces):
             return pieces
         side = TILE * 4**level

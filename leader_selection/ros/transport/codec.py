@@ -3,7 +3,7 @@
 import math
 import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 from itertools import groupby, pairwise, starmap
 from operator import iconcat, itemgetter
@@ -17,6 +17,11 @@ M = TypeVar("M", bound=NamedTuple)
 _CODES = {"double": "d", "uint32": "I", "boolean": "?", "string": "I", "sequence": "I"}
 _new = tuple.__new__
 _POINT = struct.Struct("<3d")
+_READERS: dict[type, Callable[[bytes], object]] = {
+    str: lambda body: body[:-1].decode(errors="replace"),
+    bytes: bytes,
+    tuple: lambda body: tuple(_POINT.iter_unpack(body)),
+}
 _HEADER = b"\x00\x01\x00\x00"
 """Little-endian CDR. Fields are aligned from its end."""
 
@@ -30,15 +35,15 @@ class Packer(Generic[M]):
     """Writes and reads a message straight in CDR, the bytes that any ROS tool reads and writes.
 
     The generated classes cost more per message than an agent's whole tick. A string or a list of
-    points begins with its length. The numbers after it are padded by where they begin, so each
-    stretch between two such fields has one layout for each remainder of eight.
+    points or bytes begins with its length. The numbers after it are padded by where they begin, so
+    each stretch between two such fields has one layout for each remainder of eight.
     """
 
     def __init__(self, kind: type[M], bounded: type[M] | None = None) -> None:
         """If all the floats of a message lie below `LARGEST`, it is read as a `bounded`."""
         self._kind, self._bounded = kind, bounded
         self._codes: list[str] = []
-        self._is_text: dict[int, bool] = {}  # By the place of each field whose length varies.
+        self._varying: dict[int, type] = {}  # str, bytes or tuple, by the place of each such field.
         self._tuples: list[tuple[slice, int]] = []  # The arrays within records.
         self._pick, self._records, spread = self._lay_out(kind)
         pieces: list[int | slice] = []  # Each array or record, and each run of fields between them.
@@ -46,7 +51,7 @@ class Packer(Generic[M]):
             places = list(run)
             pieces += places if spreads else [slice(places[0], places[-1] + 1)]
         self._pieces: Any = itemgetter(*pieces, slice(0))  # Given one, it would return no tuple.
-        codes, cuts = self._codes, [0, *(place + 1 for place in self._is_text)]
+        codes, cuts = self._codes, [0, *(place + 1 for place in self._varying)]
         self._floats = "".join(codes).rfind("d") + 1
         *self._stretches, (_, self._tail) = [
             (slice(a, b - 1), [_layout(codes[a:b], start) for start in range(8)])
@@ -62,10 +67,13 @@ class Packer(Generic[M]):
         if not self._stretches:
             return _HEADER + self._tail[0].pack(*values)
         for span, layouts in self._stretches:
-            value = values[span.stop]
-            text = value.encode(errors="replace") + b"\0" if self._is_text[span.stop] else b""
-            data += layouts[len(data) % 8].pack(*values[span], len(text or value)) + text
-            if value and not text:
+            value, form = values[span.stop], self._varying[span.stop]
+            if form is str:
+                value = value.encode(errors="replace") + b"\0"
+            data += layouts[len(data) % 8].pack(*values[span], len(value))
+            if form is not tuple:
+                data += value
+            elif value:
                 data += bytes(-len(data) % 8) + b"".join(starmap(_POINT.pack, value))
         return _HEADER + data + self._tail[len(data) % 8].pack(*values[span.stop + 1 :])
 
@@ -74,17 +82,16 @@ class Packer(Generic[M]):
         values: tuple[Any, ...] = ()
         at = 0
         for span, layouts in self._stretches:
-            layout, text = layouts[at % 8], self._is_text[span.stop]
+            layout, form = layouts[at % 8], self._varying[span.stop]
             if 4 + at + layout.size > len(data):
                 return None
             *numbers, length = layout.unpack_from(data, 4 + at)
-            at += layout.size + (-(at + layout.size) % 8 if length and not text else 0)
-            size = length if text else length * _POINT.size
+            at += layout.size + (-(at + layout.size) % 8 if length and form is tuple else 0)
+            size = length * _POINT.size if form is tuple else length
             body, at = data[4 + at : 4 + at + size], at + size
             if len(body) < size:
                 return None
-            value = body[:-1].decode(errors="replace") if text else tuple(_POINT.iter_unpack(body))
-            values += (*numbers, value)
+            values += (*numbers, _READERS[form](body))
         layout = self._tail[at % 8]
         if not 4 <= len(data) - at - layout.size < 8 or data[0] or data[1] != _HEADER[1]:
             return None  # Up to three bytes more are padding.
@@ -105,7 +112,8 @@ class Packer(Generic[M]):
         for place, (name, declaration) in enumerate(declared.items()):
             (base, *bounds), first = re.findall(r"\w+", declaration), len(self._codes)
             if base in ("string", "sequence"):
-                self._is_text[first], bounds = base == "string", []
+                self._varying[first] = hints[name] if hints[name] in _READERS else tuple
+                bounds = []
             self._tuples += [(slice(first, first + 1), first)] * bool(
                 bounds and kind is not self._kind
             )
