@@ -1,7 +1,7 @@
 """From the velocity that the laws ask for to one that the robot can and may follow.
 
-û, γ → group velocity (the fleet's limits) → bypass (round obstacles) → filter (barrier QP)
-     → kinematics (limits, guard) → dead band
+û, γ → group velocity (the fleet's limits) → bypass (round obstacles) → giving way (to people)
+     → filter (barrier QP) → kinematics (limits, guard) → dead band
 """
 
 import math
@@ -12,9 +12,11 @@ from typing import NamedTuple
 from leader_selection.agent.group_velocity import GroupVelocity
 from leader_selection.agent.inbox import Shift
 from leader_selection.localisation.deviation import SCATTER
+from leader_selection.localisation.movers import SIGHT, Mover
 from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.navigation.bypass import Bypass
 from leader_selection.navigation.follower import pursue
+from leader_selection.navigation.giving_way import GivingWay
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
@@ -30,6 +32,9 @@ from leader_selection.vehicle.motion import Command, MotionState, Pose
 from leader_selection.world.model import Disc
 
 _UNSHIFTED = Shift()
+
+_SEEN = SIGHT + 0.5
+"""Metres within which a robot of the swarm must be known, or it is taken for a person."""
 
 
 class Steering(NamedTuple):
@@ -67,6 +72,8 @@ class Controller:
         )
         self._surroundings = surroundings
         self._bypass = Bypass(own, surroundings, swarm.safety.bounds) if surroundings else None
+        self._giving_way = GivingWay(own, steers=self._drive.steers)
+        self._velocity = ZERO  # As last commanded.
         self._stand_in = ZERO  # The p̃ that the laws see while the robot is on a bypass.
         self._rate = ZERO
         unlimited = fleet.speed == fleet.acceleration == math.inf
@@ -105,7 +112,7 @@ class Controller:
 
     def others(self, *, held: bool = False) -> list[Disc]:
         """Return the robots around this one, or only those that stand."""
-        return self._tracker.discs(self._motion.pose.position, 4.0, held=held)
+        return self._tracker.discs(self._motion.pose.position, 4.0 if held else _SEEN, held=held)
 
     def in_range(self) -> frozenset[int]:
         """Return the live agents within `graph.range`; the same object while they are the same."""
@@ -211,13 +218,21 @@ class Controller:
         motion, filters, drive = self._motion, self._filters, self._drive
         if drive.on_floor:
             desired = (desired[0], desired[1], 0.0)
+        frame, free_path = feedforward, filters.free_path if filters else None
         if filters is not None:
             desired = clip(desired, self._own.speed)
+            # Without beacons, it cannot tell the robots of its own swarm from people.
+            movers = self._surroundings.movers() if self._surroundings and self._broadcasts else ()
+            if movers:
+                desired, free_path = self._give_way(desired, movers), self._free_path
+            self._giving_way.active &= bool(movers)
+            if self._giving_way.active:  # The filter must not carry it along with the group.
+                frame, arrived = desired, True
             safe = filters.steer(
                 motion,
                 drive.speed,
                 desired,
-                feedforward,
+                frame,
                 step,
                 arrived=arrived,
                 refused=drive.refused,
@@ -227,12 +242,35 @@ class Controller:
             desired = safe
         if drive.steers:  # It has to head into a drift.
             desired = subtract(desired, motion.drift)
-        command = drive.follow(
-            desired, feedforward, motion.rest, step, filters.free_path if filters else None
-        )
+        command = drive.follow(desired, feedforward, motion.rest, step, free_path)
+        self._velocity = command.velocity
         if drive.speed or command.turn_rate or not (filters and filters.breach()):
             return self._finish(command, dead_band, step)
         return None
+
+    def _give_way(self, desired: Vector, movers: Sequence[Mover]) -> Vector:
+        pose, around = self._motion.pose, self._surroundings
+        assert around is not None, "only scans show what moves"
+        return self._giving_way.steer(
+            desired,
+            movers,
+            here=complex(*pose.position[:2]),
+            velocity=complex(*self._velocity[:2]),
+            heading=pose.heading,
+            lag=self._drive.slowness,
+            obstacles=lambda: around.standing() + self._robots_near(),
+        )
+
+    def _robots_near(self) -> list[Disc]:
+        """Return the others' bare middles: they make some room, as they give way too."""
+        return [(x, y, 0.0) for x, y, _ in self.others()]
+
+    def _free_path(self, direction: Vector, cone: float) -> float:
+        """Return the guard's free path, or none toward someone who is about to touch the robot."""
+        assert self._filters is not None, "only a filtered robot gives way"
+        return (
+            self._filters.free_path(direction, cone) if self._giving_way.allows(direction) else 0.0
+        )
 
     def _give_up(self) -> Steering:
         return self.halt()._replace(problem=self._filters.breach() if self._filters else None)
@@ -275,7 +313,8 @@ class Controller:
 
     def _let_go(self) -> None:
         self._held = True
-        self._group.velocity = ZERO
+        self._group.velocity = self._velocity = ZERO
+        self._giving_way.active = False
         self.pulses.clear()
         if self._bypass is not None:
             self._bypass.drop()
@@ -287,6 +326,8 @@ class Controller:
             self._stand_in = self._anchor
         slot = add(here, subtract(self._stand_in, self._anchor) if bypass.active else pull)
         bypass.review(self._time, here, slot, feedforward, lambda: self.others(held=True))
+        # One that gives way is out of the formation too, and neither drags nor is dragged.
+        bypass.active |= self._giving_way.active
         return slot
 
     def _finish(self, command: Command, dead_band: float, step: float) -> Command:

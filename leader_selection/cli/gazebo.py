@@ -3,7 +3,6 @@
 import argparse
 import math
 import os
-import sys
 from functools import partial
 
 from leader_selection.cli.options import Commands, scenario_from
@@ -44,9 +43,6 @@ def _gazebo(arguments: argparse.Namespace) -> None:
         )
     root = check_swarm_options(arguments)
     installation = find_installation(os.environ)
-    if scenario.world.walkers:
-        note = "only `simulate` moves an obstacle; in Gazebo it stands at its start"
-        print(f"warning: {note}", file=sys.stderr)
     window = has_display(os.environ) and not arguments.headless
     world = partial(
         simulator, installation, scenario, root=root, pace=arguments.pace, window=window

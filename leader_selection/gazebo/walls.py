@@ -44,7 +44,7 @@ def wall_rectangles(grid: Grid) -> list[Rectangle]:
 
 
 def add_walls(world: Element, scenario: Scenario, *, with_map: bool) -> None:
-    """Append the obstacles, known or not, and perhaps the map. A walker stands at its start."""
+    """Append the obstacles, known or not, and perhaps the map. A walker is at its start."""
     bottom, top = _heights(scenario)
     middle, height = (bottom + top) / 2, top - bottom
     if with_map and (grid := scenario.world.map):
@@ -54,9 +54,10 @@ def add_walls(world: Element, scenario: Scenario, *, with_map: bool) -> None:
             pose = at(cell * (left + right) / 2, cell * (low + high) / 2, middle)
             size = (cell * (right - left), cell * (high - low), height)
             _solid(link, number, pose, {"box": {"size": size}}, _GREY)
-    if scenario.world.obstacles:
+    standing = [shape for shape in scenario.world.obstacles if shape not in scenario.world.walkers]
+    if standing:
         link = _static_link(world, "the-obstacles", at())
-    for number, shape in enumerate(scenario.world.obstacles):
+    for number, shape in enumerate(standing):
         colour = _GREY if shape.known else _ORANGE
         if isinstance(shape, Box):
             size = (shape.x[1] - shape.x[0], shape.y[1] - shape.y[0], height)
@@ -65,6 +66,15 @@ def add_walls(world: Element, scenario: Scenario, *, with_map: bool) -> None:
         else:
             cylinder = {"cylinder": {"radius": shape.radius, "length": height}}
             _solid(link, number, at(*shape.centre, middle), cylinder, colour)
+    for number, walker in enumerate(scenario.world.walkers):
+        link = _static_link(world, walker_name(number), at(*walker.centre))
+        cylinder = {"cylinder": {"radius": walker.radius, "length": height}}
+        _solid(link, 0, at(z=middle), cylinder, _ORANGE)
+
+
+def walker_name(number: int) -> str:
+    """Return the name of a walker's model, by which the bridge moves it."""
+    return f"the-walker-{number}"
 
 
 def _heights(scenario: Scenario) -> tuple[float, float]:

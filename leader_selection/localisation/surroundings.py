@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from leader_selection.localisation.movers import Mover, Movers
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.theory.vectors import ZERO, Vector, add, rotate, subtract
@@ -48,6 +49,7 @@ class Surroundings:
         self.problem: Cause | None = None
         """Why the robot must not move, if so."""
         self.blind_behind = False
+        self._movers = Movers(self.floor)
         self._robot = config.robot
         self._model = model
         self._timeout = max(SCAN_TIMEOUT, config.robot.pose_timeout)
@@ -56,6 +58,11 @@ class Surroundings:
         self._mount = link.mount if link else Mount()
         self._sensor = ZERO  # From the centre to the scanner, along the world's axes.
         self._least_range = 0.0
+
+    @property
+    def standoff(self) -> float:
+        """The most, in m, by which the fence stands short of an echo."""
+        return self._short(math.hypot(*self._sensor))
 
     def look(self, now: float, pose: Pose, scan: Scan | None, robots: Sequence[Disc]) -> None:
         """Take the scan that arrived, if any. `robots` are the others, whom it may show."""
@@ -74,8 +81,7 @@ class Surroundings:
         x, y, _ = position
         planes = self.floor.near(x, y, reach) if self.floor else []
         if len(self.echoes.points):
-            most = self._short(math.hypot(*self._sensor))
-            seen = fence_points(self.echoes.points, x, y, reach + most)
+            seen = fence_points(self.echoes.points, x, y, reach + self.standoff)
             sx, sy, _ = self._sensor
             planes = planes + [(d - self._short(nx * sx + ny * sy), nx, ny) for d, nx, ny in seen]
         return planes
@@ -88,7 +94,18 @@ class Surroundings:
 
     def moving(self, points: NDArray[np.float64]) -> NDArray[np.bool_]:
         """Return which of these echoes are from things that move, or lately did."""
-        return np.zeros(len(points), bool)
+        return self._movers.explain(points)
+
+    def movers(self) -> list[Mover]:
+        """Return those things, as they should be by now."""
+        return self._movers.at(self._model.time)
+
+    def standing(self) -> list[Disc]:
+        """Return the last scan's other echoes, as discs without a radius."""
+        if self.sweep is None:
+            return []
+        points = self.sweep.points
+        return [(x, y, 0.0) for x, y in points[~self.moving(points)].tolist()]
 
     def _short(self, nearer: float) -> float:
         """Return how far short of an echo the fence stands, if the scanner is `nearer` to it.
@@ -115,11 +132,13 @@ class Surroundings:
         heading = pose.heading + (back[2] / LEVER if model.steers else 0.0)
         if scan.mount not in (None, self._mount):  # What it saw until now was misplaced.
             self._mount, self.echoes = scan.mount or self._mount, Echoes(robot.scan.blind)
+            self._movers = Movers(self.floor)
         scan = seen_from_above(scan, self._mount)
         self._sensor = rotate((self._mount.x, self._mount.y, 0.0), heading)
         x, y, _ = add(centre, self._sensor)
         body = (*centre[:2], robot.radius * 0.95)
         self.sweep = self.echoes.add(scan, then, (x, y, heading), body, robots)
+        self._movers.see(self.sweep, robots)
         self.blind_behind = covers(scan, 0.0) and not covers(scan, math.pi)
         self._least_range = max(scan.range_min, robot.scan.blind)
         return None

@@ -17,6 +17,7 @@ from leader_selection.protocol.messages import Announcement, RunControl
 from leader_selection.protocol.screening import Drops
 from leader_selection.ros.gazebo.robot import RobotRelay
 from leader_selection.ros.gazebo.spotlight import Spotlight
+from leader_selection.ros.gazebo.walkers import Walkers
 from leader_selection.ros.transport import topics
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import Scenario
@@ -49,6 +50,8 @@ class BridgeNode(TickingNode):
         self.leader = scenario.start.leader
         self._duration = scenario.duration or math.inf
         self._end = math.inf
+        self._began: float | None = None  # Gazebo's time at the run's zero.
+        self._walkers = Walkers(scenario.world, gazebo, bindings)
         self._step = physics_step(scenario.rate)
         self._pacer = Pacer(scenario.rate, self._step)
         self._proof = Proof(time.monotonic())
@@ -98,6 +101,9 @@ class BridgeNode(TickingNode):
             self.leader = announcement.claim.leader
         if (control := self._controls.take_one()) and control.orders.starts:
             self._end = now if control.finished else now + self._duration - control.time
+            self._began = now - control.time
+        if self._began is not None:
+            self._walkers.move(now - self._began)
         if now > self._end - _LAST:
             self._pacer.release()
 
