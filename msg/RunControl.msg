@@ -15,5 +15,6 @@ Tuning tuning                  # The master's parameters
 string code                    # The cause of problem, such as no_way; empty if there is none
 uint32 passed                  # The scenario's waypoints that the group has passed
 bool steered                   # An operator has taken over from the scenario's reference
-geometry_msgs/Point[] paths    # m, world frame: while robots go by a plan, six points that each may drive; else empty
-float64 speed                  # m/s on those paths
+geometry_msgs/Point[] paths    # m, world frame: while robots go by a plan, for each six points to drive and one to face; else empty
+float64 speed                  # m/s on those paths, for the robot that sets the pace
+uint32 pacer                   # Its index. The others may go a little faster, to close up.

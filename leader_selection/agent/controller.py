@@ -15,7 +15,7 @@ from leader_selection.localisation.deviation import SCATTER
 from leader_selection.localisation.movers import SIGHT, Mover
 from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.navigation.bypass import Bypass
-from leader_selection.navigation.follower import pursue
+from leader_selection.navigation.follower import facing, pursue
 from leader_selection.navigation.giving_way import GivingWay
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
@@ -206,7 +206,12 @@ class Controller:
             return self.halt()._replace(problem=doubt)
         if self._bypass is not None:
             self._bypass.drop()
-        desired = pursue(path, self._motion.rest.position, speed, self._own)
+        rest = self._motion.rest
+        desired = pursue(path, rest.position, speed, self._own)
+        if way := facing(path, rest.position, self._own):
+            waiting = math.dist(rest.position[:2], path[-2][:2]) < self._own.radius / 2
+            if turn := self._drive.pivot(way, rest, step, waiting=waiting):
+                return Steering(turn)
         # Those ahead go the same way, and the plan leaves no deadlock to find a way out of.
         command = self._command(desired, desired, step, dead_band, arrived=True)
         return Steering(command, command.velocity) if command else self._give_up()

@@ -23,6 +23,9 @@ from leader_selection.protocol.tuning import tuned
 from leader_selection.theory.vectors import ZERO, Vector, add
 from leader_selection.world.scan import Scan
 
+_CLOSING_UP = 1.2
+"""How much faster than the first robot of a plan the others may go."""
+
 _COAST = 0.6
 """Seconds for which a slot goes on moving after the master's last word."""
 
@@ -176,7 +179,8 @@ class Knowledge:
         if control.shifts and (self._shaping is None or control.time >= self._shaping.time):
             self._shaping, first = control, PATH_POINTS * self._config.index
             points = control.paths[first : first + PATH_POINTS]
-            self.path = (points, control.speed) if points else None
+            speed = control.speed * (1.0 if control.pacer == self._config.index else _CLOSING_UP)
+            self.path = (points, speed) if points else None
         if control.tuning.serial and control.tuning > self.tuning:
             self.tuning, self.tuned = control.tuning, tuned(self._swarm, control.tuning)
         if control.formation > self.formation:

@@ -98,7 +98,7 @@ class Formation:
             self._resumed = True
             shifts = [found[i].shift if i in found else ZERO for i in range(swarm.size)]
             navigator.shape.reform(self._reported())
-            navigator.shape.resume(shifts, turned=swarm.turn)
+            navigator.shape.resume(shifts, turned=swarm.turn or swarm.face_goal)
             navigator.forget()
 
     def take_trades(self) -> None:

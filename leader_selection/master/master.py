@@ -83,7 +83,10 @@ class Master:
         own = self.guidance.navigator.problem if self.guidance.navigator else None
         if own and own.code is Code.BLOCKED:
             return self.watch.blockade(self.centre)
-        return own if own and own.code is Code.NO_WAY else self.watch.stall or own
+        if own and own.code is Code.NO_WAY:
+            return own
+        # To huddle at a waypoint on the way is no trouble.
+        return self.watch.stall or (own if self.guidance.left == 1 else None)
 
     def tick(
         self, now: float, inbox: MasterInbox
@@ -175,6 +178,7 @@ class Master:
         news = (run, formation.number, formation.offsets, guidance.passed, guidance.taken_over)
         if not self._broadcaster.due(news, (shifts, rates, paths), tuning):
             return None
+        speed, pacer = guidance.navigator.pace if guidance.navigator and paths else (0.0, 0)
         return RunControl(
             swarm=self._swarm.fingerprint,
             time=self.clock.time,
@@ -192,5 +196,6 @@ class Master:
             passed=guidance.passed,
             steered=guidance.taken_over,
             paths=paths,
-            speed=guidance.navigator.speed if guidance.navigator and paths else 0.0,
+            speed=speed,
+            pacer=pacer,
         )

@@ -7,6 +7,7 @@ from leader_selection.master.arrival import Arrival
 from leader_selection.master.guidance import Guidance
 from leader_selection.master.progress import ProgressCheck
 from leader_selection.master.roster import Roster
+from leader_selection.navigation.modes import Mode
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import SwarmConfig
@@ -111,6 +112,8 @@ class Watch:
             if speed:
                 self._cap = speed_cap(self._scenario, offsets or None, speed, to_goal=to_goal)
         if (cap := self._cap) is None or centre is None:
+            return ""
+        if guidance.navigator and to_goal and guidance.navigator.mode is not Mode.IN_FORMATION:
             return ""
         gliding = to_goal and guidance.remaining(centre) < _GLIDE * cap.speed
         return "" if gliding else Cause(Code.SPEED_CAPPED, (cap.asked, cap.speed, cap.remedy)).text

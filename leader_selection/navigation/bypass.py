@@ -17,6 +17,9 @@ from leader_selection.world.planner import Way, planning, take_steps, warm_up, w
 _PERIOD = 0.2
 """Seconds between two looks at the way ahead."""
 
+_UNDER_WAY = 0.065
+"""The speed, in m/s, from which the group travels, and does not just correct its place."""
+
 _BACK = 0.1
 """Metres from its slot at which it rejoins."""
 
@@ -72,12 +75,12 @@ class Bypass:
             return
         self._next_look = time + _PERIOD
         speed = math.hypot(*feedforward[:2])
-        if speed > 0.02:
+        if speed > _UNDER_WAY:
             self._course = (feedforward[0] / speed, feedforward[1] / speed, 0.0)
             self._travelled = True
             self._lead = max(min(0.15 + speed, 0.8), self._lead * self.active)
         # A group that stands for this robot's sake is still on its way.
-        if speed > 0.02 or (self.active and self._lead and self.behind > _BACK):
+        if speed > _UNDER_WAY or (self.active and self._lead and self.behind > _BACK):
             self._under_way_at = time
         elif not self.active or time - self._under_way_at > _STANDS:
             self._lead = 0.0

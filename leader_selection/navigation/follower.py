@@ -5,25 +5,28 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtract
+from leader_selection.vehicle.cruise import CRUISE_SHARE
 from leader_selection.vehicle.envelope import Envelope
 
 _PURSUIT = 1.1
 """Seconds ahead of the robot at which it aims, but two radii at least."""
 
-_GLIDE = 1.2
+_GLIDE = 2.0
 """Per second: near the end, the speed is this times the distance."""
 
-_SHARP = 1.6
+_SHARP = 1.0
 """A bend of one radian, in the path just ahead, divides the speed by one plus this."""
 
 
+def facing(path: Sequence[Vector], here: Vector, limits: Envelope) -> Vector | None:
+    """Return the way in which `path` goes on, also past its cleared end; None at its last end."""
+    way = subtract(_along(_ahead(path, here), 2 * limits.radius), here)
+    return way if math.hypot(*way) > limits.radius else None
+
+
 def pursue(path: Sequence[Vector], here: Vector, speed: float, limits: Envelope) -> Vector:
-    """Return the velocity that follows `path` at `speed`, and stops at its end."""
-    level = [(x, y, here[2]) for x, y, _ in path]
-    legs = [(a, b) for a, b in pairwise(level) if a != b] or [(level[0], level[0])]
-    feet = [_foot(here, a, b) for a, b in legs]
-    first = min(range(len(legs)), key=lambda k: math.dist(feet[k], here) - 0.005 * k)
-    ahead = [feet[first], *(b for _, b in legs[first:])]
+    """Return the velocity that follows `path` at `speed`, and stops at its last point but one."""
+    ahead, speed = _ahead(path[:-1], here), min(speed, CRUISE_SHARE * limits.speed)
     reach = max(1.8 * limits.radius, _PURSUIT * speed)
     aim, beyond = _along(ahead, reach), _along(ahead, 2.2 * reach)
     way, onward = subtract(aim, here), subtract(beyond, aim)
@@ -32,9 +35,18 @@ def pursue(path: Sequence[Vector], here: Vector, speed: float, limits: Envelope)
     if gap and more > reach / 2:
         bend = math.acos(max(-1.0, min(dot(way, onward) / (gap * more), 1.0)))
         speed /= 1.0 + _SHARP * bend * bend
-    speed = min(speed, _GLIDE * left, math.sqrt(limits.braking * left))
+    speed = min(speed, _GLIDE * left, math.sqrt(1.4 * limits.braking * left))
     climb = max(-speed, min(_GLIDE * (path[-1][2] - here[2]), speed)) if limits.flies else 0.0
     return add(scale(way, speed / gap) if gap else ZERO, (0.0, 0.0, climb))
+
+
+def _ahead(path: Sequence[Vector], here: Vector) -> list[Vector]:
+    """Return the rest of `path`, from its point that is nearest to the robot, at its height."""
+    level = [(x, y, here[2]) for x, y, _ in path]
+    legs = [(a, b) for a, b in pairwise(level) if a != b] or [(level[0], level[0])]
+    feet = [_foot(here, a, b) for a, b in legs]
+    first = min(range(len(legs)), key=lambda k: math.dist(feet[k], here) - 0.005 * k)
+    return [feet[first], *(b for _, b in legs[first:])]
 
 
 def _foot(point: Vector, a: Vector, b: Vector) -> Vector:

@@ -91,9 +91,17 @@ class Narrowing:
             first, last = max(stretch[0] - reach - 1, 0), min(stretch[-1] + reach + 2, self._count)
             self._orders |= dict.fromkeys(range(first, last), order)
             self.stretches.append((first * _STEP, min(last * _STEP, track.length)))
-            for k in stretch:
-                need = self._need(clear, min(k * _STEP, track.length), order)
-                for j in range(max(k - reach, 0), min(k + reach + 1, self._count)):
+            # On a ramp, a slot may meet a wall that it clears in the formation and in the file.
+            for k in (*stretch, *range(first, last)):
+                share = self._shares.get(k, 0.0)
+                need = (
+                    self._need(clear, min(k * _STEP, track.length), order, share)
+                    if share < 1.0
+                    else share
+                )
+                for j in (
+                    range(max(k - reach, first), min(k + reach + 1, last)) if need > share else ()
+                ):
                     self._shares[j] = max(self._shares.get(j, 0.0), need - abs(j - k) / reach)
                 if k % 3 == 0:
                     yield
@@ -132,11 +140,13 @@ class Narrowing:
         ranks = sorted(range(len(leads)), key=leads.__getitem__)
         return [ranks.index(i) * self._spacing - self._half for i in range(len(leads))]
 
-    def _need(self, clear: Clear, distance: float, order: Sequence[float]) -> float:
+    def _need(self, clear: Clear, distance: float, order: Sequence[float], least: float) -> float:
         centre = self._track.at(distance)
         pairs = list(zip(self._wide(distance), self._file(distance, order), strict=True))
-        for share in _SHARES:
-            if all(clear(b, _blend(add(centre, a), b, share)) for a, b in pairs):
+        for share in (least, *(share for share in _SHARES if share > least)):
+            if all(
+                clear(b if share else centre, _blend(add(centre, a), b, share)) for a, b in pairs
+            ):
                 return share
         return 1.0
 

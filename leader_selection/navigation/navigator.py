@@ -75,6 +75,7 @@ class Navigator:
         self.paths: tuple[Vector, ...] = ()
         """What each robot is cleared to drive, one after the other; empty in formation."""
         self._swarm, self._travel = swarm, Travel(swarm, self.shape, speed)
+        self._asked = speed
         self._steps = math.ceil(swarm.tick / _PLANNING_STEP)
         self._search: Steps[Route | TeamLeg | Cause] | None = None
         self._leg: Route | TeamLeg | None = None
@@ -85,9 +86,9 @@ class Navigator:
         self._huddled = False
 
     @property
-    def speed(self) -> float:
-        """At which the group, or each robot on its path, is to go."""
-        return self._travel.cruise
+    def pace(self) -> tuple[float, int]:
+        """The speed on the paths, and the robot that must keep to it."""
+        return (self._asked, self._schedule.pacer) if self._schedule else (0.0, 0)
 
     @property
     def way(self) -> tuple[Vector, ...]:
@@ -129,7 +130,7 @@ class Navigator:
 
     def set_speed(self, speed: float) -> None:
         """Drive at `speed` from now on."""
-        self._travel.cruise = min(speed, self._travel.top)
+        self._asked, self._travel.cruise = speed, min(speed, self._travel.top)
 
     def forget(self) -> None:
         """Drop the way, as the goal or the formation has changed."""
@@ -255,7 +256,7 @@ class Navigator:
             standing=self.group.held if places else (),
             formed=not lead_ins,
         )
-        self._search = self.router.search(errand, self.speed)
+        self._search = self.router.search(errand, self._travel.cruise)
 
     def _go_on_searching(self) -> None:
         over, found = take_steps(self._search, self._steps)
@@ -278,9 +279,12 @@ class Navigator:
     def _clear_paths(self, schedule: Schedule) -> None:
         """Clear each robot as far as it may go. The slots follow, so the law may take over."""
         places, leg = self.group.places, self._leg
-        horizon, paths = max(_CLEARED[0], _CLEARED[1] * self.speed), []
+        horizon, paths = max(_CLEARED[0], _CLEARED[1] * self._travel.cruise), []
         middle = mean([p for i, p in enumerate(places) if i not in self.group.held] or places)
-        height = leg.centre[2] if isinstance(leg, TeamLeg) else None
+        height = None
+        if isinstance(leg, TeamLeg):  # At the plan's end, the slots then lie about its centre.
+            x, y = np.mean(leg.plan.ends, axis=0).tolist()
+            middle, height = add(middle, (leg.centre[0] - x, leg.centre[1] - y, 0.0)), leg.centre[2]
         for i, (place, slot) in enumerate(zip(places, self.shape.nominal, strict=True)):
             schedule.advance(i, place, horizon)
             z = place[2] if height is None else height + slot[2]

@@ -16,6 +16,7 @@ from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.fleet import survey
 from leader_selection.theory.vectors import Vector, add, rotate
+from leader_selection.vehicle.cruise import closest
 from leader_selection.world.field import Steps
 from leader_selection.world.floor import Floor, floor_of
 from leader_selection.world.grid import Point
@@ -235,7 +236,9 @@ class Router:
         """Return from where to where along the way the formation cannot travel as one."""
         found, sizes, half = [], self.sizes, narrowing.file_length / 2
         for first, last in narrowing.stretches:
-            passes = first > 0.0 and last < track.length and narrowing.file_length <= _LONGEST_FILE
+            ends = max(narrowing.share(0.0), narrowing.share(track.length))
+            inside = first > 0.0 and last < track.length
+            passes = (inside or not ends) and narrowing.file_length <= _LONGEST_FILE
             for at in np.arange(first, last, _SAMPLE).tolist() if passes else ():
                 heading = track.course(at) if self._swarm.turn else errand.turned
                 places = np.add(narrowing.slots(at, heading), track.at(at))[:, :2]
@@ -244,7 +247,7 @@ class Router:
                     track.course(at + half, 0.2) - track.course(at - half, 0.2), math.tau
                 )
                 passes = (
-                    gaps.min() >= sizes.apart
+                    gaps.min() >= closest(self._fleet)
                     and abs(bend) * narrowing.share(at) <= _SHARPEST_FILE
                     and floor.clearances(places).min() >= sizes.least
                     and not self.clutter.blocks(places, sizes.comfort + 0.2)

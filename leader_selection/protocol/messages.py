@@ -15,8 +15,8 @@ SIGNALS = 7
 LANES = 16
 """How many power iterations run at once, whatever the size of the swarm."""
 
-PATH_POINTS = 6
-"""The points of each robot's path in a broadcast."""
+PATH_POINTS = 7
+"""The points of each robot's path in a broadcast. The last only shows how it will go on."""
 
 
 class Claim(NamedTuple):
@@ -233,7 +233,8 @@ class RunControl(NamedTuple):
     paths: tuple[Vector, ...] = ()
     """While the robots go by a plan: the points that each is cleared to drive, robot by robot."""
     speed: float = 0.0
-    """On those paths."""
+    """On those paths, for the robot `pacer`. The others may go a little faster, to close up."""
+    pacer: int = 0
 
 
 class Progress(NamedTuple):

@@ -56,6 +56,10 @@ class Kinematics:
         """Return the command nearest to `desired` that the limits and `free_path` allow."""
         raise NotImplementedError("a model must define follow")
 
+    def pivot(self, direction: Vector, pose: Pose, step: float, *, waiting: bool) -> Command | None:
+        """Return a command that turns the robot to `direction`, if it should before it drives."""
+        return None
+
     def coast(self, step: float) -> None:
         """Note that the robot was told to stop, and brakes as hard as it can."""
         self.speed = max(self.speed - self.limits.braking * step, 0.0)

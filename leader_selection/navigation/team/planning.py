@@ -11,7 +11,6 @@ from leader_selection.navigation.team import validator
 from leader_selection.navigation.team.lacam import lacam
 from leader_selection.navigation.team.roadmap import Roadmap, gaps_to_segments
 from leader_selection.navigation.team.serial import Walk, fill, park_and_fill
-from leader_selection.theory.matching import match
 from leader_selection.world.field import Steps
 from leader_selection.world.floor import Floor
 from leader_selection.world.grid import Point
@@ -132,15 +131,13 @@ def _huddle(roadmap: Roadmap, costs: dict[int, float], starts: Sequence[int]) ->
 
 
 def _paired(roadmap: Roadmap, starts: Sequence[int], goals: Sequence[list[int]]) -> list[int]:
-    """Return one goal for each robot, such that those who may trade go least far."""
-    paired = list(starts)
-    for own in {tuple(own) for own in goals}:
-        robots = [i for i, theirs in enumerate(goals) if tuple(theirs) == own]
-        here, there = (
-            [(*roadmap.places[k], 0.0) for k in ks] for ks in ([starts[i] for i in robots], own)
-        )
-        for robot, slot in zip(robots, match(here, there), strict=True):
-            paired[robot] = own[slot]
+    """Return one goal for each robot: the nearest of those that are left."""
+    paired: list[int] = []
+    for start, own in zip(starts, goals, strict=True):
+        gaps = {
+            k: math.dist(roadmap.places[start], roadmap.places[k]) for k in own if k not in paired
+        }
+        paired.append(min(gaps, key=gaps.__getitem__))
     return paired
 
 

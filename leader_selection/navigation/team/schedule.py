@@ -17,6 +17,9 @@ from leader_selection.world.grid import Array, Point
 _SPACING = 0.05
 """Metres between the points of a robot's path."""
 
+_BEYOND = 6
+"""Points past those that are cleared, toward which a robot turns while it waits."""
+
 _THERE = 0.06
 """Metres from a point within which a robot has reached it."""
 
@@ -28,6 +31,8 @@ class Schedule:
         self, lead_ins: Sequence[Sequence[Point]], moves: Sequence[Move], apart: float
     ) -> None:
         """`lead_ins` take each robot to its start, and are cleared already."""
+        self.pacer = moves[0].robot if moves else 0
+        """The robot that goes first, and so sets the pace."""
         self._apart = apart
         parts = [[(-1, resample(way, _SPACING))] for way in lead_ins]
         for turn, (robot, points) in enumerate(moves):
@@ -75,9 +80,11 @@ class Schedule:
         ]
 
     def window(self, robot: int) -> list[Point]:
-        """Return the same by as many points as a message has."""
-        at = np.linspace(self._at[robot], self._cleared[robot], PATH_POINTS).round().astype(int)
-        return [(x, y) for x, y in self._points[at].tolist()]
+        """Return the same by as many points as a message has, and one beyond them to face."""
+        cleared = self._cleared[robot]
+        at = np.linspace(self._at[robot], cleared, PATH_POINTS - 1).round().astype(int)
+        beyond = min(cleared + _BEYOND, self._last[robot])
+        return [(x, y) for x, y in self._points[[*at, beyond]].tolist()]
 
     def _is_free(self, point: int) -> bool:
         (x, y), turn, owner = self._points[point], self._turns[point], self._owners[point]

@@ -5,11 +5,15 @@ starts of those after it, with the order chosen greedily. If no order works, the
 where none bars another's way; from there one always does (Čáp, Novák, Kleiner and Selecký, 2015).
 """
 
+import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from leader_selection.navigation.team.roadmap import Roadmap, bits
 from leader_selection.world.field import Steps
+
+_POCKET = 1.5
+"""Spacings about a parking place that it may cut off. What lies further is needed by the others."""
 
 
 class Walk(NamedTuple):
@@ -62,17 +66,26 @@ def park_and_fill(
     yield
     places = (to_goal.keys() & from_start.keys()) - targets
     parks: list[int] = []
+    reach, pocket = set(to_goal), _POCKET * roadmap.sizes.spacing
     for place in sorted(places, key=lambda k: (to_goal[k] + 1.2 * from_start[k], k)):
         chosen = [*parks, place]
         taken = bits(chosen)
-        if any(roadmap.crowds(place, park) for park in parks):
+        if place not in reach or any(roadmap.crowds(place, park) for park in parks):
             continue
         hub = roadmap.flood(min(targets), taken)
         yield
-        if targets <= hub and all(
-            any(e.to in hub and not e.needs & taken for e in roadmap.edges[park]) for park in chosen
+        cuts = any(
+            math.dist(roadmap.places[k], roadmap.places[place]) > pocket for k in reach - hub
+        )
+        if (
+            not cuts
+            and targets <= hub
+            and all(
+                any(e.to in hub and not e.needs & taken for e in roadmap.edges[park])
+                for park in chosen
+            )
         ):
-            parks = chosen
+            parks, reach = chosen, hub
             if len(parks) == len(starts):
                 break
     else:

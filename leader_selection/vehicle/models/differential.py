@@ -21,6 +21,12 @@ _SETTLING = 1.0
 _CROSSING = 0.5
 """The share that a robot uses of the speed across its travel that it could just steer out."""
 
+_FACING = 0.7
+"""Radians off its path from which a robot that stands turns before it drives."""
+
+_PIVOT = 2.0
+"""Per second: the rate of such a turn over the angle that is left, near its end."""
+
 _CREEP = 0.03
 """The speed, in m/s, at which a robot may back up to where its scanner does not see."""
 
@@ -107,6 +113,23 @@ class Differential(Kinematics):
                 forward = sign * safe
         self._forward, self._turn, self.speed = forward, turn, abs(forward)
         return Command((forward * cos, forward * sin, 0.0), turn, pose.heading)
+
+    def pivot(self, direction: Vector, pose: Pose, step: float, *, waiting: bool) -> Command | None:
+        """Turn on the spot while `waiting`, or while the robot stands and faces elsewhere."""
+        angle = math.remainder(math.atan2(direction[1], direction[0]) - pose.heading, math.tau)
+        if self.speed > self.limits.braking * step + _CREEP or not (
+            waiting or abs(angle) > _FACING
+        ):
+            return None
+        rate = min(
+            self._turn_limit,
+            _PIVOT * abs(angle),
+            math.sqrt(1.5 * self._turn_acceleration * (abs(angle) + 1e-12)),
+        )
+        most = self._turn_acceleration * (step or 1e-9)
+        self._turn = max(self._turn - most, min(math.copysign(rate, angle), self._turn + most))
+        self._forward = self.speed = 0.0
+        return Command(ZERO, self._turn, pose.heading)
 
     def coast(self, step: float) -> None:
         """Note that the robot was told to stop, and brakes as hard as it can."""
