@@ -47,8 +47,7 @@ class Summariser:
             return None
         self._sweep, self._turn = sweep, turn
         sectors = pack(self._sectors(sweep))
-        standoff = self._surroundings._short(math.hypot(*self._surroundings._sensor))
-        return Summary((sweep.x, sweep.y, 0.0), standoff, sectors)
+        return Summary((sweep.x, sweep.y, 0.0), self._surroundings.standoff, sectors)
 
     def _sectors(self, sweep: Sweep) -> Sectors:
         rays = np.argsort(sweep.ranges, kind="stable")[: np.count_nonzero(sweep.ranges >= 0.0)]

@@ -11,13 +11,15 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from leader_selection.navigation.sizes import sizes_of
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.messages import Status
 from leader_selection.protocol.sectors import REACH, Sectors, sector_of, unpack
-from leader_selection.world.field import Steps
 from leader_selection.world.floor import Floor, floor_of
 from leader_selection.world.grid import Array
 from leader_selection.world.model import Disc
+from leader_selection.world.planner import prepared
+from leader_selection.world.work import Steps
 
 MOST_POINTS = 6000
 """Some 200 m of outline. Beyond it, those that were seen longest ago are forgotten."""
@@ -42,13 +44,15 @@ _POINT = np.dtype([("place", complex), ("range", float), ("time", float)])
 
 
 class Clutter:
-    """Gathers the summaries that the statuses bring."""
+    """Gathers the summaries that the statuses bring. A large map takes it 0.2 s to prepare."""
 
     def __init__(self, swarm: SwarmConfig) -> None:
         self.version = 0
         """Rises whenever something is seen anew, or seen to be gone."""
         self._robots = swarm.robots
-        self._known = floor_of(swarm.world)
+        keep, middle = sizes_of(swarm).keep, np.mean(swarm.offsets, axis=0)
+        width = max(math.dist(slot[:2], middle[:2]) for slot in swarm.offsets)
+        self._known = prepared(floor_of(swarm.world), keep + _CELL, width + keep + _CELL)
         self._seen = np.zeros(0, _POINT)
         self._standoff = 0.0
         self._places = np.full(swarm.size, complex(math.nan))

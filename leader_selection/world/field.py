@@ -1,23 +1,23 @@
 """The clearance at the corners of a fine lattice, worked out in small steps."""
 
 import math
-from collections.abc import Generator, Sequence
-from typing import TypeVar
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from leader_selection.world.floor import Floor
 from leader_selection.world.grid import FREE, Array, placed, unplaced
+from leader_selection.world.work import Steps as Steps
+from leader_selection.world.work import Work
 
-_T = TypeVar("_T")
-Steps = Generator[None, None, _T]
-"""Work that pauses every few milliseconds, and returns its result in the end."""
 Bounds = Sequence[Sequence[float]]
 """The least and the greatest x, and y."""
 
 STRIP = 65_536
-"""Corners to a step."""
+"""Corners to a piece of work."""
+_BIN = 24
+"""Corners along the side of a square whose points are taken in together."""
 _SPACING = 0.05
 _MOST_CORNERS = 2_000_000
 _FARTHEST = 180
@@ -64,39 +64,48 @@ class Field:
         """Undo `to_world`."""
         return unplaced(points, self.origin, self.spacing)
 
-    def fill(self, extra: Array, bounds: Bounds | None, radius: float) -> Steps[None]:
+    def fill(self, extra: Array, bounds: Bounds | None, radius: float) -> Work[None]:
         """Take in the floor, rows of (x, y, radius), and walls `radius` past `bounds`."""
-        (rows, columns), reach = self.values.shape, self._reach
-        points = self.to_lattice(extra[extra[:, 2] == 0.0]) + reach
-        snapped = np.rint(points)
-        keep = ((snapped >= 0) & (snapped < (columns + 2 * reach, rows + 2 * reach))).all(axis=1)
-        moved = self.spacing * np.hypot(*(points - snapped)[keep].T).max(initial=0.0)
-        across, up = snapped[keep].astype(int).T
-        height = max(STRIP // columns, reach)
-        for top in range(0, rows, height):
-            strip = self.values[top : top + height]
-            shape = (len(strip) + 2 * reach, columns + 2 * reach)
-            strip[:] = self.cap
-            if self._floor.map is not None:
-                walls = _transform(self._corners(top, shape), reach)
-                np.minimum(strip, walls * np.float32(self.spacing), out=strip)
-            if (here := (up >= top) & (up < top + shape[0])).any():
-                marked = np.zeros(shape, bool)
-                marked[up[here] - top, across[here]] = True
-                np.minimum(strip, _transform(marked, reach) * self.spacing - moved, out=strip)
-            if bounds is not None:
-                x, y = self._places(slice(top, top + len(strip)), slice(0, columns))
-                for along, (least, greatest) in zip((x, y), bounds, strict=False):
-                    inside = np.minimum(along - least, greatest - along)
-                    np.minimum(strip, inside + radius, out=strip)
-            np.maximum(strip, 0.0, out=strip)
-            yield
-        yield from self._scatter(self._floor.points, self._floor.standoff, radius)
-        discs = [*self._floor.discs.tolist(), *self._floor.added.tolist()]
-        discs += extra[extra[:, 2] > 0.0].tolist()
-        shapes = [(*box.x, *box.y, 0.0) for box in self._floor.boxes]
-        for shape_ in shapes + [(x, x, y, y, r) for x, y, r in discs]:
-            yield from self._stamp(*shape_)
+        floor = self._floor
+        yield from self.fill_map()
+        for window in self._windows(256) if bounds is not None else ():
+            yield 400.0
+            part = self.values[window]
+            for along, (least, greatest) in zip(self._places(*window), bounds or (), strict=False):
+                inside = np.minimum(along - least, greatest - along) + radius
+                np.minimum(part, np.maximum(inside, 0.0), out=part)
+        yield from self._scatter(floor.points, floor.standoff)
+        yield from self._scatter(extra[extra[:, 2] == 0.0, :2], 0.0)
+        discs = np.vstack([floor.discs, floor.added, extra[extra[:, 2] > 0.0]])
+        boxes = np.reshape([(*box.x, *box.y, 0.0) for box in floor.boxes], (-1, 5))
+        shapes = np.vstack([boxes, discs[:, [0, 0, 1, 1, 2]]])
+        corners = self.to_lattice(shapes[:, [0, 2, 0, 3, 1, 2, 1, 3]].reshape(-1, 2))
+        corners, size = corners.reshape(-1, 4, 2), self.values.shape[::-1]
+        margin = (shapes[:, 4:] + self.cap) / self.spacing + 1.0
+        low = np.clip(corners.min(axis=1) - margin, 0, size).astype(int)
+        high = np.clip(corners.max(axis=1) + margin, 0, size).astype(int)
+        for k in np.flatnonzero((low < high).all(axis=1)).tolist():
+            yield from self._stamp(shapes[k].tolist(), low[k].tolist(), high[k].tolist())
+
+    def fill_map(self) -> Work[None]:
+        """Start from the map alone, out of the floor's `walls` if those serve."""
+        kept, reach = self._floor.walls, self._reach
+        if self._floor.map is None:
+            for window in self._windows(256):
+                yield 3e-3 * self.values[window].size
+                self.values[window] = self.cap
+        elif kept is not None and kept.spacing == self.spacing and kept.cap >= self.cap:
+            yield from self._copy(kept)
+        else:
+            for rows, columns in self._windows(max(64, 200 - reach)):
+                part = self.values[rows, columns]
+                yield 50.0 + 4e-3 * part.size
+                if self._corners(rows, columns, 0).all():
+                    part[:] = 0.0
+                    continue
+                yield 200.0 + (6e-3 + 2e-4 * reach) * np.add(part.shape, 2 * reach).prod()
+                walls = _transform(self._corners(rows, columns, reach), reach)
+                np.minimum(walls * np.float32(self.spacing), self.cap, out=part)
 
     def at(self, places: Array) -> Array:
         """Return a lower bound on the clearance at rows of (column, row).
@@ -115,27 +124,56 @@ class Field:
         result[np.abs(places - within).max(axis=1) > 1e-5] = 0.0
         return result
 
-    def _scatter(self, points: Array, standoff: float, radius: float) -> Steps[None]:
-        """Take in points of radius `standoff`."""
-        reach = math.ceil((self.cap + standoff) / self.spacing)
-        dx, dy = np.mgrid[-reach : reach + 1, -reach : reach + 1].reshape(2, -1)
+    def _windows(self, side: int) -> Iterator[tuple[slice, slice]]:
+        """Yield the rows and columns of squares that cover the lattice."""
         rows, columns = self.values.shape
-        places = self.to_lattice(points)
-        count = 1 + 2 * STRIP // len(dx)
-        for first in range(0, len(places), count):
-            u, v = places[first : first + count, :1], places[first : first + count, 1:]
-            x = np.clip(np.rint(u).astype(int) + dx, 0, columns - 1)
-            y = np.clip(np.rint(v).astype(int) + dy, 0, rows - 1)
-            away = np.maximum(self.spacing * np.sqrt((x - u) ** 2 + (y - v) ** 2) - standoff, 0.0)
-            np.minimum.at(self.values.ravel(), (y * columns + x).ravel(), away.ravel().astype("f"))
-            yield
+        for top in range(0, rows, side):
+            for left in range(0, columns, side):
+                yield slice(top, min(top + side, rows)), slice(left, min(left + side, columns))
 
-    def _corners(self, top: int, shape: tuple[int, int]) -> NDArray[np.bool_]:
-        """Return which corners of a strip and of its margin touch an obstacle of the map."""
+    def _copy(self, kept: "Field") -> Work[None]:
+        """Take the values of a field on the same lattice, outside which nothing is free."""
+        left, top = np.subtract(self._first, kept._first).tolist()
+        height = STRIP // self.values.shape[1] + 1
+        for row in range(0, len(self.values), height):
+            yield 250.0
+            strip, first = self.values[row : row + height], top + row
+            strip[:] = 0.0
+            target, source = strip[max(-first, 0) :, max(-left, 0) :], kept.values[max(first, 0) :]
+            source = source[: len(target), max(left, 0) :][:, : target.shape[1]]
+            np.minimum(source, self.cap, out=target[: len(source), : source.shape[1]])
+
+    def _scatter(self, points: Array, radius: float) -> Work[None]:
+        """Take in many small discs of one radius."""
+        if not len(points):
+            return
+        yield 50.0 + 0.2 * len(points)
+        reach, (rows, columns) = math.ceil((self.cap + radius) / self.spacing), self.values.shape
+        places = self.to_lattice(points)
+        places = places[((places > -reach) & (places < (columns + reach, rows + reach))).all(1)]
+        bins = np.floor(places / _BIN) @ (1.0, 1e6)
+        order = bins.argsort(kind="stable")
+        firsts = np.flatnonzero(np.diff(bins[order], prepend=math.inf)).tolist()
+        places, most = places[order], 1 + 4 * STRIP // (_BIN + 2 * reach) ** 2
+        for first, end in zip(firsts, [*firsts[1:], len(places)], strict=False):
+            for start in range(first, end, most):
+                u, v = places[start : min(start + most, end)].T[:, :, None]
+                x = np.arange(max(int(u.min()) - reach, 0), min(int(u.max()) + reach + 2, columns))
+                y = np.arange(max(int(v.min()) - reach, 0), min(int(v.max()) + reach + 2, rows))
+                yield 65.0 + 9e-4 * (len(u) + 3) * len(x) * len(y)
+                across, up = np.square(x - u, dtype="f"), np.square(y - v, dtype="f")
+                away = np.sqrt((across[:, None] + up[:, :, None]).min(axis=0))
+                part = self.values[y[0] : y[-1] + 1, x[0] : x[-1] + 1]
+                np.minimum(part, np.maximum(self.spacing * away - radius, 0.0), out=part)
+
+    def _corners(self, up: slice, across: slice, margin: int) -> NDArray[np.bool_]:
+        """Return which corners of a window and of its margin touch an obstacle of the map."""
         grid = self._floor.map
         assert grid is not None
-        columns = (np.arange(-1, shape[1]) + self._first[0] - self._reach) // self._split
-        rows = (np.arange(-1, shape[0]) + self._first[1] + top - self._reach) // self._split
+        columns, rows = (
+            (np.arange(span.start - margin - 1, span.stop + margin) + first) // self._split
+            for span, first in zip((across, up), self._first, strict=True)
+        )
         blocked = grid.cells.take(rows, 0, mode="clip").take(columns, 1, mode="clip") != FREE
         blocked[(rows < 0) | (rows >= grid.height)] = True
         blocked[:, (columns < 0) | (columns >= grid.width)] = True
@@ -150,20 +188,17 @@ class Field:
             return x + u, y + v
         return x + math.cos(yaw) * u - math.sin(yaw) * v, y + math.sin(yaw) * u + math.cos(yaw) * v
 
-    def _stamp(self, x0: float, x1: float, y0: float, y1: float, radius: float) -> Steps[None]:
-        """Take in all that is within `radius` of a rectangle."""
-        corners = self.to_lattice(np.array([(x0, y0), (x0, y1), (x1, y0), (x1, y1)]))
-        margin, size = (radius + self.cap) / self.spacing + 1.0, self.values.shape[::-1]
-        left, bottom = np.clip(corners.min(axis=0) - margin, 0, size).astype(int)
-        right, top = np.clip(corners.max(axis=0) + margin, 0, size).astype(int)
-        height = STRIP // max(right - left, 1) + 1
-        for row in range(bottom, top if right > left else 0, height):
+    def _stamp(self, shape: Sequence[float], low: Sequence[int], high: Sequence[int]) -> Work[None]:
+        """Take in all within a radius of a rectangle, between two corners of the lattice."""
+        (x0, x1, y0, y1, radius), (left, bottom), (right, top) = shape, low, high
+        height = STRIP // (right - left) + 1
+        for row in range(bottom, top, height):
             window = slice(row, min(row + height, top)), slice(left, right)
+            yield 45.0 + 0.015 * self.values[window].size
             x, y = self._places(*window)
             dx, dy = x - np.clip(x, x0, x1), y - np.clip(y, y0, y1)
             away = np.maximum(np.sqrt(dx * dx + dy * dy) - radius, 0.0)
             self.values[window] = np.minimum(self.values[window], away)
-            yield
 
 
 def _transform(marked: NDArray[np.bool_], reach: int) -> NDArray[np.float32]:

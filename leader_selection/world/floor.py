@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,8 +12,21 @@ from numpy.typing import ArrayLike, NDArray
 from leader_selection.world.grid import Array, Point
 from leader_selection.world.half_planes import HalfPlane, fence_pieces
 from leader_selection.world.model import Box, Circle, Disc, World
-from leader_selection.world.pieces import TILE, Tiles, circles, distances, gap, offsets
+from leader_selection.world.pieces import (
+    SHARED_REACH,
+    TILE,
+    Tiles,
+    beside,
+    circles,
+    distances,
+    extent,
+    gap,
+    offsets,
+)
 from leader_selection.world.rays import cast
+
+if TYPE_CHECKING:
+    from leader_selection.world.field import Field
 
 _Rows = list[list[float]]
 
@@ -41,20 +55,24 @@ class Floor:
             faces.append(np.hstack([corners, np.roll(corners, -1, axis=0)]))
         self.discs = np.array([circle.disc_at(0.0) for circle in circular]).reshape(-1, 3)
         self.pieces = np.vstack([np.pad(np.vstack(faces), ((0, 0), (0, 1))), circles(self.discs)])
-        self.base = self
-        """The world's own floor, without what `plus` added."""
+        self.pieces = np.asfortranarray(self.pieces)
+        self.extent = extent(self.pieces)
+        """Rows of the least x and y of all obstacles, and of the greatest; no rows if none."""
+        self.walls: Field | None = None
+        """The distances to the map, on a floor that `planner.prepared` returned."""
         self.added = np.zeros((0, 3))
         self.points, self.standoff = np.zeros((0, 2)), 0.0
         self._tiles = Tiles(self.pieces)
         self._nearby = lru_cache(maxsize=4096)(self._list_tile)
 
     def plus(self, discs: Sequence[Disc], points: Array, standoff: float) -> "Floor":
-        """Return the base floor with a few more discs, and many points of radius `standoff`."""
-        floor = copy.copy(self.base)
+        """Return a world's floor with a few more discs, and many points of radius `standoff`."""
+        floor = copy.copy(self)
         floor.added = np.array(discs, float).reshape(-1, 3)
         floor.points, floor.standoff = points, max(standoff, _SPECK)
         specks = np.column_stack([points, np.full(len(points), floor.standoff)])
         more = circles(np.vstack([floor.added, specks]))
+        floor.extent = extent(more, self.extent)
         floor._tiles = Tiles(more, floor._tiles)
         floor.pieces = floor._tiles.pieces
         floor._nearby = lru_cache(maxsize=4096)(floor._list_tile)
@@ -150,8 +168,17 @@ class Floor:
         length = math.hypot(bx - ax, by - ay)
         if first + last - length > 2.0 * radius:
             return True
-        pieces = self.around((ax + bx) / 2.0, (ay + by) / 2.0, length / 2.0 + radius)
-        return gap(pieces, (ax, ay), (bx, by)) >= max(radius, 1e-12)
+        return gap(self.along((ax, ay), (bx, by), radius), (ax, ay), (bx, by)) >= max(radius, 1e-12)
+
+    def along(self, a: Point, b: Point, reach: float) -> Array:
+        """Return at least the pieces within `reach` of the segment."""
+        if (around := math.dist(a, b) / 2.0 + reach) <= SHARED_REACH:
+            return self.around((a[0] + b[0]) / 2.0, (a[1] + b[1]) / 2.0, around)
+        return beside(self.pieces, a, b, reach)
+
+    def lay_tiles(self) -> None:
+        """Work out the large tiles now, as each takes a while on a map with a long outline."""
+        self._tiles.lay(self.extent)
 
     def _list_tile(self, i: int, j: int, reach: float) -> tuple[_Rows, _Rows, list[Box]]:
         """Return a tile's faces, discs and boxes as lists: so few are faster without NumPy."""

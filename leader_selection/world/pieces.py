@@ -5,6 +5,7 @@ A wall's face has r = 0 and free space on its left. A circle has a = b.
 
 import math
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -13,7 +14,10 @@ from leader_selection.world.grid import Array, Point
 TILE = 0.25
 """The side of the smallest tiles, in m. Each level's are four times as wide as the last's."""
 _TOP = 4
+SHARED_REACH = 4.0
+"""Metres up to which all queries share the large tiles: those of the level `_SHARED` and above."""
 _SHARED = 2
+_MOST_LAID = 400
 _FEW = 8
 
 
@@ -54,6 +58,24 @@ def gap(pieces: Array, a: Point, b: Point) -> float:
     return max(0.0, float(min(to_segment.min(), distances(pieces, ends_x, ends_y).min())))
 
 
+def beside(pieces: Array, a: Point, b: Point, reach: float) -> Array:
+    """Return at least the pieces within `reach` of the segment a–b, by a quick sweep."""
+    length = math.dist(a, b)
+    ux, uy = ((b[0] - a[0]) / length, (b[1] - a[1]) / length) if length else (1.0, 0.0)
+    for nx, ny, far in ((-uy, ux, 0.0), (ux, uy, length)):
+        one, other = (nx * (pieces[:, k] - a[0]) + ny * (pieces[:, k + 1] - a[1]) for k in (0, 2))
+        wide = pieces[:, 4] + reach + 1e-6
+        pieces = pieces[(np.maximum(one, other) >= -wide) & (np.minimum(one, other) <= far + wide)]
+    return pieces
+
+
+def extent(pieces: Array, *points: Array) -> Array:
+    """Return rows of the least and the greatest x and y of pieces and points; none of nothing."""
+    rims = [pieces[:, k : k + 2] + side * pieces[:, 4:] for k in (0, 2) for side in (-1, 1)]
+    x, y = (held := np.vstack([*points, *rims])).T
+    return np.array([(x.min(), y.min()), (x.max(), y.max())]) if len(held) else held
+
+
 class Tiles:
     """Finds the few pieces that matter around a place. A tile is worked out when first asked."""
 
@@ -71,8 +93,18 @@ class Tiles:
         side = TILE * 4**level
         return self.tile(level, math.floor(x / side), math.floor(y / side), math.ceil(reach))
 
+    def lay(self, area: Array) -> None:
+        """Work out the shared tiles between two corners, unless they are very many."""
+        if len(area):
+            (left, bottom), (right, top) = np.floor(area / (TILE * 4**_SHARED)).astype(int).tolist()
+            if (right - left + 1) * (top - bottom + 1) <= _MOST_LAID:
+                for i, j in product(range(left, right + 1), range(bottom, top + 1)):
+                    self.tile(_SHARED, i, j, SHARED_REACH)
+
     def _tile(self, level: int, i: int, j: int, reach: float) -> Array:
         """Return what `around` needs for every point of a tile, out of the next larger tile's."""
+        if level == _SHARED and reach < SHARED_REACH:
+            return self.tile(level, i, j, SHARED_REACH)
         if self._under is not None and level == _SHARED:
             pieces = np.vstack([self._under.tile(level, i, j, reach), self._own])
         else:

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from leader_selection.world.field import Field, Steps, waist
+from leader_selection.world.field import Field, waist
 from leader_selection.world.grid import Array
 from leader_selection.world.roadmap import ROUNDING
+from leader_selection.world.work import Work
 
 _PITCH = 0.15
 """Metres between the points of a way, at most."""
@@ -25,14 +26,16 @@ def spans(places: Array) -> Array:
 
 def straighten(
     field: Field, places: Array, radius: float, comfort: float, aversion: float
-) -> Steps[Array]:
+) -> Work[Array]:
     """Replace stretches by straight lines that are clear, no dearer and no tighter."""
+    yield 100.0 + 0.2 * len(places)
     clearance = field.at(places)
     tolls = toll(clearance, comfort, aversion)
     costs = np.concatenate([[0.0], np.cumsum(spans(places) * (tolls[1:] + tolls[:-1]) / 2.0)])
 
-    def serves(i: int, j: int) -> bool:
+    def serves(i: int, j: int) -> Work[bool]:
         length = math.dist(places[i], places[j])
+        yield 115.0 + 0.12 * length
         shares = np.arange(math.ceil(length / 2.0) + 2.0)
         along = field.at(places[i] + shares[:, None] / shares[-1] * (places[j] - places[i]))
         least, step = along.min(), length / shares[-1]
@@ -48,17 +51,16 @@ def straighten(
         good, bad = i + 1, last + 1
         while bad - good > 1 + (good - i) // 8:  # gallop, then bisect
             j = min(i + 4 * (good - i), last) if bad > last else (good + bad) // 2
-            good, bad = (j, bad) if serves(i, j) else (good, j)
+            good, bad = (j, bad) if (yield from serves(i, j)) else (good, j)
             if good == last:
                 break
-        kept.append(last if good < last < bad and serves(i, last) else good)
-        yield
+        kept.append(last if good < last < bad and (yield from serves(i, last)) else good)
     return places[kept]
 
 
 def relax(
     field: Field, places: Array, radius: float, comfort: float, aversion: float, rounds: int
-) -> Steps[Array]:
+) -> Work[Array]:
     """Let the way settle like a rubber band that the walls repel, with its ends held.
 
     At rest its curvature is the slope of the toll's logarithm across it, as for the cheapest way.
@@ -73,8 +75,10 @@ def relax(
     held = field.at(before) < radius + ROUNDING
     held[[0, -1]] = True
     for _ in range(6):
+        yield 200.0 + 0.4 * len(before)
         band, loose = before.copy(), np.flatnonzero(~held)
-        for done in range(rounds if len(loose) else 0):
+        for _ in range(rounds if len(loose) else 0):
+            yield 125.0 + 0.5 * len(loose)
             here, behind, ahead = band[loose], band[loose - 1], band[loose + 1]
             chord = ahead - behind
             span = np.maximum(np.hypot(chord[:, :1], chord[:, 1:]), 1e-9)
@@ -83,8 +87,6 @@ def relax(
             slope = aversion / comfort * (sides[: len(here)] - sides[len(here) :])[:, None] / 2.0
             push = np.minimum(span / 2.0, pitch) ** 2 / 4.0 * slope * normal
             band[loose] = (behind + ahead) / 4.0 + here / 2.0 + push
-            if done * len(loose) % 4096 < len(loose):
-                yield
         clearance = field.at(band)
         least = waist(clearance[:-1], clearance[1:], field.spacing * spans(band))
         tight = (least < radius + ROUNDING) & ~(held[:-1] & held[1:])

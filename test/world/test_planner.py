@@ -1,5 +1,6 @@
 """Ways are clear, complete, moderate and smooth."""
 
+import itertools
 import math
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 from leader_selection.world.field import Field
 from leader_selection.world.floor import Floor
 from leader_selection.world.model import Box, Circle, World
-from leader_selection.world.planner import finish, plan, planning, reachable, way_round
+from leader_selection.world.planner import finish, plan, planning, prepared, reachable, way_round
 from leader_selection.world.roadmap import Roadmap
 from testbed.worlds import along, brute_clearance, cluttered, grid_of, two_rooms
 
@@ -149,3 +150,64 @@ def test_a_large_map_takes_many_steps():
     blocked[:560, 400] = True
     steps = planning(Floor(World(grid_of(blocked))), (2, 2), (38, 2), 0.2, 1.0)
     assert sum(1 for _ in steps) > 40
+
+
+def count(steps):
+    return sum(1 for _ in steps)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_points_are_in_the_field_exactly(seed):
+    random = np.random.default_rng(seed)
+    points = np.vstack([random.uniform(-4, 4, (40, 2)), random.normal(0, 0.1, (400, 2))])
+    field = Field(Floor(World()).plus([(1.0, 1.0, 0.3)], points, 0.06), SQUARE, 0.1, 0.8)
+    finish(field.fill(np.zeros((0, 3)), None, 0.1))
+    corners = random.integers(0, min(field.values.shape), (500, 2))
+    shapes = (Circle((1.0, 1.0), 0.3), *(Circle((x, y), 0.06) for x, y in points))
+    true = brute_clearance(World(None, shapes), field.to_world(corners.astype(float)))
+    assert field.values[corners[:, 1], corners[:, 0]] == pytest.approx(true.clip(0, 0.8), abs=1e-5)
+
+
+@pytest.mark.parametrize("bounds", [None, [(1.0, 7.0), (1.0, 5.5)]])
+def test_a_prepared_floor_gives_the_same_way_and_leaves_the_shared_one_alone(bounds):
+    floor = Floor(World(two_rooms((4.5, 5.3))))
+    ends = (2, 2), (6, 2), 0.2, 1.0, bounds
+    before, ready = count(planning(floor, *ends)), prepared(floor, 0.2, 1.5)
+    assert np.array(plan(ready, *ends)) == pytest.approx(np.array(plan(floor, *ends)))
+    assert plan(ready.plus([], np.array([(4.05, 4.9)]), 0.06), *ends) is None
+    assert count(planning(ready, *ends)) <= count(planning(floor, *ends)) == before
+
+
+def test_a_large_map_is_not_worked_out_again_once_it_is_prepared():
+    floor, ends = Floor(World(grid_of(np.eye(900, dtype=bool)))), ((9, 2), (12, 11.4), 0.2, 1.0)
+    assert count(planning(prepared(floor, 0.2, 1.0), *ends)) < count(planning(floor, *ends)) - 10
+
+
+@pytest.mark.parametrize("goal", [(100.0, 0.0), (1e4, 0.0), (0.0, -1e4), (9e7, 9e7)])
+def test_a_far_goal_costs_what_the_obstacles_at_both_ends_need(goal):
+    ahead = np.divide(goal, math.hypot(*goal))
+    centres = 5 * ahead, np.divide(goal, 2) + 9 * ahead[::-1] * (1, -1), goal - 3 * ahead
+    floor = Floor(World(None, tuple(Circle((x, y), 1.0) for x, y in centres)))
+    way = plan(floor, (0.0, 0.0), goal, 0.2, 0.8)
+    assert (way[0], way[-1]) == ((0.0, 0.0), goal)
+    assert all(floor.is_clear(a, b, 0.7) for a, b in itertools.pairwise(way))
+    assert length(way) < math.hypot(*goal) + 2.5
+    assert count(planning(floor, (0.0, 0.0), goal, 0.2, 0.8)) < 40
+
+
+@pytest.mark.parametrize(("door", "passes"), [(0.6, True), (0.3, False)])
+def test_a_narrow_door_ten_kilometres_off_is_judged_as_a_near_one(door, passes):
+    x = 1e4
+    pen = [Box((x - 2, x + 2), (y, y + 0.1)) for y in (-2.1, 2.0)]
+    pen += [Box((x - 2.1, x - 2), (-2.1, 2.1)), Box((x + 2, x + 2.1), (-2.1, 2.0 - door))]
+    floor = Floor(World(None, (Circle((5.0, 0.0), 1.0), *pen)))
+    assert bool(plan(floor, (0, 0), (x, 0), 0.2, 0.5)) == passes
+    assert bool(plan(floor, (x, 0), (0, 0), 0.2, 0.5)) == passes
+    goals = [(x, 0), (x + 9, 0), (9, 0), (5, 0), (0, 0)]
+    assert reachable(floor, (0, 0), goals, 0.2) == [passes, True, True, False, True]
+
+
+def test_bounds_hold_on_a_far_way():
+    floor, bounds = Floor(World(None, (Circle((500.0, 0.5), 1.0),))), [(-1, 1e3), (-1, 1)]
+    assert max(abs(y) for _, y in plan(floor, (0, 0), (999, 0), 0.2, 1.0, bounds)) <= 1.0
+    assert plan(floor, (0, 0), (999, 0), 0.6, 1.0, bounds) is None

@@ -1,0 +1,32 @@
+"""Long work in short steps, so that it holds up no tick.
+
+No clock is read, as a run must repeat. Each piece of work says beforehand what it will cost, by
+figures that `benchmarks.robots.planning` checks, and `paced` packs the pieces into steps.
+"""
+
+from collections.abc import Generator
+from typing import TypeVar
+
+_T = TypeVar("_T")
+Steps = Generator[None, None, _T]
+"""Work that pauses every few milliseconds, and returns its result in the end."""
+Work = Generator[float, None, _T]
+"""Work that yields the microseconds of CPU that its next piece will take, roughly."""
+
+_STEP = 2400.0
+"""Microseconds. The master takes three steps in a tick, which should stay under 10 ms."""
+
+
+def paced(work: Work[_T]) -> Steps[_T]:
+    """Do the work, and pause before a piece that no longer fits the step."""
+    spent = 0.0
+    while True:
+        try:
+            cost = next(work)
+        except StopIteration as stop:
+            result: _T = stop.value
+            return result
+        if spent and spent + cost > _STEP:
+            spent = 0.0
+            yield
+        spent += cost
