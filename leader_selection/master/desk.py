@@ -140,7 +140,7 @@ def _check_against_the_map(offsets: Sequence[Vector], scenario: Scenario) -> Non
     for angle in (yaw, yaw + math.pi / 2.0):
         along = [x * math.cos(angle) + y * math.sin(angle) for x, y, _ in offsets]
         spans.append(max(along) - min(along) + body)
-    room = [math.hypot(*floor)] * 2 if scenario.turn else floor
+    room = [math.hypot(*floor)] * 2 if scenario.turn or scenario.face_goal else floor
     if any(span > most for span, most in zip(spans, room, strict=True)):
         raise InputError(
             f"the formation is refused: it spans {spans[0]:.3g} by {spans[1]:.3g} m, and the "

@@ -58,6 +58,7 @@ class SwarmConfig:
     world: World = field(default_factory=World)
     """The map and the known obstacles. `world.floor.floor_of` gives its distances."""
     turn: bool = False
+    face_goal: bool = False
     assign: str = "listed"
     law: Law = Law()  # noqa: RUF009 - frozen
     heartbeat: int = 1
@@ -82,7 +83,7 @@ class SwarmConfig:
     @property
     def reshapes(self) -> bool:
         """Whether the formation may turn or narrow."""
-        return self.turn or bool(self.world)
+        return self.turn or self.face_goal or bool(self.world)
 
     @property
     def size(self) -> int:
@@ -154,6 +155,7 @@ def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
         reference_timeout=scenario.reference.timeout,
         world=scenario.world.known,
         turn=scenario.turn,
+        face_goal=scenario.face_goal,
         assign=scenario.assign,
         law=scenario.law,
         heartbeat=heartbeat_ticks(scenario),

@@ -31,6 +31,7 @@ def point(text: str) -> PoseStamped:
     pose, numbers = PoseStamped(), [float(word) for word in text.split(",")]
     place = pose.pose.position
     place.x, place.y, place.z = [*numbers, 0.0] if len(numbers) == 2 else numbers
+    pose.pose.orientation.w = 0.0  # All zero: no heading, even under formation.face_goal.
     return pose
 
 

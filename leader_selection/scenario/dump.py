@@ -73,6 +73,7 @@ def dump_scenario(scenario: Scenario) -> str:
         },
         "formation": {
             "turn": scenario.turn,
+            **({"face_goal": True} if scenario.face_goal else {}),
             "assign": scenario.assign,
             **_law(scenario.law),
             "offsets": vectors(scenario.offsets),

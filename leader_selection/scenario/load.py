@@ -151,6 +151,7 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
         safety=safety,
         world=world,
         turn=root["formation"]["turn"].get(False),
+        face_goal=root["formation"]["face_goal"].get(False),
         assign=root["formation"]["assign"].get("listed"),
         law=read_law(root["formation"]),
         gains=Gains(*PAPER_GAINS, 1.0),

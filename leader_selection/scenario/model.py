@@ -251,6 +251,8 @@ class Scenario:
     """Whether the formation's +x follows the direction of travel."""
     assign: Literal["listed", "nearest"] = "listed"
     """Who takes which slot: agent i the i-th, or whichever makes the group's travel least."""
+    face_goal: bool = False
+    """Whether the formation turns to the heading of an operator's goal, as it arrives."""
     law: Law = Law()
     doubts: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """Warnings about how it was written, such as a decimal comma. They decide nothing."""

@@ -8,7 +8,7 @@ from leader_selection.master.arrival import out_of_bounds
 from leader_selection.master.master import Master
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.screening import vectors_fault
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import ZERO, Vector
 
 MOST_WAYPOINTS = 1000
 
@@ -18,6 +18,8 @@ _NO_LEADER = 10.0
 """Seconds without a leader until it gives up, or ten network timeouts if that is longer."""
 _LEFT_BEHIND = 5.0
 """Seconds for which a group that is there waits for a robot that is held or missing."""
+_UPRIGHT = 1e-6
+"""The length, seen from above, under which a direction of length 1 has no heading."""
 
 Code = Literal[
     "NONE",
@@ -52,10 +54,28 @@ class Feedback(NamedTuple):
     waiting_for: str
 
 
-def waypoints_fault(waypoints: Sequence[Vector]) -> str | None:
+def facing_of(x: float, y: float, z: float, w: float) -> Vector:
+    """Return where a quaternion of any length turns +x: ZERO if all zero, NaN if not finite."""
+    if not all(map(math.isfinite, (x, y, z, w))):
+        return (math.nan, math.nan, math.nan)
+    if not (length := math.hypot(x, y, z, w)):
+        return ZERO
+    x, y, z, w = x / length, y / length, z / length, w / length
+    return (w * w + x * x - y * y - z * z, 2 * (x * y + w * z), 2 * (x * z - w * y))
+
+
+def heading_of(facing: Vector) -> float | None:
+    """Return the angle of a direction from +x, or None if it is ZERO or points up or down."""
+    x, y, _ = facing
+    return math.atan2(y, x) if math.hypot(x, y) > _UPRIGHT else None
+
+
+def waypoints_fault(waypoints: Sequence[Vector], facing: Vector = ZERO) -> str | None:
     """Return why `waypoints` make no mission, in whatever frame they are."""
     if not 1 <= len(waypoints) <= MOST_WAYPOINTS:
         return f"the goal has {len(waypoints)} poses; give 1 to {MOST_WAYPOINTS}"
+    if vectors_fault([facing], 3):
+        return f"poses[{len(waypoints) - 1}] is refused: its orientation is not finite"
     faults = ((k, vectors_fault([point], 3)) for k, point in enumerate(waypoints))
     return next((f"poses[{k}] is refused: {fault}" for k, fault in faults if fault), None)
 
@@ -82,15 +102,19 @@ class Mission:
         self._steer(())
         self._waiting_for = waiting_for
 
-    def go(self, waypoints: Sequence[Vector]) -> None:
-        """Send the group through `waypoints`, which are in its frame, or fail at once."""
-        if fault := waypoints_fault(waypoints):
+    def go(self, waypoints: Sequence[Vector], facing: Vector = ZERO) -> None:
+        """Send the group through `waypoints`, which are in its frame, or fail at once.
+
+        Under `formation.face_goal`, the formation's +x turns to any `facing` at the last.
+        """
+        facing = facing if self._swarm.face_goal else ZERO
+        if fault := waypoints_fault(waypoints, facing):
             return self.fail("INVALID_GOAL", fault)
         if self._swarm.dimension == 2:
             waypoints = [(x, y, 0.0) for x, y, _ in waypoints]
         if fault := out_of_bounds(waypoints, self._master.formation.slots, self._swarm):
             return self.fail("OUTSIDE_BOUNDS", fault)
-        self._steer(waypoints)
+        self._steer(waypoints, heading_of(facing))
         self._waypoints, self._waiting_for = waypoints, ""
         return None
 
@@ -167,6 +191,6 @@ class Mission:
         roster = self._master.roster
         return "; ".join([reason, *map(str, (roster.absences(set()) or roster.warnings())[:5])])
 
-    def _steer(self, waypoints: Sequence[Vector]) -> None:
-        self._master.guidance.visit(waypoints)
+    def _steer(self, waypoints: Sequence[Vector], heading: float | None = None) -> None:
+        self._master.guidance.visit(waypoints, heading)
         self._input = self._master.guidance.inputs

@@ -20,7 +20,7 @@ from leader_selection.master.missions.waypoints import (
     waypoints_fault,
 )
 from leader_selection.protocol.config import SwarmConfig
-from leader_selection.ros.operator.frames import Lookup
+from leader_selection.ros.operator.frames import Lookup, last_facing
 from leader_selection.ros.platforms.built_in import WORLD
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.theory.vectors import ZERO, Vector
@@ -39,6 +39,7 @@ class _Goal:
     handle: Any
     frames: list[str]
     points: list[Vector]
+    facing: Vector = ZERO
     ended: Any = field(default_factory=Future)
     answered: threading.Event = field(default_factory=threading.Event)
 
@@ -107,7 +108,7 @@ class WaypointServer:
             mission.stand(f"the frame {foreign[0]}")
             self._lookup = Lookup(self._node, self._frame, foreign)
         else:
-            mission.go(goal.points)
+            mission.go(goal.points, goal.facing)
 
     def _review(self) -> None:
         if self._active is None:
@@ -120,7 +121,8 @@ class WaypointServer:
             try:
                 if lookup.poll():
                     self._stop_looking()
-                    mission.go(list(map(lookup.convert, goal.frames, goal.points)))
+                    points = list(map(lookup.convert, goal.frames, goal.points))
+                    mission.go(points, lookup.turn(goal.frames[-1], goal.facing))
             except RunError as error:
                 mission.fail("TF_ERROR", str(error))
         if mission.outcome is not None:
@@ -156,7 +158,7 @@ class WaypointServer:
         else:
             places = (pose.pose.position for pose in poses)
             frames = [pose.header.frame_id.lstrip("/") for pose in poses]
-            goal = _Goal(handle, frames, [(p.x, p.y, p.z) for p in places])
+            goal = _Goal(handle, frames, [(p.x, p.y, p.z) for p in places], last_facing(poses))
         self._new.append(goal)
         code, reason = await goal.ended
         {"NONE": handle.succeed, "CANCELLED": handle.canceled}.get(code, handle.abort)()

@@ -9,13 +9,22 @@ from typing import Any
 from rclpy.time import Time
 
 from leader_selection.errors import RunError
+from leader_selection.master.missions.waypoints import facing_of
 from leader_selection.ros.availability import import_tf2, message_class
 from leader_selection.ros.platforms.mounts import is_rotation
 from leader_selection.ros.transport.loop import STATIC_TF, Mailbox, TickingNode, best_effort
-from leader_selection.theory.vectors import Vector, add
+from leader_selection.theory.vectors import ZERO, Vector, add
 
 PATIENCE = 5.0
 """Seconds for which it listens for a frame."""
+
+
+def last_facing(poses: Sequence[Any]) -> Vector:
+    """Return the direction of the last of some PoseStamped, in its own frame; ZERO for none."""
+    if not poses:
+        return ZERO
+    q = poses[-1].pose.orientation
+    return facing_of(q.x, q.y, q.z, q.w)
 
 
 class Lookup:
@@ -67,10 +76,17 @@ class Lookup:
         """Return `point` in the swarm's frame. It is there already if `frame` was not asked for."""
         if frame not in self._found:
             return point
-        q, shift = self._found[frame].rotation, self._found[frame].translation
+        shift = self._found[frame].translation
+        return add(self.turn(frame, point), (shift.x, shift.y, shift.z))
+
+    def turn(self, frame: str, direction: Vector) -> Vector:
+        """Return the same for a direction, which is not shifted."""
+        if frame not in self._found:
+            return direction
+        q = self._found[frame].rotation
         axis, norm = (q.x, q.y, q.z), q.x**2 + q.y**2 + q.z**2 + q.w**2
-        arm = _cross(axis, add(_cross(axis, point), point, q.w))
-        return add(add(point, arm, 2.0 / norm), (shift.x, shift.y, shift.z))
+        arm = _cross(axis, add(_cross(axis, direction), direction, q.w))
+        return add(direction, arm, 2.0 / norm)
 
     def close(self) -> None:
         """Stop listening."""

@@ -1,6 +1,7 @@
 """The operator's side of the master: its services, and the topics that steer."""
 
 import time
+from collections.abc import Sequence
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, Twist
@@ -10,17 +11,19 @@ from std_msgs.msg import String
 from leader_selection.errors import InputError, RunError
 from leader_selection.master.desk import Desk
 from leader_selection.master.master import Master
+from leader_selection.master.missions.waypoints import heading_of
 from leader_selection.protocol.causes import Code, sentences
 from leader_selection.protocol.orders import Order
 from leader_selection.protocol.screening import vectors_fault
 from leader_selection.ros.operator import flight
+from leader_selection.ros.operator.frames import last_facing
 from leader_selection.ros.platforms.built_in import WORLD
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.presets import DRONE_PRESET, traits
 from leader_selection.srv import ChangeFormation
 from leader_selection.srv import Order as OrderService
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import ZERO, Vector
 
 
 class Console:
@@ -57,16 +60,18 @@ class Console:
         for goal in self._goal.take():
             # RViz sets goals on the floor. Drones go there at the height that they have.
             x, y, _ = self._vector(goal.pose.position)
-            self._visit([(x, y, master.centre[2])] if master.centre else [], goal.header)
+            self._visit([(x, y, master.centre[2])] if master.centre else [], goal.header, [goal])
         for path in self._waypoints.take():
-            self._visit([self._vector(pose.pose.position) for pose in path.poses], path.header)
+            points = [self._vector(pose.pose.position) for pose in path.poses]
+            self._visit(points, path.header, path.poses)
 
     def _vector(self, value: Any) -> Vector:
         return (value.x, value.y, value.z if self._scenario.dimension == 3 else 0.0)
 
-    def _visit(self, waypoints: list[Vector], header: Any) -> None:
-        if self._accept("a goal", waypoints, header.frame_id):
-            self._master.guidance.visit(waypoints)
+    def _visit(self, waypoints: list[Vector], header: Any, poses: Sequence[Any]) -> None:
+        x, y, _ = last_facing(poses) if self._scenario.face_goal else ZERO
+        if self._accept("a goal", [*waypoints, (x, y, 0.0)], header.frame_id):
+            self._master.guidance.visit(waypoints, heading_of((x, y, 0.0)))
 
     def _accept(self, what: str, vectors: list[Vector], frame: str = "") -> bool:
         """Return whether the input is sound. If not, the operator meant something else: stop."""

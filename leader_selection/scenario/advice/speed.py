@@ -114,7 +114,7 @@ def _taken_for_walls(scenario: Scenario) -> bool:
 def _plans(scenario: Scenario) -> bool:
     """Return whether the master takes the group to a goal along a planned way."""
     among_walls = bool(scenario.world.known) or scenario.safety.avoid_obstacles
-    return among_walls or scenario.turn or scenario.assign == "nearest"
+    return among_walls or scenario.turn or scenario.face_goal or scenario.assign == "nearest"
 
 
 def _fleet(scenario: Scenario) -> Fleet:

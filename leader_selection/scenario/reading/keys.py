@@ -74,6 +74,7 @@ _FORMATION: _Keys = {
     "spacing": (_POSITIVE, "The distance between adjacent slots of the shape, in m."),
     "radius": (_POSITIVE, "A circle's radius, in m, in place of its spacing."),
     "turn": (Flag(), "Turn the formation's +x into the direction of travel."),
+    "face_goal": (Flag(), "Turn the formation's +x to a goal's heading, as it arrives."),
     "assign": (Choice(("listed", "nearest")), "nearest: take the slots that need least travel."),
     "law": (
         Choice((PAPER_LAW,), IMPORT_PATH, _OWN),

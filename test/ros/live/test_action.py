@@ -1,5 +1,6 @@
 """The action FollowWaypoints, on real nodes. test/master/test_mission.py has every outcome."""
 
+import cmath
 import importlib.util
 import math
 import signal
@@ -8,7 +9,8 @@ import sys
 
 import pytest
 from action_msgs.msg import GoalStatus
-from geometry_msgs.msg import PoseStamped, TransformStamped, Twist
+from geometry_msgs.msg import PoseStamped, Quaternion, TransformStamped, Twist
+from nav_msgs.msg import Path
 from rclpy.action import ActionClient
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_srvs.srv import Trigger
@@ -26,17 +28,19 @@ PAIR = {
     "start": {"positions": SLOTS},
     "reference": {"velocities": [[0, 0]], "speed": 2},
 }
+FACING = {"offsets": SLOTS, "face_goal": True}
 FAR = "500,0"
 
 
 class Goal:
     """One goal of a real action client, which the master has taken up."""
 
-    def __init__(self, lab, client, *points, frame=""):
+    def __init__(self, lab, client, *points, frame="", orientation=None):
         self.lab, self.feedback = lab, []
         poses = [point(text) for text in points]
         for pose in poses:
             pose.header.frame_id = frame
+        poses[-1].pose.orientation = orientation or poses[-1].pose.orientation
         sent = client.send_goal_async(
             FollowWaypoints.Goal(poses=poses), lambda m: self.feedback.append(m.feedback)
         )
@@ -59,8 +63,8 @@ class Goal:
 
 
 @pytest.fixture
-def send(lab):
-    lab.prepare(count=1, **PAIR)
+def send(lab, request):
+    lab.prepare(count=1, **PAIR | getattr(request, "param", {}))
     lab.start()
     client = ActionClient(lab.probe, FollowWaypoints, "/swarm/follow_waypoints")
     lab.run_time(0.1)
@@ -125,6 +129,27 @@ def test_a_goal_succeeds_or_ends_in_each_way_that_an_operator_can_end_it(lab, se
     assert lab.ended("/swarm/master") == 0
 
 
+@pytest.mark.parametrize("send", [{"formation": FACING}], indirect=True, ids=["face_goal"])
+def test_the_formation_turns_to_the_heading_of_the_action_and_of_each_topic(lab, send):
+    def faces(heading):
+        left, right = (complex(*lab.states[i].position[:2]) for i in (0, 1))
+        return abs((left - right) / 1j - cmath.rect(1.0, heading)) < 0.2
+
+    def yaw(angle):
+        return Quaternion(z=math.sin(angle / 2), w=math.cos(angle / 2))
+
+    send("0.5,0", "0.5,0.5", orientation=yaw(1.0)).ends(GoalStatus.STATUS_SUCCEEDED)
+    assert math.dist(centre(lab), (0.5, 0.5)) < 0.05
+    assert faces(1.0)
+    assert "orientation" in send("0,0", orientation=yaw(math.nan)).aborts(Result.INVALID_GOAL)
+
+    goal, last = point("0.5,0.5"), point("0.5,0.5")
+    goal.pose.orientation, last.pose.orientation = yaw(0.3), yaw(-0.4)
+    for topic, message, heading in (("goal", goal, 0.3), ("waypoints", Path(poses=[last]), -0.4)):
+        publisher = lab.probe.create_publisher(type(message), f"/swarm/{topic}", 1)
+        lab.until(lambda: publisher.publish(message) or faces(heading), f"{topic} turns it")  # noqa: B023
+
+
 def test_the_example_client_waits_for_the_arrival_and_cancels_on_ctrl_c(lab, send):
     client = example(lab, "-0.5,0")
     assert lab.ended("client") == 0
@@ -139,6 +164,7 @@ def test_the_example_client_waits_for_the_arrival_and_cancels_on_ctrl_c(lab, sen
 
 
 @pytest.mark.skipif(not importlib.util.find_spec("tf2_ros"), reason="tf2_ros is not installed")
+@pytest.mark.parametrize("send", [{"formation": FACING}], indirect=True, ids=["face_goal"])
 def test_a_goal_in_any_frame_that_tf_knows(lab, send):
     from tf2_msgs.msg import TFMessage
 
@@ -155,8 +181,9 @@ def test_a_goal_in_any_frame_that_tf_knows(lab, send):
     static.publish(link("cart", "dock", 0.5, 0.0))
     moving = lab.probe.create_publisher(TFMessage, "/tf", 1)
     lab.hooks.append(lambda: moving.publish(link("world", "cart", 1.0, math.pi / 2)))
-    send("0.25,0.5", frame="dock").ends(GoalStatus.STATUS_SUCCEEDED)
+    send("0.25,0.5", frame="dock", orientation=Quaternion(w=1.0)).ends(GoalStatus.STATUS_SUCCEEDED)
     assert math.dist(centre(lab), (0.5, 0.75)) < 0.05
+    assert math.dist(lab.states[0].position[:2], (0.0, 0.75)) <= 0.1  # It faces the dock's +x.
 
     far = send(FAR)
     moves(lab)
