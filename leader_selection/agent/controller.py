@@ -208,9 +208,10 @@ class Controller:
             self._bypass.drop()
         rest = self._motion.rest
         desired = pursue(path, rest.position, speed, self._own)
-        if way := facing(path, rest.position, self._own):
+        if not self._dodges(desired) and (way := facing(path, rest.position, self._own)):
             waiting = math.dist(rest.position[:2], path[-2][:2]) < self._own.radius / 2
             if turn := self._drive.pivot(way, rest, step, waiting=waiting):
+                self._velocity = ZERO
                 return Steering(turn)
         # Those ahead go the same way, and the plan leaves no deadlock to find a way out of.
         command = self._command(desired, desired, step, dead_band, arrived=True)
@@ -226,9 +227,7 @@ class Controller:
         frame, free_path = feedforward, filters.free_path if filters else None
         if filters is not None:
             desired = clip(desired, self._own.speed)
-            # Without beacons, it cannot tell the robots of its own swarm from people.
-            movers = self._surroundings.movers() if self._surroundings and self._broadcasts else ()
-            if movers:
+            if movers := self._movers():
                 desired, free_path = self._give_way(desired, movers), self._free_path
             self._giving_way.active &= bool(movers)
             if self._giving_way.active:  # The filter must not carry it along with the group.
@@ -252,6 +251,15 @@ class Controller:
         if drive.speed or command.turn_rate or not (filters and filters.breach()):
             return self._finish(command, dead_band, step)
         return None
+
+    def _movers(self) -> Sequence[Mover]:
+        """Return what moves. Without beacons, the swarm's own robots would pass for people."""
+        return self._surroundings.movers() if self._surroundings and self._broadcasts else ()
+
+    def _dodges(self, desired: Vector) -> bool:
+        """Return whether someone walks so near that this is no time to turn on the spot."""
+        walkers = [mover for mover in self._movers() if mover.velocity]
+        return bool(walkers) and self._give_way(desired, walkers) != desired
 
     def _give_way(self, desired: Vector, movers: Sequence[Mover]) -> Vector:
         pose, around = self._motion.pose, self._surroundings

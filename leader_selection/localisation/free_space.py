@@ -51,7 +51,7 @@ class _View(NamedTuple):
     def shows_free(self, spots: Spots) -> NDArray[np.bool_]:
         """Return which of those were also well clear of all that it hit."""
         free = self.passes(spots)
-        if free.any() and len(self.echoes):
+        if np.count_nonzero(free) and len(self.echoes):
             passed = spots[free]
             nearest = abs(passed[:, None] - self.echoes).min(axis=1)
             free[free] = nearest > _MARGIN + _SKEW * abs(passed - self.sensor)
@@ -85,11 +85,16 @@ class FreeSpace:
         middle = float(sweep.angles[0] + sweep.angles[-1]) / 2
         views.append(_View(sweep.time, sensor, middle, step, clear - _MARGIN, echoes))
 
-    def just_entered(self, spots: Spots) -> NDArray[np.bool_]:
-        """Return which of `spots` were free about a second ago. It is the cheap first look."""
-        if not self._views:
+    def just_entered(self, time: float, spots: Spots) -> NDArray[np.bool_]:
+        """Return which of `spots` were free in one recent scan. It is the cheap first look.
+
+        That is the newest, which shows the quick soonest, or else an older one, for the slow.
+        """
+        views = self._views
+        if not views:
             return np.zeros(len(spots), bool)
-        return self._views[-min(2, len(self._views))].shows_free(spots)
+        too_new = time - views[-1].time < _PERIOD / 3
+        return views[-min(3, len(views)) if too_new else -1].shows_free(spots)
 
     def entered(self, spots: Spots) -> NDArray[np.bool_]:
         """Return which of `spots` were free at any time that is remembered."""

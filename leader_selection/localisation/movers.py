@@ -39,7 +39,16 @@ _SMALLEST = 0.1
 _GATE, _FASTEST = 0.45, 2.5
 """How far a thing may be from where it was expected, in m; and how fast a new one is, in m/s."""
 
-_WINDOW = 0.75
+_SWERVE = 0.4
+"""How fast, in m/s, one who is out of sight may stray from where they are expected."""
+
+_PARTIAL = 6
+"""A sighting counts by this power of the share of the thing's width that it shows."""
+
+_HABIT = 0.05
+"""The weight of the last velocity in the fit, in s². A second of whole sightings has about 1."""
+
+_WINDOW = 1.0
 """Seconds of places to which the velocity is fitted."""
 
 _GONE_SOME_WAY = 0.25
@@ -48,7 +57,7 @@ _GONE_SOME_WAY = 0.25
 _CONFIRMED = 3
 """Sightings before a track counts."""
 
-_COASTS = 1.0
+_COASTS = 2.0
 """Seconds for which one who walks out of sight is taken to walk on."""
 
 _SKIN = 0.08
@@ -70,28 +79,36 @@ class _Track:
         self.seen_at, self.sightings = time, 1
         self.moved_at = -math.inf
         self._from = place
-        self._places = deque([(time, place)])
+        self._places = deque([(time, place, 1.0)])
 
     def at(self, time: float) -> complex:
         return self.place + self.velocity * (time - self.seen_at)
 
     def gate(self, time: float) -> float:
-        return _GATE + (_FASTEST * (time - self.seen_at) if self.sightings == 1 else 0.0)
+        return _GATE + (_FASTEST if self.sightings == 1 else _SWERVE) * (time - self.seen_at)
 
     def see(self, time: float, place: complex, radius: float) -> None:
+        """Fit a steady walk to the last places. Those of a half-hidden thing count for little."""
         places = self._places
-        places.append((time, place))
+        places.append((time, place, min(radius / self.radius, 1.0) ** _PARTIAL))
         while len(places) > _CONFIRMED and time - places[0][0] > _WINDOW:
             places.popleft()
-        middle = sum(t for t, _ in places) / len(places)
-        spread = sum((t - middle) ** 2 for t, _ in places) or math.inf
-        velocity = sum((t - middle) * (p - place) for t, p in places) / spread
+        total = sum(w for _, _, w in places)
+        middle = sum(w * t for t, _, w in places) / total
+        mean = sum(w * p for _, p, w in places) / total
+        spread = sum(w * (t - middle) ** 2 for t, _, w in places)
+        moment = sum(w * (t - middle) * (p - mean) for t, p, w in places)
+        habit, expected = _HABIT * (self.sightings > _CONFIRMED), self.at(time)
+        velocity = (moment + habit * self.velocity) / (spread + habit)
         self.velocity = velocity if abs(velocity) >= WALKING else 0j
-        self.place, self.seen_at, self.sightings = place, time, self.sightings + 1
+        fitted = mean + self.velocity * (time - middle)
+        self.place = expected + min(total, 1.0) * (fitted - expected)
+        self.seen_at, self.sightings = time, self.sightings + 1
         # A part of it may be hidden, so it is quick to grow and slow to shrink.
-        self.radius += (0.6 if radius > self.radius else 0.05) * (radius - self.radius)
-        if self.sightings >= _CONFIRMED and abs(place - self._from) > _GONE_SOME_WAY:
-            self._from, self.moved_at = place, time
+        self.radius += (0.6 if radius > self.radius else 0.02) * (radius - self.radius)
+        gone = self.velocity and abs(self.place - self._from) > _GONE_SOME_WAY
+        if gone and self.sightings >= _CONFIRMED:
+            self._from, self.moved_at = self.place, time
 
 
 class Movers:
@@ -114,9 +131,11 @@ class Movers:
     def explain(self, points: NDArray[np.float64]) -> NDArray[np.bool_]:
         """Return which rows (x, y) of the last scan's echoes are from those."""
         found = np.zeros(len(points), bool)
-        for place, _, radius in self.at(self._time):
-            away = np.hypot(points[:, 0] - place.real, points[:, 1] - place.imag)
-            found |= away < radius + _SKIN
+        for track in self._tracks:
+            guessed = track.velocity and track.seen_at < self._time
+            if self._time - track.moved_at < MEMORY and not guessed:
+                away = np.hypot(points[:, 0] - track.place.real, points[:, 1] - track.place.imag)
+                found |= away < track.radius + _SKIN
         return found
 
     def see(self, sweep: Sweep, robots: Sequence[Disc] = ()) -> None:
@@ -127,7 +146,7 @@ class Movers:
         sensor = complex(sweep.x, sweep.y)
         rays = ((sweep.ranges < SIGHT) & ~sweep.from_robots).nonzero()[0]
         spots = sensor + sweep.ranges[rays] * np.exp(1j * sweep.angles[rays])
-        new = self._free.just_entered(spots)
+        new = self._free.just_entered(time, spots)
         if self._tracks or np.count_nonzero(new) >= _FEWEST:
             around = np.array([*spots[new][::_FEWEST], *(t.at(time) for t in self._tracks)])
             near = (abs(spots[:, None] - around).min(axis=1) < _WIDEST) & ~new

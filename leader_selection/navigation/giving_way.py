@@ -1,7 +1,7 @@
 """A robot gives way to what moves: it slows, waits or steps aside, and never drives into it.
 
-People are taken to walk straight on, and to give way to nobody. Of a few velocities, the robot takes
-the one that best keeps its distance over the next seconds and departs least from the desired one.
+People are taken to walk straight on, and to give way to nobody. Of a few velocities, the robot
+takes the one that best keeps its distance over the next seconds, and departs least from its own.
 Places and velocities are complex numbers here, x + iy.
 """
 
@@ -23,10 +23,10 @@ _TIMES = np.arange(0.15, 4.0, 0.15)
 _DISTANCE = 0.3 + 0.1 * np.minimum(_TIMES, 2.5)
 """Metres between the two bodies that it wants at those times: more, as the guess gets worse."""
 
-_WEIGHT = 14.0 * np.exp(-_TIMES / 2.5)
+_WEIGHT = 30.0 * np.exp(-_TIMES / 2.5)
 """The cost of being a metre nearer than that, squared. A change by the top speed costs one."""
 
-_FICKLE, _ASIDE = 0.25, 0.15
+_FICKLE, _ASIDE = 0.5, 0.15
 """The cost of a change from the last choice, and of leaving the desired line at all."""
 
 _SLOWER = np.array([1.0, 0.75, 0.5, 0.25, 0.0])
@@ -42,8 +42,14 @@ _TURNING = 0.5
 _WAITS = 0.45
 """Metres short of one who stands in its way at which it waits."""
 
-_TOUCH, _EARLY = 0.08, 0.35
+_TOUCH, _EARLY = 0.1, 0.35
 """Metres between bodies that may be a touch, and seconds before one by which it is to stand."""
+
+_SWERVE = 0.25
+"""How fast, in m/s, someone may stray from a straight walk in that time."""
+
+_AWAY = 0.3
+"""The cosine by which a direction must lead away from them, as their place is not exact."""
 
 _CREEP = 0.1
 """The least speed, in m/s, at which a direction is tried for a touch."""
@@ -91,8 +97,8 @@ class GivingWay:
         times = np.linspace(0.0, self._speed / own.braking + self._lag + _EARLY, 12)
         for place, velocity, radius in self._walkers:
             apart = place + (velocity - way * max(self._speed, _CREEP)) * times
-            touching = apart[abs(apart) < own.radius + radius + _TOUCH]
-            if ((touching * way.conjugate()).real > 0.0).any():
+            touching = apart[abs(apart) < own.radius + radius + _TOUCH + _SWERVE * times]
+            if ((touching * way.conjugate()).real > -_AWAY * abs(touching)).any():
                 return False
         return True
 

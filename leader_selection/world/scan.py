@@ -1,8 +1,10 @@
 """From laser scans to the points at which something stands, in the fixed frame."""
 
+import cmath
 import math
 from collections import deque
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -131,6 +133,19 @@ def covers(scan: Scan, angle: float) -> bool:
     return (turned + step) % math.tau <= (np.size(scan.ranges) + 1) * step
 
 
+@lru_cache(maxsize=8)
+def _fan(
+    first: float, step: float, count: int
+) -> tuple[NDArray[np.float64], NDArray[np.complex128]]:
+    """Return the angle of each ray, and its direction as x + iy."""
+    angles = first + step * np.arange(count, dtype=float)
+    return angles, np.exp(1j * angles)
+
+
+def _rows(spots: NDArray[np.complex128]) -> NDArray[np.float64]:
+    return spots.view(float).reshape(-1, 2)
+
+
 class Echoes:
     """The newest scan's points, and those of earlier ones that it could not see."""
 
@@ -150,42 +165,55 @@ class Echoes:
     ) -> Sweep:
         """Take a scan from the `sensor`'s x, y and yaw. Echoes from `body` or `robots` go."""
         x, y, yaw = sensor
-        ranges = np.asarray(scan.ranges, float)
+        ranges = np.array(scan.ranges, float)
         least = max(scan.range_min, self._blind, _ZERO)
-        ranges = np.where(ranges == -math.inf, least, ranges)
-        valid = ranges >= max(scan.range_min, _ZERO)
-        angles = yaw + scan.angle_min + scan.angle_increment * np.arange(len(ranges))
-        news = np.where(valid, np.where(ranges < scan.range_max, ranges, math.inf), math.nan)
-        hit = np.flatnonzero(news < math.inf)
-        spots = complex(x, y) + news[hit] * np.exp(1j * angles[hit])
+        ranges[ranges == -math.inf] = least
+        ranges[ranges < max(scan.range_min, _ZERO)] = math.nan
+        news = ranges.copy()
+        news[ranges >= scan.range_max] = math.inf
+        offsets, directions = _fan(scan.angle_min, scan.angle_increment, len(ranges))
+        hit = (news < math.inf).nonzero()[0]
+        spots = (news[hit] * directions[hit]) * cmath.rect(1.0, yaw) + complex(x, y)
+        discs = np.array([(complex(cx, cy), radius) for cx, cy, radius in (body, *robots)])
+        theirs = (abs(spots - discs[:, :1]) <= discs[:, 1:].real).any(axis=0)
         from_robots = np.zeros(len(ranges), bool)
-        for cx, cy, radius in (body, *robots):
-            from_robots[hit[abs(spots - complex(cx, cy)) <= radius]] = True
-        useful = ~from_robots[hit] & (news[hit] < _FAR)
-        new = spots[useful].view(float).reshape(-1, 2)
-
-        dx, dy = self.points[:, 0] - x, self.points[:, 1] - y
-        away, age = np.hypot(dx, dy), time - self._times
-        turned = math.copysign(1.0, scan.angle_increment) * (
-            np.arctan2(dy, dx) - yaw - scan.angle_min
+        from_robots[hit] = theirs
+        useful = ~theirs & (news[hit] < _FAR)
+        new = spots[useful]
+        kept = self._out_of_sight(scan._replace(ranges=ranges), time, sensor, body, least)
+        self.points = _rows(np.concatenate([new, self._spots[kept]]))
+        self._times = np.concatenate([np.full(len(new), time), self._times[kept]])
+        return Sweep(
+            x, y, yaw + offsets, news, from_robots, scan.range_max, time, _rows(new), hit[useful]
         )
-        step = abs(scan.angle_increment) or 1e-3
-        ray = ((turned + step / 2) % math.tau / step).astype(int)
-        unswept, near = ray >= len(ranges), away < least
-        ray = np.minimum(ray, len(ranges) - 1)
-        hidden = valid[ray] & (ranges[ray] < away - 2 * _CELL)
-        kept = np.where(unswept | near | hidden, age < _MEMORY, ~valid[ray] & (age < _SHORT_MEMORY))
-        # What is too near to be seen does not go away by waiting. Only an echo from behind it, or
-        # the body in its place, shows that it is gone.
-        through = ~unswept & (ranges[ray] > least + 2 * _CELL) & (ranges[ray] < scan.range_max)
-        beside = np.hypot(self.points[:, 0] - body[0], self.points[:, 1] - body[1]) > body[2]
-        kept |= near & beside & ~through
-        old, times = self.points[kept], self._times[kept]
-        cells = np.round(old / _CELL)
-        first = np.sort(np.unique(cells[:, 0] * 1e6 + cells[:, 1], return_index=True)[1])[:_MOST]
-        self.points = np.vstack([new, old[first]])
-        self._times = np.concatenate([np.full(len(new), time), times[first]])
-        return Sweep(x, y, angles, news, from_robots, scan.range_max, time, new, hit[useful])
+
+    @property
+    def _spots(self) -> NDArray[np.complex128]:
+        return self.points.view(complex)[:, 0]
+
+    def _out_of_sight(
+        self, scan: Scan, time: float, sensor: tuple[float, float, float], body: Disc, least: float
+    ) -> NDArray[np.intp]:
+        """Return which points to keep, one to a cell. `scan` has NaN wherever it says nothing."""
+        x, y, yaw = sensor
+        spots, step = self._spots, scan.angle_increment or 1e-3
+        seen = (spots - complex(x, y)) * -cmath.rect(1.0, step / 2 - yaw - scan.angle_min)
+        rays = (np.arctan2(seen.imag, seen.real) + math.copysign(math.pi, step)) / step
+        # Beyond the sweep's end, all is hidden.
+        ranges = np.concatenate([scan.ranges, [-math.inf]]).take(rays.astype(int), mode="clip")
+        away, age = abs(seen), time - self._times
+        near = away < least
+        kept = (near | (ranges < away - 2 * _CELL)) & (age < _MEMORY)
+        kept |= np.isnan(ranges) & (age < _SHORT_MEMORY)
+        if np.count_nonzero(near):
+            # What is too near to be seen does not go away by waiting. Only an echo from behind it,
+            # or the body in its place, shows that it is gone.
+            through = (ranges > least + 2 * _CELL) & (ranges < scan.range_max)
+            kept |= near & ~through & (abs(spots - complex(body[0], body[1])) > body[2])
+        found = kept.nonzero()[0]
+        cells = np.rint(spots[found] / _CELL).tolist()
+        first = dict(zip(reversed(cells), reversed(found.tolist()), strict=True))
+        return np.array(sorted(first.values())[:_MOST], np.intp)
 
     def is_clear(self, a: Sequence[float], b: Sequence[float], radius: float) -> bool:
         """Return whether the segment from `a` to `b` keeps `radius` from every point."""

@@ -62,6 +62,13 @@ def test_the_walls_are_as_far_from_every_free_point_as_in_the_scenario(seed):
     assert least[expected > 0] == pytest.approx(expected[expected > 0], abs=1e-8)
 
 
+def test_a_walker_is_a_model_of_its_own_that_the_bridge_can_move():
+    obstacles = [{"circle": [4, 5], "radius": 0.25, "known": False, "velocity": [1, 0]}]
+    made = world(build_scenario(agents=2, dimension=2, world={"obstacles": obstacles}))
+    assert numbers(made, "model[@name='the-walker-0']/pose")[:2] == [4, 5]
+    assert made.find("model[@name='the-obstacles']") is None
+
+
 def test_a_straight_wall_is_one_box():
     assert len(wall_rectangles(two_rooms((2, 3)))) == 4 + 2
 
