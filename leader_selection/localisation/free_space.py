@@ -19,7 +19,10 @@ MEMORY = 12.0
 """Seconds for which free space is remembered, and so for which one who has stopped still moves."""
 
 _PERIOD = 0.75
-"""Seconds between two scans that are kept."""
+"""Seconds between two scans that are kept for so long."""
+
+_RECENT = 0.17
+"""Seconds between two that are kept for a moment, for one who steps out of cover."""
 
 _MARGIN = 0.1
 """Metres from all of a scan's echoes within which nothing counts as free, for noise."""
@@ -58,49 +61,59 @@ class _View(NamedTuple):
         return free
 
 
+def _view(sweep: Sweep, echoes: Spots, sight: float) -> _View:
+    count, step = len(sweep.ranges), float(sweep.angles[1] - sweep.angles[0])
+    beside = min(math.ceil(_SKEW / abs(step)), count)
+    whole = (count + 1) * abs(step) >= math.tau
+    clear = np.minimum(sweep.ranges, min(_SURE * sweep.reach, sight))
+    ends = (clear[-beside:], clear[:beside]) if whole else (np.zeros(beside),) * 2
+    padded = np.concatenate([ends[0], clear, ends[1]])
+    for shift in range(2 * beside + 1):  # A ray without news takes its neighbours' word.
+        np.fmin(clear, padded[shift : shift + count], out=clear)
+    middle = float(sweep.angles[0] + sweep.angles[-1]) / 2
+    return _View(sweep.time, complex(sweep.x, sweep.y), middle, step, clear - _MARGIN, echoes)
+
+
 class FreeSpace:
-    """A few scans of the last `MEMORY` seconds."""
+    """A few scans of the last `MEMORY` seconds, as far as `sight` metres from the sensor."""
 
-    def __init__(self) -> None:
+    def __init__(self, sight: float) -> None:
+        self._sight = sight
         self._views: deque[_View] = deque()
+        self._recent: deque[_View] = deque(maxlen=3)
 
-    def remember(self, sweep: Sweep) -> None:
-        """Keep `sweep` if one is due, and forget the old."""
-        views, count = self._views, len(sweep.ranges)
+    def remember(self, sweep: Sweep, echoes: Spots) -> None:
+        """Keep `sweep` if one is due, with its `echoes` within sight, and forget the old."""
+        views, recent = self._views, self._recent
         while views and sweep.time - views[0].time > MEMORY:
             views.popleft()
-        if count < 2 or (views and sweep.time - views[-1].time < _PERIOD):
-            return
-        step = float(sweep.angles[1] - sweep.angles[0])
-        beside = min(math.ceil(_SKEW / abs(step)), count)
-        whole = (count + 1) * abs(step) >= math.tau
-        clear = np.minimum(sweep.ranges, _SURE * sweep.reach)
-        ends = (clear[-beside:], clear[:beside]) if whole else (np.zeros(beside),) * 2
-        padded = np.concatenate([ends[0], clear, ends[1]])
-        for shift in range(2 * beside + 1):  # A ray without news takes its neighbours' word.
-            clear = np.fmin(clear, padded[shift : shift + count])
-        hit = np.isfinite(sweep.ranges)
-        sensor = complex(sweep.x, sweep.y)
-        echoes = sensor + sweep.ranges[hit] * np.exp(1j * sweep.angles[hit])
-        middle = float(sweep.angles[0] + sweep.angles[-1]) / 2
-        views.append(_View(sweep.time, sensor, middle, step, clear - _MARGIN, echoes))
+        if len(sweep.ranges) > 1 and _is_due(recent, sweep.time, _RECENT):
+            recent.append(_view(sweep, echoes, self._sight))
+            if _is_due(views, sweep.time, _PERIOD):
+                views.append(recent[-1])
 
     def just_entered(self, time: float, spots: Spots) -> NDArray[np.bool_]:
-        """Return which of `spots` were free in one recent scan. It is the cheap first look.
+        """Return which of `spots` were free a moment ago. It is the cheap first look.
 
-        That is the newest, which shows the quick soonest, or else an older one, for the slow.
+        Now and then it looks further back too, for those who walk slowly.
         """
-        views = self._views
+        views, recent = self._views, self._recent
         if not views:
             return np.zeros(len(spots), bool)
-        too_new = time - views[-1].time < _PERIOD / 3
-        return views[-min(3, len(views)) if too_new else -1].shows_free(spots)
+        found = recent[-1].shows_free(spots)
+        if _is_due(views, time, _PERIOD):
+            found |= views[-min(2, len(views))].shows_free(spots)
+        return found
 
     def entered(self, spots: Spots) -> NDArray[np.bool_]:
         """Return which of `spots` were free at any time that is remembered."""
         found = np.zeros(len(spots), bool)
-        for view in self._views:
+        for view in (*self._views, *self._recent):
             if found.all():
                 break
             found[~found] = view.shows_free(spots[~found])
         return found
+
+
+def _is_due(views: deque[_View], time: float, period: float) -> bool:
+    return not views or time - views[-1].time >= period

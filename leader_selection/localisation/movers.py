@@ -116,7 +116,7 @@ class Movers:
 
     def __init__(self, floor: Floor | None = None) -> None:
         self._floor = floor
-        self._free = FreeSpace()
+        self._free = FreeSpace(SIGHT)
         self._tracks: list[_Track] = []
         self._time = -math.inf
 
@@ -126,6 +126,14 @@ class Movers:
             Mover(track.at(time), track.velocity, track.radius)
             for track in self._tracks
             if time - track.moved_at < MEMORY
+        ]
+
+    def glimpsed(self, time: float) -> list[Mover]:
+        """Return what seems to walk, but has not been seen for long enough to count."""
+        return [
+            Mover(track.at(time), track.velocity, track.radius)
+            for track in self._tracks
+            if track.velocity and time - track.moved_at >= MEMORY
         ]
 
     def explain(self, points: NDArray[np.float64]) -> NDArray[np.bool_]:
@@ -159,7 +167,7 @@ class Movers:
             ]
             self._match(time, discs)
             self._tracks = [track for track in self._tracks if _lives(track, sweep)]
-        self._free.remember(sweep)
+        self._free.remember(sweep, spots)
 
     def _is_known(self, spot: complex, robots: Sequence[Disc]) -> bool:
         if self._floor and self._floor.clearance(spot.real, spot.imag) < _SKIN:

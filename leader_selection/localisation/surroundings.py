@@ -80,7 +80,7 @@ class Surroundings:
         """Return half-planes whose common free side holds no obstacle within `reach`."""
         x, y, _ = position
         planes = self.floor.near(x, y, reach) if self.floor else []
-        if len(self.echoes.points):
+        if not self.echoes.all_beyond(x, y, reach + self.standoff):
             seen = fence_points(self.echoes.points, x, y, reach + self.standoff)
             sx, sy, _ = self._sensor
             planes = planes + [(d - self._short(nx * sx + ny * sy), nx, ny) for d, nx, ny in seen]
@@ -97,8 +97,8 @@ class Surroundings:
         return self._movers.explain(points)
 
     def movers(self) -> list[Mover]:
-        """Return those things, as they should be by now."""
-        return self._movers.at(self._model.time)
+        """Return those things, as they should be by now, and any that may just have appeared."""
+        return self._movers.at(self._model.time) + self._movers.glimpsed(self._model.time)
 
     def standing(self) -> list[Disc]:
         """Return the last scan's other echoes, as discs without a radius."""

@@ -154,6 +154,7 @@ class Echoes:
         self._blind = blind
         self.points = np.zeros((0, 2))
         self._times = np.zeros(0)
+        self._empty: Disc = (0.0, 0.0, math.inf)  # It holds no point.
 
     def add(
         self,
@@ -183,9 +184,15 @@ class Echoes:
         kept = self._out_of_sight(scan._replace(ranges=ranges), time, sensor, body, least)
         self.points = _rows(np.concatenate([new, self._spots[kept]]))
         self._times = np.concatenate([np.full(len(new), time), self._times[kept]])
+        self._empty = (x, y, float(abs(self._spots - complex(x, y)).min(initial=math.inf)))
         return Sweep(
             x, y, yaw + offsets, news, from_robots, scan.range_max, time, _rows(new), hit[useful]
         )
+
+    def all_beyond(self, x: float, y: float, reach: float) -> bool:
+        """Return true only if no point is within `reach`. It is quick, and may miss that."""
+        cx, cy, radius = self._empty
+        return radius - math.hypot(x - cx, y - cy) > reach
 
     @property
     def _spots(self) -> NDArray[np.complex128]:
@@ -217,6 +224,8 @@ class Echoes:
 
     def is_clear(self, a: Sequence[float], b: Sequence[float], radius: float) -> bool:
         """Return whether the segment from `a` to `b` keeps `radius` from every point."""
+        if self.all_beyond(a[0], a[1], radius + math.hypot(b[0] - a[0], b[1] - a[1])):
+            return True
         xs, ys, dx, dy = (
             self.points[:, 0] - a[0],
             self.points[:, 1] - a[1],

@@ -67,7 +67,7 @@ def test_nothing_moves_among_posts_and_walls_under_noise_at_5_hz(seed):
 
     lidar = {"rate": 5, "noise": 0.02, "seed": seed, "rays": 270 if seed % 2 else 360}
     for time, _, movers in watch(floor, 19, lambda t: [], drive, robots=robots, **lidar):
-        assert not movers.at(time), f"seed {seed}, at {time:g} s"
+        assert not movers.at(time) + movers.glimpsed(time), f"seed {seed}, at {time:g} s"
 
 
 def test_one_who_stops_in_a_door_moves_for_12_s_and_the_wall_never_does():
@@ -85,6 +85,18 @@ def test_one_who_stops_in_a_door_moves_for_12_s_and_the_wall_never_does():
         if time > 15.5:
             assert person.any()
             assert not moving.any()
+
+
+def test_one_who_steps_out_of_cover_is_noticed_within_half_a_second():
+    def people(time):
+        return [(3.0 - time, 0.0, 0.15)] if time > 1.0 else []
+
+    def cover(time):
+        return [(2.1, 0.0, 0.25)]
+
+    *_, (time, _, movers) = watch(Floor(World()), 1.55, people, robots=cover)
+    (mover,) = movers.at(time) + movers.glimpsed(time)
+    assert mover.velocity == pytest.approx(-1.0, abs=0.3)
 
 
 def test_one_who_has_gone_is_forgotten():
