@@ -1,10 +1,11 @@
 """The planner on 1,000 by 1,700 cells, against one run of SciPy's Dijkstra over that grid.
 
-python -m benchmarks.robots.planning [ROUNDS]
+python -m benchmarks.robots.planning [ROUNDS] [--maps MAP.yaml ...]
 
 The planner starts from the bare cells each time: its outline, distances and graph all count. SciPy
 is handed its graph of the free cells and their eight neighbours, and only its search is timed.
 Both are timed in CPU seconds, in turns. Then come the queries that an agent makes on each tick.
+With --maps it plans between random places of each map as the master does, and counts the steps.
 """
 
 import argparse
@@ -12,17 +13,21 @@ import math
 import statistics
 import tempfile
 import time
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
+from leader_selection import build_scenario
 from leader_selection.world.floor import Floor
 from leader_selection.world.grid import OCCUPIED, Grid
 from leader_selection.world.half_planes import fence_points
 from leader_selection.world.model import World
-from leader_selection.world.planner import planning, way_round
+from leader_selection.world.planner import planning, prepared, way_round
 from testbed.floors import RESOLUTION, random_floor
 
 ROWS, COLUMNS = 1000, 1700
@@ -72,10 +77,10 @@ def as_world(blocked):
     return World(Grid(COLUMNS, ROWS, RESOLUTION, (0.0, 0.0, 0.0), data))
 
 
-def timed_plan(world):
+def timed_plan(make_floor, start=START, goal=GOAL):
     """Return the way, and the times of the outline and of each step."""
     stamps = [time.process_time()]
-    steps = planning(Floor(world), START, GOAL, 0.2, 1.0)
+    steps = planning(make_floor(), start, goal, 0.2, 1.0)
     while True:
         stamps.append(time.process_time())
         try:
@@ -104,12 +109,34 @@ def queries(floor):
         print(f"{name:20}{(time.process_time() - start) / len(points) * 1e6:>8.0f} µs")
 
 
+def as_the_master(path, rounds):
+    """Print the steps for twenty ways of 6 m and more, without and with 1,000 seen points."""
+    floor = Floor(build_scenario(agents=2, world={"map": str(path)}).world)
+    floor, random = prepared(floor, 0.2, 1.0), np.random.default_rng(0)
+    cells = random.permutation(np.argwhere(floor.map.cells == 0))[:1000, ::-1]
+    places = floor.map.to_world(cells + 0.5)
+    places = places[floor.clearances(places) > 0.5]
+    angles = np.linspace(0.0, math.tau, 50, endpoint=False)
+    pillars = (places[-20:, None] + 0.3 * np.c_[np.cos(angles), np.sin(angles)]).reshape(-1, 2)
+    for points in (pillars[:0], pillars):
+        make_floor, ways = partial(floor.plus, (), points, 0.06), []
+        for ends in pairwise(places):
+            if len(ways) < 20 and math.dist(*ends) >= 6.0 and timed_plan(make_floor, *ends)[0]:
+                times = [timed_plan(make_floor, *ends)[1][1:] for _ in range(rounds)]
+                ways.append(1e3 * np.median(times, axis=0))
+        counts, steps = [len(way) for way in ways], np.concatenate(ways)
+        print(
+            f"{path.stem:8}{len(points):>5} points: {statistics.median(counts):.0f} steps, at most "
+            f"{max(counts)}; a step {np.median(steps):.1f} ms, at most {steps.max():.1f}"
+        )
+
+
 def main(rounds):
     print(f"{'map':8}{'way (m)':>9}{'ours (s)':>10}{'SciPy (s)':>11}{'ratio':>18}  longest step")
     for name, blocked in maps():
         graph, world, ours, theirs, longest = grid_graph(blocked), as_world(blocked), [], [], []
         for _ in range(rounds):
-            way, steps = timed_plan(world)
+            way, steps = timed_plan(partial(Floor, world))
             ours.append(steps.sum())
             longest.append(steps[1:].max())
             start = time.process_time()
@@ -128,4 +155,9 @@ def main(rounds):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("rounds", nargs="?", type=int, default=5)
-    main(parser.parse_args().rounds)
+    parser.add_argument("--maps", nargs="+", type=Path, default=[])
+    arguments = parser.parse_args()
+    for path in arguments.maps:
+        as_the_master(path.resolve(), arguments.rounds)
+    if not arguments.maps:
+        main(arguments.rounds)

@@ -122,7 +122,8 @@ class Clutter:
         new["range"], new["time"] = sectors.ranges[wanted], time
         new["place"] = scanner + new["range"] * np.exp(1j * sectors.angles[wanted])
         near = abs(self._places - scanner) < REACH + self._bodies
-        return new[(abs(new["place"][:, None] - self._places[near]) > self._bodies[near]).all(1)]
+        apart = abs(new["place"][:, None] - self._places[near]) > self._bodies[near]
+        return np.asarray(new[apart.all(axis=1)])
 
 
 def _compare(
@@ -165,4 +166,4 @@ def _within(places: NDArray[np.complex128], rows: Array, reach: float) -> NDArra
     """Return the places in the rectangle that holds all within `reach` of the rows."""
     (left, bottom), (right, top) = rows.min(axis=0)[:2] - reach, rows.max(axis=0)[:2] + reach
     x, y = places.real, places.imag
-    return places[(x > left) & (x < right) & (y > bottom) & (y < top)]
+    return np.asarray(places[(x > left) & (x < right) & (y > bottom) & (y < top)])

@@ -3,9 +3,12 @@
 Fast DDS sends every subscriber a copy of its own. docs/network.md compares this with measurements.
 """
 
+import math
 from typing import NamedTuple
 
 from leader_selection.protocol.config import configure
+from leader_selection.protocol.messages import PATH_POINTS
+from leader_selection.protocol.sectors import PERIOD, SUMMARY_BYTES
 from leader_selection.scenario.advice.gains import known_graphs
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.strategies import find_strategy
@@ -14,7 +17,7 @@ from leader_selection.vehicle.fleet import beacon_ticks
 SIZES = {
     "State": 704,
     "Beacon": 176,
-    "Status": 225,
+    "Status": 264,
     "RunControl": 180,
     "Announcement": 76,
     "Dispatch": 100,
@@ -29,6 +32,13 @@ _DISCOVERY = (1 / 3, 1080)
 
 _REPORTS = 2.0
 """Statuses, and broadcasts of the master, per second."""
+
+_REPORTS_BY_PLAN = 4.0
+"""The same, while the robots go by a plan."""
+
+_POINT = 24
+_PAYLOAD = 1480
+"""Bytes of a message that one frame holds. A longer one is cut up."""
 
 _REFERENCES = 10.0
 """Announcements, and references to the leader or a deputy, per second."""
@@ -52,7 +62,10 @@ class Traffic(NamedTuple):
 
 
 def predict(scenario: Scenario, *, busy: bool = False) -> Traffic:
-    """Return the traffic in steady travel, or if every agent is `busy` with news each tick."""
+    """Return the traffic in steady travel, or if every agent is `busy` with news each tick.
+
+    Busy robots among obstacles also go by a plan.
+    """
     swarm, size, rate = configure(scenario)[0].swarm, scenario.size, scenario.rate
     ticks = 1 if busy else swarm.heartbeat_at(scenario.network.loss)
     links = 2 * len({edge for graph in known_graphs(scenario) for edge in graph.edges})
@@ -63,13 +76,20 @@ def predict(scenario: Scenario, *, busy: bool = False) -> Traffic:
     each = [1 + (robot.driver != "built-in") for robot in scenario.robots]
     pairs, (pace, announcement) = sum(each) ** 2 - sum(n * n for n in each), _DISCOVERY
     frame = {name: length + _HEADERS for name, length in SIZES.items()}
-    shape = 2 * 24 * size * swarm.reshapes
+    avoids = swarm.safety.avoid_obstacles
+    scanners = sum(robot.scan is not None for robot in scenario.robots) * avoids
+    by_plan = busy and bool(swarm.world or scanners)
+    reports, summaries = _REPORTS_BY_PLAN if by_plan else _REPORTS, scanners / PERIOD
+    points = 2 * (swarm.reshapes or avoids) + PATH_POINTS * by_plan
+    control = frame["RunControl"] + _POINT * size * points
+    fragments = math.ceil(control / _PAYLOAD)
     flows = [  # Frames per second, bytes of each, and times that each crosses the channel
         (links * rate / ticks, frame["State"], 2),
         (size * readers * rate / ticks, frame["State"], 1),
         (size * (size - 1) * beacons, frame["Beacon"], 2),
-        (size * 2 * _REPORTS, frame["Status"], 1),
-        (size * _REPORTS, frame["RunControl"] + shape, 1),
+        (2 * (size * reports - summaries), frame["Status"], 1),
+        (2 * summaries, frame["Status"] + SUMMARY_BYTES, 1),
+        (size * reports * fragments, control / fragments, 1),
         (references, frame["Announcement"], 1),
         (references * (1 + len(scenario.selection.deputies)), frame["Dispatch"], 1),
         (pairs * pace, announcement, 2),

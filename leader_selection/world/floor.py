@@ -125,9 +125,10 @@ class Floor:
         if not self:
             return np.zeros(len(points), bool)
         probes = points[:, None] + margins[:, None, None] * _PROBES
-        touching = self._hold_each(probes.reshape(-1, 2)).reshape(-1, len(_PROBES)).any(axis=1)
+        held = self._hold_each(probes.reshape(-1, 2)).reshape(-1, len(_PROBES))
+        touching = np.asarray(held.any(axis=1))
         touching[~touching] = self.clearances(points[~touching]) <= margins[~touching]
-        return np.asarray(touching)
+        return touching
 
     def near(self, x: float, y: float, reach: float) -> list[HalfPlane]:
         """Return a few half-planes whose common free side holds no obstacle within `reach`.

@@ -45,7 +45,7 @@ def stretches(pieces: Array, a: Point, b: Point, margin: float) -> Work[list[Str
 
     while left.any():
         group, count = np.arange(len(pieces)) == np.where(left, enters, math.inf).argmin(), 0
-        while count < (count := np.count_nonzero(group)):
+        while count < (count := int(group.sum())):
             yield 50.0 + 0.06 * len(pieces)
             corner, opposite = (
                 low[:, group].min(axis=1)[:, None],

@@ -57,3 +57,21 @@ def test_built_in_robots_get_the_verdict_but_no_warning():
 @pytest.mark.parametrize("name", ["drones", "rooms", "wheeled"])
 def test_the_examples_for_real_robots_leave_most_of_a_channel_free(name):
     assert predict(load_scenario(name)).airtime < 0.15
+
+
+def test_each_lidar_adds_its_two_summaries_a_second_for_the_master_and_the_monitor():
+    keys = FLEET | {"safety": {"avoid_obstacles": True}}
+    blind, seeing = (
+        predict(build_scenario(**keys | {"robots": {"radius": 0.1, **scan}}))
+        for scan in ({}, {"scan": {"topic": "scan"}})
+    )
+    assert seeing.frames == pytest.approx(blind.frames)
+    assert seeing.bytes - blind.bytes == pytest.approx(10 * 2 * 2 * 360)
+
+
+def test_the_paths_of_a_plan_count_among_obstacles():
+    keys = FLEET | {"safety": {"avoid_obstacles": True}, "robots": {"radius": 0.1}}
+    pillar = {"world": {"obstacles": [{"circle": [9, 9], "radius": 1}]}}
+    bare, among = (predict(build_scenario(**keys | more), busy=True) for more in ({}, pillar))
+    paths = 10 * 4 * (10 * 7 * 24)  # To ten robots, four times a second, seven points for each
+    assert paths < among.bytes - bare.bytes < 1.6 * paths

@@ -23,7 +23,7 @@ from testbed.swarms import make_world, run_until
 
 ROOT = Path(__file__).parents[3]
 KINDS = [Beacon, *(x for x in vars(messages).values() if hasattr(x, "_fields") and x is not Cause)]
-POINTS = ("offsets", "shifts", "rates", "places")
+POINTS = ("offsets", "shifts", "rates", "places", "paths")
 
 
 def to_ros(message):
@@ -32,6 +32,8 @@ def to_ros(message):
     for name, value in zip(message._fields, message, strict=True):
         if name in POINTS:
             setattr(result, name, [Point(x=x, y=y, z=z) for x, y, z in value])
+        elif isinstance(value, bytes):
+            setattr(result, name, list(value))
         else:
             setattr(result, name, to_ros(value) if hasattr(value, "_fields") else value)
     return result
@@ -45,7 +47,9 @@ def reader(kind):
             return reader(hint)
         if name in POINTS:
             return lambda points: tuple((p.x, p.y, p.z) for p in points)
-        return hint if hint in (int, float, bool, str) else lambda array: tuple(array.tolist())
+        return (
+            hint if hint in (int, float, bool, str, bytes) else lambda array: tuple(array.tolist())
+        )
 
     fields = [(name, convert(name, hint)) for name, hint in get_type_hints(kind).items()]
     return lambda message: kind._make([read(getattr(message, name)) for name, read in fields])
@@ -60,6 +64,8 @@ def example(kind, numbers):
             values.append(example(hint, numbers))
         elif name in POINTS:
             values.append(((1.0, 2.0, 3.0), (4.0, 5.0, 6.0)))
+        elif hint is bytes:
+            values.append(bytes([next(numbers), 0, 255]))
         elif length := re.search(r"\[(\d+)\]", declared[name]):
             values.append(tuple(next(numbers) + 0.5 for _ in range(int(length[1]))))
         else:
@@ -99,6 +105,16 @@ def test_a_packed_status_is_what_ros_reads_and_writes_whatever_its_texts():
     endless = wire.replace(b"\x08\0\0\0ppp", b"\xff\xff\xff\xffppp")
     bad = [*(wire[:n] for n in range(len(wire))), wire + bytes(8), b"\0\0" + wire[2:], endless]
     assert {packer.unpack(data) for data in bad} == {None}
+
+
+@pytest.mark.parametrize("length", [0, 1, 360])
+def test_a_packed_summary_of_a_scan_is_what_ros_reads_and_writes(length):
+    kind, packer = messages.Status, Packer(messages.Status)
+    message = example(kind, itertools.count(1))._replace(
+        sectors=bytes(k % 256 for k in range(length))
+    )
+    assert packer.unpack(serialize_message(to_ros(message))) == message
+    assert reader(kind)(deserialize_message(packer.pack(message), ros_type(kind))) == message
 
 
 @pytest.mark.parametrize("counts", itertools.product((0, 1, 3), repeat=3))
