@@ -5,6 +5,7 @@ What stands still is never found where a ray has passed, however the robot drive
 
 import math
 from collections import deque
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,10 @@ _RECENT = 0.17
 """Seconds between two that are kept for a moment, for one who steps out of cover."""
 
 _MARGIN = 0.1
-"""Metres from all of a scan's echoes within which nothing counts as free, for noise."""
+"""Metres from all of a scan's echoes within which nothing counts as free, for the lidar's noise."""
+
+_DEVIATIONS = 3.0
+"""That margin grows by so many standard deviations of the pose."""
 
 _SKEW = 0.035
 """Radians by which two scans' headings may disagree."""
@@ -43,6 +47,7 @@ class _View(NamedTuple):
     free: NDArray[np.float64]
     """The range to which each ray and those beside it were clear."""
     echoes: Spots
+    margin: float
 
     def passes(self, spots: Spots) -> NDArray[np.bool_]:
         """Return which of `spots` its rays went past."""
@@ -57,11 +62,11 @@ class _View(NamedTuple):
         if np.count_nonzero(free) and len(self.echoes):
             passed = spots[free]
             nearest = abs(passed[:, None] - self.echoes).min(axis=1)
-            free[free] = nearest > _MARGIN + _SKEW * abs(passed - self.sensor)
+            free[free] = nearest > self.margin + _SKEW * abs(passed - self.sensor)
         return free
 
 
-def _view(sweep: Sweep, echoes: Spots, sight: float) -> _View:
+def _view(sweep: Sweep, echoes: Spots, sight: float, margin: float) -> _View:
     count, step = len(sweep.ranges), float(sweep.angles[1] - sweep.angles[0])
     beside = min(math.ceil(_SKEW / abs(step)), count)
     whole = (count + 1) * abs(step) >= math.tau
@@ -71,14 +76,16 @@ def _view(sweep: Sweep, echoes: Spots, sight: float) -> _View:
     for shift in range(2 * beside + 1):  # A ray without news takes its neighbours' word.
         np.fmin(clear, padded[shift : shift + count], out=clear)
     middle = float(sweep.angles[0] + sweep.angles[-1]) / 2
-    return _View(sweep.time, complex(sweep.x, sweep.y), middle, step, clear - _MARGIN, echoes)
+    return _View(
+        sweep.time, complex(sweep.x, sweep.y), middle, step, clear - margin, echoes, margin
+    )
 
 
 class FreeSpace:
     """A few scans of the last `MEMORY` seconds, as far as `sight` metres from the sensor."""
 
-    def __init__(self, sight: float) -> None:
-        self._sight = sight
+    def __init__(self, sight: float, pose_noise: float) -> None:
+        self._sight, self._margin = sight, _MARGIN + _DEVIATIONS * pose_noise
         self._views: deque[_View] = deque()
         self._recent: deque[_View] = deque(maxlen=3)
 
@@ -88,7 +95,7 @@ class FreeSpace:
         while views and sweep.time - views[0].time > MEMORY:
             views.popleft()
         if len(sweep.ranges) > 1 and _is_due(recent, sweep.time, _RECENT):
-            recent.append(_view(sweep, echoes, self._sight))
+            recent.append(_view(sweep, echoes, self._sight, self._margin))
             if _is_due(views, sweep.time, _PERIOD):
                 views.append(recent[-1])
 
@@ -113,6 +120,12 @@ class FreeSpace:
                 break
             found[~found] = view.shows_free(spots[~found])
         return found
+
+    def surely_entered(self, spots: Spots) -> bool:
+        """Return whether two scans show some of `spots` free. One may have been misplaced."""
+        views = {view.time: view for view in (*self._views, *self._recent)}.values()
+        witnesses = (view for view in views if view.shows_free(spots).any())
+        return len(list(islice(witnesses, 2))) == 2
 
 
 def _is_due(views: deque[_View], time: float, period: float) -> bool:

@@ -78,6 +78,7 @@ class _Track:
         self.place, self.velocity, self.radius = place, 0j, radius
         self.seen_at, self.sightings = time, 1
         self.moved_at = -math.inf
+        self.sure = False
         self._from = place
         self._places = deque([(time, place, 1.0)])
 
@@ -107,16 +108,16 @@ class _Track:
         # A part of it may be hidden, so it is quick to grow and slow to shrink.
         self.radius += (0.6 if radius > self.radius else 0.02) * (radius - self.radius)
         gone = self.velocity and abs(self.place - self._from) > _GONE_SOME_WAY
-        if gone and self.sightings >= _CONFIRMED:
+        if gone and self.sure and self.sightings >= _CONFIRMED:
             self._from, self.moved_at = self.place, time
 
 
 class Movers:
     """Call `see` with each scan. What the known `floor` explains is never followed."""
 
-    def __init__(self, floor: Floor | None = None) -> None:
+    def __init__(self, floor: Floor | None = None, pose_noise: float = 0.0) -> None:
         self._floor = floor
-        self._free = FreeSpace(SIGHT)
+        self._free = FreeSpace(SIGHT, pose_noise)
         self._tracks: list[_Track] = []
         self._time = -math.inf
 
@@ -160,12 +161,8 @@ class Movers:
             near = (abs(spots[:, None] - around).min(axis=1) < _WIDEST) & ~new
             new[near] = self._free.entered(spots[near])
             step = abs(float(sweep.angles[-1] - sweep.angles[0])) / max(len(sweep.angles) - 1, 1)
-            discs = [
-                _disc(group, sensor, step)
-                for group in _groups(spots[new])
-                if not self._is_known(group[len(group) // 2], robots)
-            ]
-            self._match(time, discs)
+            groups = [g for g in _groups(spots[new]) if not self._is_known(g[len(g) // 2], robots)]
+            self._match(time, groups, [_disc(group, sensor, step) for group in groups])
             self._tracks = [track for track in self._tracks if _lives(track, sweep)]
         self._free.remember(sweep, spots)
 
@@ -174,7 +171,9 @@ class Movers:
             return True
         return any(abs(spot - complex(x, y)) < radius + _SKIN for x, y, radius in robots)
 
-    def _match(self, time: float, discs: list[tuple[complex, float]]) -> None:
+    def _match(
+        self, time: float, groups: list[list[complex]], discs: list[tuple[complex, float]]
+    ) -> None:
         """Give each disc to the nearest track, the nearest pairs first, or begin a new one."""
         tracks, left = self._tracks, set(range(len(discs)))
         pairs = sorted(
@@ -184,6 +183,7 @@ class Movers:
         )
         for away, i, k in pairs:
             if k in left and tracks[i].seen_at < time and away < tracks[i].gate(time):
+                tracks[i].sure = tracks[i].sure or self._free.surely_entered(np.array(groups[k]))
                 tracks[i].see(time, *discs[k])
                 left.remove(k)
         for k in sorted(left):

@@ -49,7 +49,7 @@ class Surroundings:
         self.problem: Cause | None = None
         """Why the robot must not move, if so."""
         self.blind_behind = False
-        self._movers = Movers(self.floor)
+        self._movers = Movers(self.floor, config.robot.pose_noise)
         self._robot = config.robot
         self._model = model
         self._timeout = max(SCAN_TIMEOUT, config.robot.pose_timeout)
@@ -132,7 +132,7 @@ class Surroundings:
         heading = pose.heading + (back[2] / LEVER if model.steers else 0.0)
         if scan.mount not in (None, self._mount):  # What it saw until now was misplaced.
             self._mount, self.echoes = scan.mount or self._mount, Echoes(robot.scan.blind)
-            self._movers = Movers(self.floor)
+            self._movers = Movers(self.floor, self._robot.pose_noise)
         scan = seen_from_above(scan, self._mount)
         self._sensor = rotate((self._mount.x, self._mount.y, 0.0), heading)
         x, y, _ = add(centre, self._sensor)

@@ -17,8 +17,9 @@ DOOR = Floor(World(obstacles=(Box((2, 2.1), (-5, -0.45)), Box((2, 2.1), (0.45, 5
 
 def watch(floor, seconds, people, drive=lambda t: (0j, 0.0), *, robots=lambda t: [], **lidar):
     """Yield the time, the scan and the tracker, which knows no map. Each argument is of time."""
-    movers, echoes, random = Movers(), Echoes(), np.random.default_rng(lidar.get("seed", 0))
     noise, rays, sign = lidar.get("noise", 0.0), lidar.get("rays", 360), lidar.get("sign", 1)
+    movers, echoes = Movers(pose_noise=noise), Echoes()
+    random = np.random.default_rng(lidar.get("seed", 0))
     own = sign * STEP * (np.arange(rays) - rays / 2)
     for time in np.arange(0.0, seconds, 1 / lidar.get("rate", 10)).tolist():
         place, heading = drive(time)
@@ -51,7 +52,7 @@ def test_a_walker_is_followed_from_a_robot_that_drives_and_turns(velocity, lidar
     assert movers.explain(sweep.points).all()
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 63, 71, 90])  # The last have a scan far out of place.
 def test_nothing_moves_among_posts_and_walls_under_noise_at_5_hz(seed):
     random = np.random.default_rng(seed)
     places = [z for z in random.uniform(-4, 4, (90, 2)) @ (1, 1j) if abs(abs(z) - 1.5) > 0.45]
