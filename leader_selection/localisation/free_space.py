@@ -57,12 +57,15 @@ class _View(NamedTuple):
         return passed
 
     def shows_free(self, spots: Spots) -> NDArray[np.bool_]:
-        """Return which of those were also well clear of all that it hit."""
+        """Return which of those were also well clear of all that it hit, and of its shadows."""
         free = self.passes(spots)
-        if np.count_nonzero(free) and len(self.echoes):
+        if np.count_nonzero(free):
             passed = spots[free]
-            nearest = abs(passed[:, None] - self.echoes).min(axis=1)
-            free[free] = nearest > self.margin + _SKEW * abs(passed - self.sensor)
+            away = passed - self.sensor
+            nearest = abs(passed[:, None] - self.echoes).min(axis=1, initial=math.inf)
+            aside = 1j * self.margin * np.exp(1j * np.angle(away))
+            in_the_open = self.passes(passed + aside) & self.passes(passed - aside)
+            free[free] = in_the_open & (nearest > self.margin + _SKEW * abs(away))
         return free
 
 

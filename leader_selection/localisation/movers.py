@@ -153,8 +153,9 @@ class Movers:
             return
         self._time = time = sweep.time
         sensor = complex(sweep.x, sweep.y)
-        rays = ((sweep.ranges < SIGHT) & ~sweep.from_robots).nonzero()[0]
-        spots = sensor + sweep.ranges[rays] * np.exp(1j * sweep.angles[rays])
+        rays = (sweep.ranges < SIGHT).nonzero()[0]
+        echoes = sensor + sweep.ranges[rays] * np.exp(1j * sweep.angles[rays])
+        spots = echoes[~sweep.from_robots[rays]]
         new = self._free.just_entered(time, spots)
         if self._tracks or np.count_nonzero(new) >= _FEWEST:
             around = np.array([*spots[new][::_FEWEST], *(t.at(time) for t in self._tracks)])
@@ -164,7 +165,7 @@ class Movers:
             groups = [g for g in _groups(spots[new]) if not self._is_known(g[len(g) // 2], robots)]
             self._match(time, groups, [_disc(group, sensor, step) for group in groups])
             self._tracks = [track for track in self._tracks if _lives(track, sweep)]
-        self._free.remember(sweep, spots)
+        self._free.remember(sweep, echoes)
 
     def _is_known(self, spot: complex, robots: Sequence[Disc]) -> bool:
         if self._floor and self._floor.clearance(spot.real, spot.imag) < _SKIN:

@@ -37,14 +37,16 @@ def watch(floor, seconds, people, drive=lambda t: (0j, 0.0), *, robots=lambda t:
 @pytest.mark.parametrize("velocity", [-1j, -1.5 + 0j, 1 - 1j, -0.3j])
 @pytest.mark.parametrize("lidar", [{}, {"rate": 5, "noise": 0.01}, {"rays": 240, "sign": -1}])
 def test_a_walker_is_followed_from_a_robot_that_drives_and_turns(velocity, lidar):
+    seconds = max(2.5, 1.0 / abs(velocity))  # A slow one must first leave their own place.
+
     def people(time):
-        place = 1.8 + 0.5j + velocity * (time - 2.5)
+        place = 1.8 + 0.5j + velocity * (time - seconds)
         return [(place.real, place.imag, 0.25)]
 
     def drive(time):
         return 0.2 * time + 0j, 0.3 * math.sin(time)
 
-    *_, (time, sweep, movers) = watch(Floor(World()), 2.55, people, drive, **lidar)
+    *_, (time, sweep, movers) = watch(Floor(World()), seconds + 0.05, people, drive, **lidar)
     (mover,) = movers.at(time)
     assert abs(mover.place - complex(*people(time)[0][:2])) < 0.1
     assert abs(mover.velocity - velocity) < 0.15
@@ -52,7 +54,9 @@ def test_a_walker_is_followed_from_a_robot_that_drives_and_turns(velocity, lidar
     assert movers.explain(sweep.points).all()
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 63, 71, 90])  # The last have a scan far out of place.
+@pytest.mark.parametrize(
+    "seed", [0, 1, 2, 3, 63, 71, 90]
+)  # The last have posts on a shadow's edge.
 def test_nothing_moves_among_posts_and_walls_under_noise_at_5_hz(seed):
     random = np.random.default_rng(seed)
     places = [z for z in random.uniform(-4, 4, (90, 2)) @ (1, 1j) if abs(abs(z) - 1.5) > 0.45]
