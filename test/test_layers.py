@@ -48,7 +48,16 @@ def test_an_agent_has_no_io_clock_or_eigensolver():
     paths = [path for layer in ("vehicle", *CORE[4:]) for path in imports(layer)]
     outside = {path[0] for path in paths} - {"leader_selection"}
     pure = {"bisect", "collections", "dataclasses", "itertools", "math", "operator", "random"}
-    assert outside - {"numpy"} <= pure | {"abc", "enum", "functools", "types", "typing", "zlib"}
+    assert outside - {"numpy"} <= pure | {
+        "abc",
+        "cmath",
+        "heapq",
+        "enum",
+        "functools",
+        "types",
+        "typing",
+        "zlib",
+    }
     assert not any("spectrum" in path or "linalg" in path for path in paths)
 
 

@@ -89,7 +89,7 @@ class Narrowing:
             stretch, tight = tight[:size], tight[size:]
             order = self._order(stretch[0] * _STEP, stretch[-1] * _STEP, robots)
             first, last = max(stretch[0] - reach - 1, 0), min(stretch[-1] + reach + 2, self._count)
-            self._orders |= dict.fromkeys(range(first, last), order)
+            self._orders |= dict.fromkeys(range(first - 1, last + 1), order)
             self.stretches.append((first * _STEP, min(last * _STEP, track.length)))
             # On a ramp, a slot may meet a wall that it clears in the formation and in the file.
             for k in (*stretch, *range(first, last)):

@@ -47,8 +47,12 @@ class Fleet(NamedTuple):
     """Whether drones share the formation with robots on the floor, which then set its height."""
 
     def reach(self, speed: float) -> float:
-        """Return the greatest reach of any robot at `speed`, while no beacon is lost."""
-        return max(robot.reach(speed, robot.usual_age) for robot in self.kinds)
+        """Return the greatest reach of any robot at `speed`, while no beacon is lost.
+
+        A robot on whose beacon nobody relies has none.
+        """
+        heeded = (robot for robot in self.kinds if robot.pickup < math.inf)
+        return max((robot.reach(speed, robot.usual_age) for robot in heeded), default=0.0)
 
     def stopping(self, speed: float) -> float:
         """Return the longest path that any robot needs to stop from `speed`."""

@@ -62,7 +62,7 @@ def ends_of(roadmap, starts, walks):
     for robot, places in walks:
         ends[robot] = places[-1]
     moves = [(robot, [roadmap.places[k] for k in places]) for robot, places in walks]
-    first, last = ([roadmap.places[k] for k in places] for places in (starts, ends))
+    first, last = [roadmap.places[k] for k in starts], [[roadmap.places[k]] for k in ends]
     assert not any(faults(moves, first, last, OPEN, SIZES.apart / 2 - 1e-6))
     return ends
 
@@ -181,7 +181,7 @@ FILE = [(0.5, 0.0), (1.2, 0.0), (1.9, 0.0)]
 def planned(floor, slots, goal):
     request = Request(FILE, [FILE[0], goal], slots, [0, 1, 2], 0.24)
     found = finish(plan(request, floor, SIZES))
-    assert not found or not any(faults(found.moves, FILE, found.ends, floor, 0.24))
+    assert not found or not any(faults(found.moves, FILE, [found.ends] * 3, floor, 0.24))
     return found
 
 

@@ -14,7 +14,8 @@ A, B = (0.0, 0.0), (0.0, 2.0)
 def found(moves, starts=(A, B), goals=None):
     """Unless `goals` are given, they are where the moves end."""
     ends = {**dict(enumerate(starts)), **{robot: way[-1] for robot, way in moves}}
-    return " ".join(filter(None, faults(moves, starts, goals or [*ends.values()], FLOOR, RADIUS)))
+    goals = goals or [[end] for end in ends.values()]
+    return " ".join(filter(None, faults(moves, starts, goals, FLOOR, RADIUS)))
 
 
 def test_a_good_plan_has_no_fault():
@@ -56,8 +57,11 @@ def test_no_body_touches_another(moves):
     assert "of another robot" in found(moves)
 
 
-def test_a_goal_may_not_be_left_empty():
-    assert found([(0, [A, (0.5, 0.0)])], goals=[(0.5, 0.1), B]) == "a goal is left empty"
+def test_each_robot_ends_on_a_goal_of_its_own():
+    moves, end = [(0, [A, (0.5, 0.0)])], (0.5, 0.0)
+    assert not found(moves, goals=[[B, end], [B, end]])
+    assert found(moves, goals=[[(0.5, 0.1)], [B]]) == "robot 0 does not end on a goal of its own"
+    assert "robot 1 does not end" in found(moves, goals=[[B], [end]])
 
 
 def test_robots_that_touch_may_part_but_not_come_closer():

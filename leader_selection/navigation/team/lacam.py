@@ -2,15 +2,15 @@
 
 Each node of the search is one configuration. Its successors are made lazily: the first by PIBT
 (Okumura, Machida, Défago and Tamura, 2022), in which a robot that wants a place pushes those in its
-way, and each further one with the moves of more robots fixed beforehand. In the end every set of
-moves has been tried, so a plan is found if the roadmap has one.
+way, and each further one by a single move. In the end every move has been tried in every
+configuration, so a plan is found if the roadmap has one.
 
 Unlike in the papers, the moves of one step are made one after the other, each against where the
-others then stand. So places need not lie a robot's width apart, and no ring of robots must turn.
+others then stand. So places need not lie a robot's width apart, no ring of robots must turn, and
+single moves stand in for the papers' tree of constraints.
 """
 
 import math
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from random import Random
@@ -33,8 +33,8 @@ class _Node:
     """For how many steps each robot has been off its goal. The longest goes first."""
     parent: "_Node | None" = None
     moves: _Moves = field(default_factory=list)
-    untried: deque[tuple[Edge | None, ...]] = field(default_factory=lambda: deque([()]))
-    """Fixed moves for the first robots of the order; None is to stay."""
+    untried: list[tuple[int, Edge]] | None = None
+    """The single moves that are left; None until PIBT has had its turn."""
 
 
 def lacam(
@@ -53,22 +53,22 @@ def lacam(
         node = stack[-1]
         if node.places == tuple(goals):
             return _walks(node, starts)
-        if not node.untried:
+        if node.untried == []:
             stack.pop()
             continue
-        order, fixed = sorted(range(size), key=lambda i: -node.waits[i]), node.untried.popleft()
-        if len(fixed) < size:
-            options = [None, *roadmap.edges[node.places[order[len(fixed)]]]]
-            random.shuffle(options)
-            node.untried.extend((*fixed, option) for option in options)
         step = _Step(roadmap, distances, node.places)
-        if step.take(order, fixed):
+        if node.untried is None:
+            node.untried = [(i, e) for i, at in enumerate(node.places) for e in roadmap.edges[at]]
+            random.shuffle(node.untried)
+            step.take(sorted(range(size), key=lambda i: -node.waits[i]))
+        else:
+            step.move(*node.untried.pop())
+        if step.moves:
             places = tuple(step.places)
             if places not in known:
                 pairs = zip(node.waits, places, goals, strict=True)
                 waits = [wait % 1 if at == goal else wait + 1 for wait, at, goal in pairs]
                 known[places] = _Node(places, waits, node, step.moves)
-            if known[places] is not node:
                 stack.append(known[places])
         if tries * size % _BATCH < size:
             yield
@@ -85,16 +85,11 @@ class _Step:
         self._edges, self._distances = roadmap.edges, distances
         self._taken, self._decided = bits(places), set[int]()
 
-    def take(self, order: Sequence[int], fixed: Sequence[Edge | None]) -> bool:
-        """Make the `fixed` moves, and let PIBT find the others. Return whether they were free."""
-        for robot, edge in zip(order, fixed, strict=False):
-            self._decided.add(robot)
-            if edge is not None and not self._move(robot, edge):
-                return False
+    def take(self, order: Sequence[int]) -> None:
+        """Let PIBT move the robots, of which the first in `order` have the right of way."""
         for robot in order:
             if robot not in self._decided:
                 self._push(robot, 0)
-        return True
 
     def _push(self, robot: int, barred: int) -> bool:
         """Move `robot` as near its goal as it gets, to no place that is `barred`."""
@@ -108,11 +103,12 @@ class _Step:
                 continue
             if all(
                 i not in self._decided and self._push(i, edge.needs | 1 << here) for i in ahead
-            ) and self._move(robot, edge):
+            ) and self.move(robot, edge):
                 return True
         return False
 
-    def _move(self, robot: int, edge: Edge) -> bool:
+    def move(self, robot: int, edge: Edge) -> bool:
+        """Make one move if it is free, and return whether it was."""
         if edge.needs & self._taken:
             return False
         self._taken ^= 1 << self.places[robot] | 1 << edge.to

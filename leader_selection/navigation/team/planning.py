@@ -19,7 +19,7 @@ from leader_selection.world.planner import planning
 _WIDTHS = (3.0, 7.0, 14.0)
 """Spacings for which the roadmap reaches round the starts and the goals, tried in turn."""
 
-_MOST_CONFIGURATIONS = 30_000
+_MOST_CONFIGURATIONS = 10_000
 """That LaCAM tries before the group is told that there is no way. Its search may take years."""
 
 _ROUND_A_WALL = 2.5
@@ -93,7 +93,7 @@ def plan(request: Request, floor: Floor, sizes: Sizes) -> Steps[Plan | None]:
             )
         if walks is not None:
             moves, ends = yield from _straightened(roadmap, walks, request.starts)
-            targets = [roadmap.places[k] for k in slots]
+            targets = [[roadmap.places[k] for k in own] for own in goals]
             for fault in validator.faults(moves, request.starts, targets, floor, request.radius):
                 if fault:
                     break

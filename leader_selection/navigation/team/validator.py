@@ -11,20 +11,23 @@ from leader_selection.world.floor import Floor
 _SPACING = 0.02
 """Metres between the points that are checked."""
 
+_CRAMPED = 0.89
+"""A robot that touches an obstacle at first must keep this share of the room that it gains."""
+
 _Place = Sequence[float]
 
 
 def faults(
     moves: Sequence[tuple[int, Sequence[_Place]]],
     starts: Sequence[_Place],
-    goals: Sequence[_Place],
+    goals: Sequence[Sequence[_Place]],
     floor: Floor,
     radius: float,
 ) -> Iterator[str | None]:
     """Yield, for each move and then for the ends, what is wrong with it or None.
 
     A move is a robot and its points. While it is made, the other robots stand. No body of `radius`
-    may touch another or an obstacle, unless it did as it set out, and each ends on a goal.
+    may touch another or an obstacle, unless it did at first. Each ends on one of its `goals`.
     """
     places = np.array([start[:2] for start in starts], float)
     for number, (robot, way) in enumerate(moves):
@@ -37,14 +40,13 @@ def faults(
         robots = np.linalg.norm(points[:, None] - others, axis=2)
         if math.dist(way[0], places[robot]) > 1e-9:
             yield f"{name} does not begin where the robot stands"
-        elif not walls.min() >= 0.85 * min(radius, walls[0]) or (
-            walls[-1] < radius and len(points) > 1
-        ):
+        elif not (walls >= np.minimum(radius, _CRAMPED * np.maximum.accumulate(walls))).all():
             yield f"{name} comes within {walls.min():.3f} m of an obstacle"
         elif (robots < np.minimum(2 * radius, robots[0] - 1e-5)).any():
             yield f"{name} comes within {robots.min():.3f} m of another robot"
         else:
             yield None
         places[robot] = way[-1]
-    filled = all(np.linalg.norm(places - goal[:2], axis=1).min() < 1e-9 for goal in goals)
-    yield None if filled else "a goal is left empty"
+    for robot, (place, own) in enumerate(zip(places, goals, strict=True)):
+        there = any(math.dist(place, goal[:2]) < 1e-9 for goal in own)
+        yield None if there else f"robot {robot} does not end on a goal of its own"
