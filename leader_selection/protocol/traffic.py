@@ -18,7 +18,7 @@ SIZES = {
     "State": 704,
     "Beacon": 176,
     "Status": 264,
-    "RunControl": 180,
+    "RunControl": 184,
     "Announcement": 76,
     "Dispatch": 100,
 }
