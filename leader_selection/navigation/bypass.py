@@ -11,8 +11,9 @@ from collections.abc import Callable
 from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, dot, scale, subtract
 from leader_selection.vehicle.envelope import Envelope
-from leader_selection.world.field import Bounds, Steps
+from leader_selection.world.field import Bounds
 from leader_selection.world.planner import Way, planning, take_steps, warm_up, way_round
+from leader_selection.world.work import Steps
 
 _PERIOD = 0.2
 """Seconds between two looks at the way ahead."""

@@ -11,8 +11,8 @@ from collections.abc import Callable, Sequence
 from leader_selection.navigation.sizes import Sizes
 from leader_selection.navigation.track import Track
 from leader_selection.theory.vectors import Vector, add, dot, rotate, subtract
-from leader_selection.world.field import Steps
 from leader_selection.world.floor import Floor
+from leader_selection.world.work import LINE, Work
 
 _STEP = 0.1
 _SHARES = (0.25, 0.5, 0.75)
@@ -63,8 +63,8 @@ class Narrowing:
         file = (subtract(place, centre) for place in self._file(distance, order))
         return [_blend(a, b, share) for a, b in zip(wide, file, strict=True)]
 
-    def lay_out(self, floor: Floor, sizes: Sizes, robots: Sequence[Vector]) -> Steps[None]:
-        """Find w and the order of the file, in short steps. `robots` is where they stand now."""
+    def lay_out(self, floor: Floor, sizes: Sizes, robots: Sequence[Vector]) -> Work[None]:
+        """Find w and the order of the file, in short pieces. `robots` is where they stand now."""
 
         def clear(a: Vector, b: Vector) -> bool:
             return sizes.holds(b) and floor.is_clear(a[:2], b[:2], sizes.keep)
@@ -75,13 +75,12 @@ class Narrowing:
         while k < self._count:
             centre = track.at(min(k * _STEP, track.length))
             spare = min(floor.clearance(*centre[:2]), sizes.inside(centre), track.length) - radius
+            yield LINE / 3 * (1 + (spare < 0.0) * len(self._slots))
             if spare < 0.0 and not all(
                 clear(centre, add(centre, d)) for d in self._wide(k * _STEP)
             ):
                 tight.append(k)
             k += max(1, int(spare / _STEP))
-            if k % 6 == 0:
-                yield
         reach = math.ceil(self._ramp / _STEP)
         while tight:  # One stretch at a time. Between two, the formation opens fully.
             breaks = (n for n in range(1, len(tight)) if tight[n] - tight[n - 1] > 2 * reach + 2)
@@ -94,6 +93,7 @@ class Narrowing:
             # On a ramp, a slot may meet a wall that it clears in the formation and in the file.
             for k in (*stretch, *range(first, last)):
                 share = self._shares.get(k, 0.0)
+                yield LINE * (len(self._slots) if share < 1.0 else 0.1)
                 need = (
                     self._need(clear, min(k * _STEP, track.length), order, share)
                     if share < 1.0
@@ -103,8 +103,6 @@ class Narrowing:
                     range(max(k - reach, first), min(k + reach + 1, last)) if need > share else ()
                 ):
                     self._shares[j] = max(self._shares.get(j, 0.0), need - abs(j - k) / reach)
-                if k % 3 == 0:
-                    yield
 
     def _wide(self, distance: float) -> list[Vector]:
         heading = self._track.course(distance) if self._turn else self._heading

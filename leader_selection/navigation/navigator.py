@@ -16,9 +16,9 @@ from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.fleet import survey
 from leader_selection.theory.vectors import ZERO, Vector, add, mean, subtract
-from leader_selection.world.field import Steps
 from leader_selection.world.grid import Point
 from leader_selection.world.planner import take_steps
+from leader_selection.world.work import Steps
 
 _PLANNING_STEP = 0.017
 """Seconds of a tick for which one step of planning, of 3 ms or less, is taken."""

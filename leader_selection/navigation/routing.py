@@ -17,10 +17,10 @@ from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.fleet import survey
 from leader_selection.theory.vectors import Vector, add, rotate
 from leader_selection.vehicle.cruise import closest
-from leader_selection.world.field import Steps
 from leader_selection.world.floor import Floor, floor_of
 from leader_selection.world.grid import Point
 from leader_selection.world.planner import Way, planning, warm_up
+from leader_selection.world.work import Steps, paced
 
 FILE_SPEED = 0.3
 """The greatest speed in single file, in m/s. A faster file would have to be longer."""
@@ -147,7 +147,8 @@ class Router:
             heading=errand.turned,
         )
         if floor:
-            yield from narrowing.lay_out(floor, self.sizes, errand.starts)
+            yield
+            yield from paced(narrowing.lay_out(floor, self.sizes, errand.starts))
         troubles = (yield from self._troubles(errand, track, narrowing, floor)) if splits else []
         until = troubles[0][0] if troubles else math.inf
         if formed and until >= _WORTH_SETTING_OUT:

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from leader_selection.world.floor import Floor
 from leader_selection.world.grid import FREE, Array, placed, unplaced
-from leader_selection.world.work import Steps as Steps
 from leader_selection.world.work import Work
 
 Bounds = Sequence[Sequence[float]]

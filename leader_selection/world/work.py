@@ -13,6 +13,9 @@ Steps = Generator[None, None, _T]
 Work = Generator[float, None, _T]
 """Work that yields the microseconds of CPU that its next piece will take, roughly."""
 
+LINE = 150.0
+"""Microseconds that it takes to look along one short line among many obstacles."""
+
 _STEP = 2400.0
 """Microseconds. The master takes three steps in a tick, which should stay under 10 ms."""
 

@@ -1,5 +1,6 @@
 """Runs a group to its one goal, and judges it by true positions alone."""
 
+import gc
 import math
 import time
 from typing import NamedTuple
@@ -84,9 +85,11 @@ def run(case, watch=lambda world, sample: None):
 
     def timed(*arguments):
         nonlocal longest
+        gc.disable()  # Its pauses grow with all that the simulator and the witness keep.
         began = time.thread_time()
         output = tick(*arguments)
         longest = max(longest, time.thread_time() - began)
+        gc.enable()
         return output
 
     world.master.tick = timed

@@ -17,7 +17,7 @@ from random import Random
 
 from leader_selection.navigation.team.roadmap import Edge, Roadmap, bits
 from leader_selection.navigation.team.serial import Walk
-from leader_selection.world.field import Steps
+from leader_selection.world.work import Steps
 
 _BATCH = 60
 """Robots' moves that are tried in one step."""

@@ -11,10 +11,10 @@ from leader_selection.navigation.team import validator
 from leader_selection.navigation.team.lacam import lacam
 from leader_selection.navigation.team.roadmap import Roadmap, gaps_to_segments
 from leader_selection.navigation.team.serial import Walk, fill, park_and_fill
-from leader_selection.world.field import Steps
 from leader_selection.world.floor import Floor
 from leader_selection.world.grid import Point
 from leader_selection.world.planner import planning
+from leader_selection.world.work import LINE, Steps, Work, paced
 
 _WIDTHS = (3.0, 7.0, 14.0)
 """Spacings for which the roadmap reaches round the starts and the goals, tried in turn."""
@@ -64,7 +64,7 @@ def plan(request: Request, floor: Floor, sizes: Sizes) -> Steps[Plan | None]:
     ways, goal = [request.way], request.way[-1]
     for width in _WIDTHS:
         roadmap, starts, centre, slots = yield from _roadmap(request, ways, floor, sizes, width)
-        while lost := [start for start in starts if start not in roadmap.flood(centre)][:1]:
+        while lost := sorted(set(starts) - roadmap.flood(centre)):
             way = yield from planning(
                 floor, roadmap.places[lost[0]], goal, sizes.least, 0.0, sizes.bounds
             )
@@ -92,7 +92,7 @@ def plan(request: Request, floor: Floor, sizes: Sizes) -> Steps[Plan | None]:
                 roadmap, starts, _paired(roadmap, starts, goals), _MOST_CONFIGURATIONS
             )
         if walks is not None:
-            moves, ends = yield from _straightened(roadmap, walks, request.starts)
+            moves, ends = yield from paced(_straightened(roadmap, walks, request.starts))
             targets = [[roadmap.places[k] for k in own] for own in goals]
             for fault in validator.faults(moves, request.starts, targets, floor, request.radius):
                 if fault:
@@ -110,11 +110,14 @@ def _roadmap(
     roadmap, goal = Roadmap(floor, sizes), request.way[-1]
     starts, slots = roadmap.add(request.starts, company=1), roadmap.add(request.slots, company=2)
     (centre,) = roadmap.add([goal])
+    yield
     for way in ways:
-        yield from roadmap.add_way(way)
+        yield from paced(roadmap.add_way(way))
     around = [*request.starts, *request.slots, goal]
-    yield from roadmap.add_lattice(goal, around, width * sizes.spacing)
-    yield from roadmap.connect()
+    yield from paced(roadmap.add_lattice(goal, around, width * sizes.spacing))
+    yield
+    yield from paced(roadmap.connect())
+    yield
     return roadmap, starts, centre, slots
 
 
@@ -143,7 +146,7 @@ def _paired(roadmap: Roadmap, starts: Sequence[int], goals: Sequence[list[int]])
 
 def _straightened(
     roadmap: Roadmap, walks: Sequence[Walk], starts: Sequence[Point]
-) -> Steps[tuple[list[Move], list[Point]]]:
+) -> Work[tuple[list[Move], list[Point]]]:
     """Cut each corner that leaves a robot as much room as it had, or as much as it likes."""
     places, moves, sizes = np.array(starts), [], roadmap.sizes
     for robot, walk in walks:
@@ -156,6 +159,7 @@ def _straightened(
             )
             last = k + 1
             for j in range(k + 2, k + 1 + len(ahead)):
+                yield LINE
                 room = 0.97 * min(
                     sizes.comfort + 0.1, *(roadmap.clearances[i] for i in walk[k : j + 1])
                 )
@@ -168,8 +172,6 @@ def _straightened(
                 elif j > last + 2:
                     break
             kept.append(points[k := last])
-            if len(kept) % 6 == 0:
-                yield
         moves.append(Move(robot, kept))
         places[robot] = kept[-1]
     return moves, [(x, y) for x, y in places.tolist()]

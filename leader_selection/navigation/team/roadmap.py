@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from leader_selection.navigation.sizes import Sizes
-from leader_selection.world.field import Steps
 from leader_selection.world.floor import Floor
 from leader_selection.world.grid import Array, Point
+from leader_selection.world.work import LINE, Work
 
 _LONGEST = 1.8
 """Spacings that a move may span. On a hexagonal lattice that takes in the second neighbours."""
@@ -23,9 +23,6 @@ _OFF_THE_WAY = 1.15
 
 _NEAR_A_WALL = 1.5
 """The same for a move that ends nearer to an obstacle than a robot likes."""
-
-_BATCH = 12
-"""Places whose moves are found in one step."""
 
 
 class Edge(NamedTuple):
@@ -59,7 +56,7 @@ class Roadmap:
         self._companies += [company] * len(new)
         return list(range(len(self.places) - len(new), len(self.places)))
 
-    def add_way(self, way: Sequence[Point]) -> Steps[None]:
+    def add_way(self, way: Sequence[Point]) -> Work[None]:
         """Add places along a way, so closely that the moves between them are clear."""
         points = resample(way, self.sizes.spacing / 8).tolist()
         kept, k = [points[0]], 0
@@ -67,15 +64,15 @@ class Roadmap:
             reach = range(min(k + 8, len(points) - 1), k + 1, -1)
             k = next((j for j in reach if self._is_clear(points[k], points[j])), k + 1)
             kept.append(points[k])
-            if len(kept) % 40 == 0:
-                yield
+            yield LINE * (len(reach) and reach.start - k + 2)
         self._on_a_way.update(self.add(kept))
 
-    def add_lattice(self, origin: Point, around: Sequence[Point], radius: float) -> Steps[None]:
+    def add_lattice(self, origin: Point, around: Sequence[Point], radius: float) -> Work[None]:
         """Add the free places of a hexagonal lattice through `origin`, near those `around`."""
         spacing, cells = self.sizes.spacing, set[tuple[int, int]]()
         height, span = spacing * math.sqrt(0.75), math.ceil(radius / spacing / 0.8) + 1
         for x, y in around:
+            yield 2.0 * span * span
             row, column = round((y - origin[1]) / height), round((x - origin[0]) / spacing)
             cells.update(
                 (i, j)
@@ -88,13 +85,13 @@ class Roadmap:
             (origin[0] + (j + i % 2 / 2) * spacing, origin[1] + i * height)
             for i, j in sorted(cells)
         ]
-        for first in range(0, len(points), 150):
-            some = points[first : first + 150]
+        for first in range(0, len(points), 60):
+            some = points[first : first + 60]
+            yield 25.0 * len(some)
             free = self.floor.clearances(some) >= self.sizes.keep
             self.add(p for p, ok in zip(some, free, strict=True) if ok and self.sizes.holds(p))
-            yield
 
-    def connect(self) -> Steps[None]:
+    def connect(self) -> Work[None]:
         """Find the moves."""
         places, sizes = np.array(self.places), self.sizes
         companies = np.array(self._companies)
@@ -103,6 +100,8 @@ class Roadmap:
             away = np.hypot(*(places - here).T)
             near = np.flatnonzero(away <= _LONGEST * sizes.spacing + sizes.apart)
             ends = near[(near > a) & (away[near] <= _LONGEST * sizes.spacing)]
+            tight = self.clearances[a] < sizes.keep + sizes.spacing
+            yield LINE / 2 + len(ends) * (20.0 + tight * LINE / 2)
             ends = np.array([b for b in ends.tolist() if self._is_passable(a, b)], int)
             gaps = gaps_to_segments(places[near], here, places[ends])
             for b, row in zip(ends.tolist(), gaps, strict=True):
@@ -118,8 +117,6 @@ class Roadmap:
                 cost = float(away[b]) * self._toll(a, b)
                 self.edges[a].append(Edge(b, cost, needs & ~(1 << a)))
                 self.edges[b].append(Edge(a, cost, needs & ~(1 << b)))
-            if a % _BATCH == 0:
-                yield
 
     def search(self, source: int, taken: int = 0) -> tuple[dict[int, float], dict[int, int]]:
         """Return the cost of each place that is in reach past those `taken`, and its parent."""

@@ -10,7 +10,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from leader_selection.navigation.team.roadmap import Roadmap, bits
-from leader_selection.world.field import Steps
+from leader_selection.world.work import Steps
 
 _POCKET = 1.5
 """Spacings about a parking place that it may cut off. What lies further is needed by the others."""
