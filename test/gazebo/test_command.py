@@ -54,20 +54,20 @@ robots: {model: differential, radius: 0.11, max_speed: 0.22}
 SHUT_DOOR = """
 agents: 2
 dimension: 2
-duration: 24
+duration: 26
 rate: 20
 gains: {k_p: 1.5}
 propagation: relay
 formation: {shape: line, spacing: 0.5}
 start: {spread: 0}
-reference: {waypoints: [[2.6, 0]], speed: 0.3}
+reference: {waypoints: [[3.3, 0]], speed: 0.3}
 world:
   obstacles:
-    - {box: [[1.5, 1.6], [-5, -0.4]]}
-    - {box: [[1.5, 1.6], [0.4, 0.8]]}
-    - {box: [[1.5, 1.6], [1.7, 5]]}
-    - {box: [[1.5, 1.6], [-0.4, 0.4]], known: false}
-    - {circle: [0.8, 2.5], radius: 0.25, known: false, velocity: [0, -0.8], until: 8}
+    - {box: [[2.2, 2.3], [-5, -0.4]]}
+    - {box: [[2.2, 2.3], [0.4, 0.8]]}
+    - {box: [[2.2, 2.3], [1.7, 5]]}
+    - {box: [[2.2, 2.3], [-0.4, 0.4]], known: false}
+    - {circle: [1.3, 3.8], radius: 0.25, known: false, velocity: [0, -0.8], until: 10}
 robots: {model: differential, radius: 0.11, max_speed: 0.5, max_acceleration: 1.0, scan: {}}
 safety: {avoid_collisions: true, avoid_obstacles: true}
 """
@@ -200,11 +200,11 @@ def test_robots_let_a_person_pass_and_go_round_a_shut_door(gazebo):
     assert (run.summary["arrived"], run.summary["incidents"]) == (True, [])
     times, positions = read_truth(run.folder)
     x, y = positions[..., 0], positions[..., 1]
-    assert np.sort(x[-1]) == pytest.approx([2.35, 2.85], abs=0.1)
+    assert np.sort(x[-1]) == pytest.approx([3.05, 3.55], abs=0.1)
     assert y[-1] == pytest.approx([0, 0], abs=0.1)
-    assert (abs(y[abs(x - 1.55) < 0.05] - 1.25) < 0.45 - 0.11).all()
-    person = 2.5 - 0.8 * np.minimum(times, 8)[:, None]
-    assert np.hypot(x - 0.8, y - person).min() > 0.25 + 0.11 + 0.1
+    assert (abs(y[abs(x - 2.25) < 0.05] - 1.25) < 0.45 - 0.11).all()
+    person = 3.8 - 0.8 * np.minimum(times, 10)[:, None]
+    assert np.hypot(x - 1.3, y - person).min() > 0.25 + 0.11 + 0.1
 
 
 def test_the_world_waits_for_drones_on_a_busy_computer(gazebo):
