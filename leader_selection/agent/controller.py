@@ -208,11 +208,10 @@ class Controller:
             self._bypass.drop()
         rest = self._motion.rest
         desired = pursue(path, rest.position, speed, self._own)
-        if not self._dodges(desired) and (way := facing(path, rest.position, self._own)):
-            waiting = math.dist(rest.position[:2], path[-2][:2]) < self._own.radius / 2
-            if turn := self._drive.pivot(way, rest, step, waiting=waiting):
-                self._velocity = ZERO
-                return Steering(turn)
+        ahead = None if self._dodges(desired) else facing(path, rest.position, self._own)
+        if ahead and (turn := self._drive.pivot(ahead[0], rest, step, waiting=ahead[1])):
+            self._velocity = ZERO
+            return Steering(turn)
         # Those ahead go the same way, and the plan leaves no deadlock to find a way out of.
         command = self._command(desired, desired, step, dead_band, arrived=True)
         return Steering(command, command.velocity) if command else self._give_up()

@@ -8,6 +8,9 @@ from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtr
 from leader_selection.vehicle.cruise import CRUISE_SHARE
 from leader_selection.vehicle.envelope import Envelope
 
+THERE = 0.06
+"""Metres from a point of its path within which a robot has reached it."""
+
 _PURSUIT = 1.1
 """Seconds ahead of the robot at which it aims, but two radii at least."""
 
@@ -18,10 +21,14 @@ _SHARP = 1.0
 """A bend of one radian, in the path just ahead, divides the speed by one plus this."""
 
 
-def facing(path: Sequence[Vector], here: Vector, limits: Envelope) -> Vector | None:
-    """Return the way in which `path` goes on, also past its cleared end; None at its last end."""
-    way = subtract(_along(_ahead(path, here), 2 * limits.radius), here)
-    return way if math.hypot(*way) > limits.radius else None
+def facing(path: Sequence[Vector], here: Vector, limits: Envelope) -> tuple[Vector, bool] | None:
+    """Return the way in which `path` goes on, and whether the robot waits; None at its last end.
+
+    Only one that waits at the cleared end looks past it: the path may double back there.
+    """
+    waiting = math.dist(here[:2], path[-2][:2]) < 0.8 * THERE
+    way = subtract(_along(_ahead(path if waiting else path[:-1], here), 2 * limits.radius), here)
+    return (way, waiting) if math.hypot(*way) > limits.radius else None
 
 
 def pursue(path: Sequence[Vector], here: Vector, speed: float, limits: Envelope) -> Vector:

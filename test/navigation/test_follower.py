@@ -69,9 +69,13 @@ def test_a_path_of_one_place_holds_the_robot_there():
 
 
 def test_a_robot_that_waits_faces_the_way_on_and_one_that_has_arrived_faces_none():
-    x, y, _ = facing([ZERO, ZERO, (0.0, 0.3, 0.0)], ZERO, WHEELS)
-    assert math.atan2(y, x) == pytest.approx(math.pi / 2)
+    (x, y, _), waiting = facing([ZERO, ZERO, (0.0, 0.3, 0.0)], ZERO, WHEELS)
+    assert (math.atan2(y, x), waiting) == (pytest.approx(math.pi / 2), True)
     assert facing([ZERO] * 3, ZERO, WHEELS) is None
+
+
+def test_a_robot_short_of_where_its_path_doubles_back_does_not_turn_yet():
+    assert facing([ZERO, (0.1, 0.0, 0.0), (-0.2, 0.0, 0.0)], ZERO, WHEELS) is None
 
 
 def test_only_a_robot_that_flies_climbs_to_the_height_of_its_path():

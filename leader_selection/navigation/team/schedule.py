@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from leader_selection.navigation.follower import THERE
 from leader_selection.navigation.team.planning import Move
 from leader_selection.navigation.team.roadmap import resample
 from leader_selection.protocol.messages import PATH_POINTS
@@ -19,9 +20,6 @@ _SPACING = 0.05
 
 _BEYOND = 6
 """Points past those that are cleared, toward which a robot turns while it waits."""
-
-_THERE = 0.06
-"""Metres from a point within which a robot has reached it."""
 
 
 class Schedule:
@@ -60,7 +58,7 @@ class Schedule:
         """Note where a robot is, and clear up to `horizon` metres of its path."""
         at, cleared = int(self._at[robot]), int(self._cleared[robot])
         away = np.hypot(*(self._points[at : cleared + 1] - place[:2]).T)
-        there = np.flatnonzero(away <= max(away.min(), _THERE))
+        there = np.flatnonzero(away <= max(away.min(), THERE))
         self._at[robot] = at = at + int(there[-1])
         while cleared < min(self._last[robot], at + horizon / _SPACING) and self._is_free(
             cleared + 1
