@@ -40,4 +40,6 @@ def leaders(world):
 def case(name, robots=None, **keys):
     """Return a scenario of cases/, with some keys replaced and some of `robots` added."""
     written = yaml.safe_load((CASES / f"{name}.yaml").read_text())
-    return build_scenario(**{**written, **keys, "robots": written["robots"] | (robots or {})})
+    if robots:
+        written["robots"] |= robots
+    return build_scenario(**written | keys)

@@ -52,7 +52,8 @@ class Clutter:
         self._robots = swarm.robots
         keep, middle = sizes_of(swarm).keep, np.mean(swarm.offsets, axis=0)
         width = max(math.dist(slot[:2], middle[:2]) for slot in swarm.offsets)
-        self._known = prepared(floor_of(swarm.world), keep + _CELL, width + keep + _CELL)
+        self.known = prepared(floor_of(swarm.world), keep + _CELL, width + keep + _CELL)
+        """The map and the known obstacles alone."""
         self._seen = np.zeros(0, _POINT)
         self._standoff = 0.0
         self._places = np.full(swarm.size, complex(math.nan))
@@ -106,10 +107,10 @@ class Clutter:
     def floor(self, standing: Sequence[Disc] = ()) -> Steps[Floor]:
         """Return the map and the known obstacles, with all that is seen and these discs."""
         if not (self or standing):
-            return self._known
+            return self.known
         key, slot = (self.version, tuple(standing)), bool(standing)
         if slot not in self._floors or self._floors[slot][0] != key:
-            self._floors[slot] = key, self._known.plus(standing, self.points, self._standoff)
+            self._floors[slot] = key, self.known.plus(standing, self.points, self._standoff)
         floor = self._floors[slot][1]
         yield
         return floor

@@ -14,6 +14,8 @@ class Mode(Enum):
     """It travels as one, narrowing where it must."""
     BY_PLAN = auto()
     """Each robot follows its own path of a plan for all."""
+    WAITING = auto()
+    """Something bars the map's way, and may soon leave. The way round is long."""
     NO_WAY = auto()
     """The last search found nothing. It stands."""
     ARRIVED = auto()
@@ -28,6 +30,7 @@ class Event(Enum):
     """The goal or the formation has changed."""
     ROUTE = auto()
     PLAN = auto()
+    DETOUR = auto()
     NOTHING = auto()
     RETRY = auto()
     OBSTRUCTED = auto()
@@ -51,10 +54,12 @@ TRANSITIONS: dict[Mode, dict[Event, Mode]] = {
     Mode.SEARCHING: {
         Event.ROUTE: Mode.IN_FORMATION,
         Event.PLAN: Mode.BY_PLAN,
+        Event.DETOUR: Mode.WAITING,
         Event.NOTHING: Mode.NO_WAY,
     },
     Mode.IN_FORMATION: _UNDER_WAY,
     Mode.BY_PLAN: _UNDER_WAY,
+    Mode.WAITING: {Event.RETRY: Mode.SEARCHING},
     Mode.NO_WAY: {Event.RETRY: Mode.SEARCHING},
     Mode.ARRIVED: {Event.STUCK: Mode.SEARCHING},
 }

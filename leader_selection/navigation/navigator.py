@@ -44,6 +44,9 @@ _CLEARED = (0.9, 4.0)
 _HEEDED = 3.0
 """Metres ahead within which something new on the way calls for another."""
 
+_LEFT_STANDING = 3.0
+"""Seconds for which a robot is held or not heard until the others plan round it."""
+
 _HANDED_ON = 0.7
 """Metres before the end of a formation's leg at which the plan for all is begun."""
 
@@ -82,8 +85,10 @@ class Navigator:
         self._schedule: Schedule | None = None
         self._goal = ZERO
         self._heading: float | None = None
-        self._in_mode = self._unlooked = 0.0
-        self._huddled = False
+        self._in_mode = self._unlooked = self._waited = 0.0
+        self._huddled = self._waits = False
+        self._stood: dict[int, float] = {}
+        """For how long each held robot has stood; minus infinity once a search has known of it."""
 
     @property
     def pace(self) -> tuple[float, int]:
@@ -97,8 +102,8 @@ class Navigator:
 
     @property
     def planning(self) -> bool:
-        """Whether it has no leg to go."""
-        return self.mode in (Mode.SEARCHING, Mode.NO_WAY)
+        """Whether it knows no leg to go."""
+        return self.mode in (Mode.SEARCHING, Mode.NO_WAY) and not self._waits
 
     @property
     def blocked(self) -> bool:
@@ -136,7 +141,7 @@ class Navigator:
         """Drop the way, as the goal or the formation has changed."""
         self._fire(Event.DROPPED)
         self._search = self._leg = self._schedule = self.problem = None
-        self.paths, self._huddled = (), False
+        self.paths, self._huddled, self._waits, self._waited = (), False, False, 0.0
 
     def stand(self) -> Vector:
         """Keep the formation where it is."""
@@ -153,6 +158,8 @@ class Navigator:
         if self.router.has_obstacles and not self.group.places:
             return self.stand()
         self._in_mode += step
+        self._waited += step * self._waits
+        self._stood = {i: self._stood.get(i, 0.0) + step for i in self.group.held}
         self._unlooked += step
         looks = self._unlooked >= _LOOK
         self._unlooked *= not looks
@@ -202,7 +209,7 @@ class Navigator:
         if mode is Mode.IDLE:
             there = away < _NEAR and (self._is_formed(centre) or not self.router.has_obstacles)
             return Event.THERE if there and self._heading is None else Event.GOAL
-        if mode is Mode.NO_WAY:
+        if mode in (Mode.WAITING, Mode.NO_WAY):
             return Event.RETRY if self._in_mode >= _RETRY else None
         if mode is Mode.ARRIVED:
             return Event.STUCK if stuck or away > 4 * _NEAR else None
@@ -246,6 +253,7 @@ class Navigator:
             self._clear_paths(self._schedule)
             places = [(*way[-1], place[2]) for way, place in zip(lead_ins, places, strict=True)]
         shape, self._huddled = self.shape, False
+        self._stood = dict.fromkeys(self._stood, -math.inf)
         errand = Errand(
             goal=self._goal,
             heading=self._heading,
@@ -255,6 +263,7 @@ class Navigator:
             starts=places,
             standing=self.group.held if places else (),
             formed=not lead_ins,
+            waited=self._waited,
         )
         self._search = self.router.search(errand, self._travel.cruise)
 
@@ -262,7 +271,11 @@ class Navigator:
         over, found = take_steps(self._search, self._steps)
         if not over or found is None:
             return
-        if isinstance(found, Cause):
+        self._waits = isinstance(found, Cause) and found.code is Code.OBSTRUCTED
+        if self._waits:
+            self._fire(Event.DETOUR)
+            self._leg = self.problem = None
+        elif isinstance(found, Cause):
             self._fire(Event.NOTHING)
             self._leg, self.problem = None, found
         elif isinstance(found, Route):
@@ -316,24 +329,25 @@ class Navigator:
         )
 
     def _is_obstructed(self, leg: Route | TeamLeg) -> bool:
-        clutter, sizes = self.router.clutter, self.router.sizes
-        if not clutter:
+        """Return whether something that the search did not know of lies on a robot's way."""
+        clutter, sizes, places = self.router.clutter, self.router.sizes, self.group.places
+        new = [i for i, stood in self._stood.items() if stood >= _LEFT_STANDING and places]
+        robots = [i for i in range(self._swarm.size) if i not in self.group.held]
+        if not (robots and (clutter or (new and self.router.has_obstacles))):
             return False
         if isinstance(leg, Route):
-            marks = np.arange(
-                self._travel.distance,
-                min(self._travel.distance + _HEEDED, leg.until, leg.track.length),
-                sizes.least,
-            )
-            points = [
-                add(leg.track.at(at), d)[:2]
-                for at in marks.tolist()
-                for d in leg.narrowing.slots(at, self.shape.heading)
+            at, room = self._travel.distance, sizes.least
+            marks = np.arange(at, min(at + _HEEDED, leg.until, leg.track.length), room).tolist()
+            slots = [
+                np.add(leg.narrowing.slots(s, self.shape.heading), leg.track.at(s)) for s in marks
             ]
-            return bool(points) and clutter.blocks(np.array(points), sizes.least)
-        assert self._schedule is not None, "a plan is run by its schedule"
-        ahead = [self._schedule.ahead(i, _HEEDED)[3:] for i in leg.robots]
-        return clutter.blocks(np.vstack(ahead), 0.85 * sizes.least)
+            points = np.reshape([own[robots, :2] for own in slots], (-1, 2))
+        else:
+            assert self._schedule is not None, "a plan is run by its schedule"
+            points = np.vstack([self._schedule.ahead(i, _HEEDED)[3:] for i in robots])
+            room = 0.85 * sizes.least
+        gaps = (np.hypot(*(points - places[i][:2]).T).min(initial=math.inf) for i in new)
+        return any(gap < room + sizes.body for gap in gaps) or clutter.blocks(points, room)
 
     def _still_clear(self, way: list[Point]) -> list[Point]:
         """Return `way` as far as a robot has room on it."""

@@ -40,6 +40,10 @@ _LONGEST_FILE = 2.6
 _SHARPEST_FILE = 0.9
 """Radians by which the way may bend within a file's length."""
 
+_PATIENCE, _LONG_DETOUR = 30.0, 20.0
+"""Seconds. Before a detour that costs more than the second, it waits half that cost, at most the
+first: what bars the way may be a person."""
+
 _SAMPLE = 0.2
 """Metres between the places at which a narrowed formation is tried."""
 
@@ -61,6 +65,8 @@ class Errand(NamedTuple):
     """The robots that are held or not heard."""
     formed: bool
     """Whether the others stand in formation, and may set out as one."""
+    waited: float
+    """Seconds for which the group has waited for a way to clear, since it was given the goal."""
 
 
 class Route(NamedTuple):
@@ -123,10 +129,21 @@ class Router:
         standing = [(*errand.starts[i][:2], self.sizes.body) for i in sorted(errand.standing)]
         self.floor = floor = yield from self.clutter.floor(standing if self.has_obstacles else ())
         if leg := (yield from self._leg(errand, floor, speed)):
-            return leg
+            waits = yield from self._is_worth_waiting(errand, leg.track, speed)
+            return Cause(Code.OBSTRUCTED) if waits else leg
         if standing and (yield from self._leg(errand, (yield from self.clutter.floor()), speed)):
             return Cause(Code.BLOCKED)
         return Cause(Code.NO_WAY, errand.goal[:2])
+
+    def _is_worth_waiting(self, errand: Errand, way: Track, speed: float) -> Steps[bool]:
+        start, known = way.at(0.0), self.clutter.known
+        cost = (way.length - math.dist(start, errand.goal)) / speed
+        seen = known and self.floor is not known and not errand.standing
+        if not (seen and cost > _LONG_DETOUR and errand.waited < _PATIENCE):
+            return False
+        direct = yield from self._track(errand, start, known, beside=True)
+        cost = (way.length - direct.length) / speed if direct else 0.0
+        return cost > max(_LONG_DETOUR, 2 * errand.waited)
 
     def _leg(self, errand: Errand, floor: Floor, speed: float) -> Steps[Route | TeamLeg | None]:
         robots = [i for i in range(self._swarm.size) if i not in errand.standing]

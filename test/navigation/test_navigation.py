@@ -88,14 +88,13 @@ def test_a_scanner_that_runs_backwards_over_half_a_circle_with_dropouts(monkeypa
 @pytest.mark.slow
 def test_the_group_waits_for_a_person_in_the_door_and_stops_on_a_stale_scan(monkeypatch):
     person = {"circle": [1.6, 0], "radius": 0.2, "known": False, "velocity": [0.5, 0.4], "at": 25}
-    # After the wait they go through one by one, and arrive at 76 to 95 s, by their first headings.
-    scenario, gaps = trip([*DOOR, person], robots=SCANNING, duration=120), []
+    scenario, gaps = trip([*DOOR, person], robots=SCANNING), []
 
     def watch(world, sample):
         x, y, radius = scenario.world.walkers_at(sample.time)[0]
         gaps.append(min(math.dist(p[:2], (x, y)) for p in sample.positions) - radius - 0.11)
 
-    outcome = rooms.run(scenario, watch)
+    outcome = rooms.run(scenario, watch, due=["blocked"])
     assert (outcome.good, outcome.arrival > 25, min(gaps) > 0) == (True, True, True)
     world = Simulation(scenario)
     run_until(world, 2)

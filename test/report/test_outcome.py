@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 from leader_selection import build_scenario, load_scenario, open_run, simulate
 from leader_selection.cli import main
@@ -85,7 +86,9 @@ def test_a_run_without_a_goal_has_neither_arrived_nor_missed():
 def test_the_outcome_opens_the_summary_and_strict_makes_it_the_status(
     name, first_line, strict, tmp_path, capsys
 ):
-    words = ["simulate", str(CASES / f"{name}.yaml"), "--duration", "20" if strict else "40"]
+    file = tmp_path / "case.yaml"  # Robots that see the person step aside.
+    file.write_text((CASES / f"{name}.yaml").read_text().replace(", scan: {}", ""))
+    words = ["simulate", str(file), "--duration", "20" if strict else "40"]
     assert main([*words, "--out", str(tmp_path / "a"), "--strict"]) == strict
     assert capsys.readouterr().out.startswith(first_line)
     assert json.loads((tmp_path / "a" / "summary.json").read_text())["incidents"]
@@ -94,7 +97,10 @@ def test_the_outcome_opens_the_summary_and_strict_makes_it_the_status(
 
 
 def test_a_person_who_walks_into_a_robot_is_a_contact():
-    (contact,) = case("person-strikes-robot").summary["incidents"]
+    written = yaml.safe_load((CASES / "person-strikes-robot.yaml").read_text())
+    del written["robots"]["scan"]  # Robots that see the person step aside.
+    with pytest.warns(UserWarning, match="seen only through scans"):
+        (contact,) = simulate(build_scenario(**written)).summary["incidents"]
     assert (contact["code"], contact["robots"]) == ("contact", ["agent_1"])
     # The walker comes from 5 m at 1.2 m/s, and the two radii add up to 0.36 m.
     assert (contact["time"], contact["until"]) == pytest.approx((4.64 / 1.2, 5.36 / 1.2), abs=0.06)
@@ -118,9 +124,15 @@ def test_a_restarted_master_does_not_take_up_a_route_that_an_operator_has_ended(
 
 @pytest.mark.slow
 def test_a_dead_robot_in_the_only_door_is_told_as_such():
-    summary = case("crash-in-the-only-door", duration=70).summary
+    run = case("crash-in-the-only-door", duration=40)
+    summary, (x, y, _) = run.summary, run.positions[-1, 1]
     assert told(summary)[:2] == [("agent_lost", "agent_1"), ("blocked", "agent_1")]
-    assert "agent_1 is not heard, and stands at (2.0" in summary["incidents"][1]["text"]
+    place = re.search(
+        r"agent_1 is not heard, and stands at \((.*?)\)", summary["incidents"][1]["text"]
+    )
+    # It rolls on for a second after its last status, at 0.22 m/s at most.
+    assert math.dist([float(word) for word in place[1].split(",")], (x, y)) < 0.22
+    assert summary["incidents"][1]["time"] < summary["incidents"][0]["time"] + 15
     assert (summary["arrived"], told(summary)[-1][0]) == (False, "not_arrived")
 
 
