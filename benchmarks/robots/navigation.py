@@ -25,7 +25,7 @@ from leader_selection.scenario.load import build_scenario
 from leader_selection.world.floor import Floor
 from leader_selection.world.model import Box, World
 from leader_selection.world.planner import plan as way_between
-from leader_selection.world.planner import take_steps
+from leader_selection.world.work import paced, take_step
 from testbed.judges.arrival import Verdict, run
 from testbed.trials.navigation import RADIUS, TooSmallError, barn, building, movingai
 
@@ -130,11 +130,12 @@ def plans(rounds=5):
             way = way_between(floor, starts[0], (shift - 3.0, 0.0), sizes.keep, 0.0)
             slots = [(x + shift, y) for x, y in Random(seed).sample(starts, 30)]
             kinds = list(range(30)) if own else [None] * 30
-            search, over = plan(Request(starts, way, slots, kinds, RADIUS), floor, sizes), False
+            request = Request(starts, way, slots, kinds, RADIUS)
+            search, over = paced(plan(request, floor, sizes), 4000.0), False
             times.append(0.0)
             while not over:
                 began = time.thread_time()
-                over, result = take_steps(search, 1)
+                over, result = take_step(search)
                 steps.append(time.thread_time() - began)
                 times[-1] += steps[-1]
             found += result is not None and not result.huddled

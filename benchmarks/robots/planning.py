@@ -28,6 +28,7 @@ from leader_selection.world.grid import OCCUPIED, Grid
 from leader_selection.world.half_planes import fence_points
 from leader_selection.world.model import World
 from leader_selection.world.planner import planning, prepared, way_round
+from leader_selection.world.work import paced
 from testbed.floors import RESOLUTION, random_floor
 
 ROWS, COLUMNS = 1000, 1700
@@ -80,7 +81,7 @@ def as_world(blocked):
 def timed_plan(make_floor, start=START, goal=GOAL):
     """Return the way, and the times of the outline and of each step."""
     stamps = [time.process_time()]
-    steps = planning(make_floor(), start, goal, 0.2, 1.0)
+    steps = paced(planning(make_floor(), start, goal, 0.2, 1.0))
     while True:
         stamps.append(time.process_time())
         try:

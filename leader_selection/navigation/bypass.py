@@ -12,8 +12,8 @@ from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, dot, scale, subtract
 from leader_selection.vehicle.envelope import Envelope
 from leader_selection.world.field import Bounds
-from leader_selection.world.planner import Way, planning, take_steps, warm_up, way_round
-from leader_selection.world.work import Steps
+from leader_selection.world.planner import Way, planning, warm_up, way_round
+from leader_selection.world.work import Steps, paced, take_step
 
 _PERIOD = 0.2
 """Seconds between two looks at the way ahead."""
@@ -168,12 +168,12 @@ class Bypass:
             self._way = []
             # It may be a long way round, by another door.
             if free and around.floor.map is not None:
-                self._search = planning(
-                    around.floor, here, target, radius, radius, self._bounds, extra
+                self._search = paced(
+                    planning(around.floor, here, target, radius, radius, self._bounds, extra)
                 )
 
     def _step_search(self) -> None:
-        over, way = take_steps(self._search, 1)
+        over, way = take_step(self._search)
         if over:
             self._search = None
         if way:

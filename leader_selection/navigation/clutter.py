@@ -19,7 +19,7 @@ from leader_selection.world.floor import Floor, floor_of
 from leader_selection.world.grid import Array
 from leader_selection.world.model import Disc
 from leader_selection.world.planner import prepared
-from leader_selection.world.work import Steps
+from leader_selection.world.work import Work
 
 MOST_POINTS = 6000
 """Some 200 m of outline. Beyond it, those that were seen longest ago are forgotten."""
@@ -104,16 +104,15 @@ class Clutter:
                 return True
         return False
 
-    def floor(self, standing: Sequence[Disc] = ()) -> Steps[Floor]:
+    def floor(self, standing: Sequence[Disc] = ()) -> Work[Floor]:
         """Return the map and the known obstacles, with all that is seen and these discs."""
         if not (self or standing):
             return self.known
+        yield 200.0 + 0.5 * len(self._seen) + 0.1 * len(self.known.pieces)
         key, slot = (self.version, tuple(standing)), bool(standing)
         if slot not in self._floors or self._floors[slot][0] != key:
             self._floors[slot] = key, self.known.plus(standing, self.points, self._standoff)
-        floor = self._floors[slot][1]
-        yield
-        return floor
+        return self._floors[slot][1]
 
     def _echoes(
         self, scanner: complex, sectors: Sectors, wanted: NDArray[np.bool_], time: float

@@ -14,8 +14,11 @@ THERE = 0.06
 _PURSUIT = 1.1
 """Seconds ahead of the robot at which it aims, but two radii at least."""
 
-_GLIDE = 2.0
-"""Per second: near the end, the speed is this times the distance."""
+_GLIDE, _HEADWAY = 2.0, 1.0
+"""Per second: the speed is at most this times the distance to the end, or to the cleared end."""
+
+_RESTS = 0.015
+"""Metres from the end within which a robot stands."""
 
 _SHARP = 1.0
 """A bend of one radian, in the path just ahead, divides the speed by one plus this."""
@@ -33,7 +36,8 @@ def facing(path: Sequence[Vector], here: Vector, limits: Envelope) -> tuple[Vect
 
 def pursue(path: Sequence[Vector], here: Vector, speed: float, limits: Envelope) -> Vector:
     """Return the velocity that follows `path` at `speed`, and stops at its last point but one."""
-    ahead, speed = _ahead(path[:-1], here), min(speed, CRUISE_SHARE * limits.speed)
+    ahead = _ahead(path[:-1], here)
+    speed = top = min(speed, CRUISE_SHARE * limits.speed)
     reach = max(1.8 * limits.radius, _PURSUIT * speed)
     aim, beyond = _along(ahead, reach), _along(ahead, 2.2 * reach)
     way, onward = subtract(aim, here), subtract(beyond, aim)
@@ -42,8 +46,9 @@ def pursue(path: Sequence[Vector], here: Vector, speed: float, limits: Envelope)
     if gap and more > reach / 2:
         bend = math.acos(max(-1.0, min(dot(way, onward) / (gap * more), 1.0)))
         speed /= 1.0 + _SHARP * bend * bend
-    speed = min(speed, _GLIDE * left, math.sqrt(1.4 * limits.braking * left))
-    climb = max(-speed, min(_GLIDE * (path[-1][2] - here[2]), speed)) if limits.flies else 0.0
+    gain = _GLIDE if path[-1] == path[-2] else _HEADWAY
+    speed = min(speed, gain * left, math.sqrt(1.4 * limits.braking * left)) * (left > _RESTS)
+    climb = max(-top, min(_GLIDE * (path[-1][2] - here[2]), top)) if limits.flies else 0.0
     return add(scale(way, speed / gap) if gap else ZERO, (0.0, 0.0, climb))
 
 

@@ -63,10 +63,18 @@ class Narrowing:
         file = (subtract(place, centre) for place in self._file(distance, order))
         return [_blend(a, b, share) for a, b in zip(wide, file, strict=True)]
 
-    def lay_out(self, floor: Floor, sizes: Sizes, robots: Sequence[Vector]) -> Work[None]:
-        """Find w and the order of the file, in short pieces. `robots` is where they stand now."""
+    def lay_out(
+        self, floor: Floor, sizes: Sizes, robots: Sequence[Vector], *, splits: bool
+    ) -> Work[None]:
+        """Find w and the order of the file, in short pieces. `robots` is where they stand now.
+
+        A group that `splits` takes a tight start or goal by a plan, so w is simply 1 there.
+        """
+        lines = 0
 
         def clear(a: Vector, b: Vector) -> bool:
+            nonlocal lines
+            lines += 1
             return sizes.holds(b) and floor.is_clear(a[:2], b[:2], sizes.keep)
 
         track, tight, k = self._track, [], 0
@@ -75,7 +83,8 @@ class Narrowing:
         while k < self._count:
             centre = track.at(min(k * _STEP, track.length))
             spare = min(floor.clearance(*centre[:2]), sizes.inside(centre), track.length) - radius
-            yield LINE / 3 * (1 + (spare < 0.0) * len(self._slots))
+            yield LINE / 2 * (1 + lines)  # How many lines a piece tries is known only after it.
+            lines = 0
             if spare < 0.0 and not all(
                 clear(centre, add(centre, d)) for d in self._wide(k * _STEP)
             ):
@@ -91,13 +100,14 @@ class Narrowing:
             self._orders |= dict.fromkeys(range(first - 1, last + 1), order)
             self.stretches.append((first * _STEP, min(last * _STEP, track.length)))
             # On a ramp, a slot may meet a wall that it clears in the formation and in the file.
-            for k in (*stretch, *range(first, last)):
-                share = self._shares.get(k, 0.0)
-                yield LINE * (len(self._slots) if share < 1.0 else 0.1)
+            unused = splits and (stretch[0] == 0 or stretch[-1] == self._count - 1)
+            for k in stretch if unused else (*stretch, *range(first, last)):
+                if (share := self._shares.get(k, 0.0)) >= 1.0:
+                    continue
+                yield LINE / 3 * (1 + lines)
+                lines = 0
                 need = (
-                    self._need(clear, min(k * _STEP, track.length), order, share)
-                    if share < 1.0
-                    else share
+                    1.0 if unused else self._need(clear, min(k * _STEP, track.length), order, share)
                 )
                 for j in (
                     range(max(k - reach, first), min(k + reach + 1, last)) if need > share else ()
@@ -142,9 +152,11 @@ class Narrowing:
         centre = self._track.at(distance)
         pairs = list(zip(self._wide(distance), self._file(distance, order), strict=True))
         for share in (least, *(share for share in _SHARES if share > least)):
-            if all(
-                clear(b if share else centre, _blend(add(centre, a), b, share)) for a, b in pairs
-            ):
+            for k, (a, b) in enumerate(pairs):
+                if not clear(b if share else centre, _blend(add(centre, a), b, share)):
+                    pairs.insert(0, pairs.pop(k))  # It is likely to fail again.
+                    break
+            else:
                 return share
         return 1.0
 

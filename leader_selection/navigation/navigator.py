@@ -17,11 +17,10 @@ from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.fleet import survey
 from leader_selection.theory.vectors import ZERO, Vector, add, mean, subtract
 from leader_selection.world.grid import Point
-from leader_selection.world.planner import take_steps
-from leader_selection.world.work import Steps
+from leader_selection.world.work import Steps, paced, take_step
 
-_PLANNING_STEP = 0.017
-"""Seconds of a tick for which one step of planning, of 3 ms or less, is taken."""
+_PLANNING_SHARE, _LONGEST_STEP = 0.2, 0.004
+"""The share of a tick that a step of planning may take, and its seconds at most."""
 
 _NEAR = 0.15
 """Metres from a goal within which no way is needed."""
@@ -79,7 +78,7 @@ class Navigator:
         """What each robot is cleared to drive, one after the other; empty in formation."""
         self._swarm, self._travel = swarm, Travel(swarm, self.shape, speed)
         self._asked = speed
-        self._steps = math.ceil(swarm.tick / _PLANNING_STEP)
+        self._budget = 1e6 * min(_PLANNING_SHARE * swarm.tick, _LONGEST_STEP)
         self._search: Steps[Route | TeamLeg | Cause] | None = None
         self._leg: Route | TeamLeg | None = None
         self._schedule: Schedule | None = None
@@ -93,7 +92,7 @@ class Navigator:
     @property
     def pace(self) -> tuple[float, int]:
         """The speed on the paths, and the robot that must keep to it."""
-        return (self._asked, self._schedule.pacer) if self._schedule else (0.0, 0)
+        return (self._asked * bool(self.paths), self._schedule.pacer if self._schedule else 0)
 
     @property
     def way(self) -> tuple[Vector, ...]:
@@ -249,6 +248,7 @@ class Navigator:
         ):
             lead_ins = [[place[:2]] for place in places]
         self._schedule = Schedule(lead_ins, (), self.router.sizes.apart) if lead_ins else None
+        self.paths = ()
         if self._schedule:
             self._clear_paths(self._schedule)
             places = [(*way[-1], place[2]) for way, place in zip(lead_ins, places, strict=True)]
@@ -265,10 +265,10 @@ class Navigator:
             formed=not lead_ins,
             waited=self._waited,
         )
-        self._search = self.router.search(errand, self._travel.cruise)
+        self._search = paced(self.router.search(errand, self._travel.cruise), self._budget)
 
     def _go_on_searching(self) -> None:
-        over, found = take_steps(self._search, self._steps)
+        over, found = take_step(self._search)
         if not over or found is None:
             return
         self._waits = isinstance(found, Cause) and found.code is Code.OBSTRUCTED
@@ -318,7 +318,9 @@ class Navigator:
         if not leg.plan.huddled and order != sorted(order):
             shape.trade(order)
         shape.put(slots if leg.plan.huddled else shape.wide())
-        self._schedule, self.paths, self._huddled = None, (), leg.plan.huddled
+        self._schedule, self._huddled = None, leg.plan.huddled
+        if not (self._huddled and leg.last):  # Else there is no formation for the law to hold.
+            self.paths = ()
 
     def _is_formed(self, centre: Vector) -> bool:
         pairs = enumerate(zip(self.group.places, self.shape.wide(), strict=False))

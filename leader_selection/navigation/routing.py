@@ -20,13 +20,16 @@ from leader_selection.vehicle.cruise import closest
 from leader_selection.world.floor import Floor, floor_of
 from leader_selection.world.grid import Point
 from leader_selection.world.planner import Way, planning, warm_up
-from leader_selection.world.work import Steps, paced
+from leader_selection.world.work import LINE, Work
 
 FILE_SPEED = 0.3
 """The greatest speed in single file, in m/s. A faster file would have to be longer."""
 
 _BESIDE = 0.45
 """Metres from a goal at a wall within which a robot's place stands for it."""
+
+_RING, _TRIED = 0.03, 8
+"""Metres between the places that are looked at there, and how many are tried on each ring."""
 
 _WORTH_SETTING_OUT = 1.2
 """Metres for which a formation must be able to travel as one to do so."""
@@ -43,6 +46,9 @@ _SHARPEST_FILE = 0.9
 _PATIENCE, _LONG_DETOUR = 30.0, 20.0
 """Seconds. Before a detour that costs more than the second, it waits half that cost, at most the
 first: what bars the way may be a person."""
+
+_ROOMY, _SNUG = 0.6, 0.3
+"""Metres beside its robots that a way keeps where it can: for a formation, and for a plan."""
 
 _SAMPLE = 0.2
 """Metres between the places at which a narrowed formation is tried."""
@@ -124,7 +130,7 @@ class Router:
             for a, b in ways
         )
 
-    def search(self, errand: Errand, speed: float) -> Steps[Route | TeamLeg | Cause]:
+    def search(self, errand: Errand, speed: float) -> Work[Route | TeamLeg | Cause]:
         """Return the next leg, or why there is none."""
         standing = [(*errand.starts[i][:2], self.sizes.body) for i in sorted(errand.standing)]
         self.floor = floor = yield from self.clutter.floor(standing if self.has_obstacles else ())
@@ -135,7 +141,7 @@ class Router:
             return Cause(Code.BLOCKED)
         return Cause(Code.NO_WAY, errand.goal[:2])
 
-    def _is_worth_waiting(self, errand: Errand, way: Track, speed: float) -> Steps[bool]:
+    def _is_worth_waiting(self, errand: Errand, way: Track, speed: float) -> Work[bool]:
         start, known = way.at(0.0), self.clutter.known
         cost = (way.length - math.dist(start, errand.goal)) / speed
         seen = known and self.floor is not known and not errand.standing
@@ -145,7 +151,7 @@ class Router:
         cost = (way.length - direct.length) / speed if direct else 0.0
         return cost > max(_LONG_DETOUR, 2 * errand.waited)
 
-    def _leg(self, errand: Errand, floor: Floor, speed: float) -> Steps[Route | TeamLeg | None]:
+    def _leg(self, errand: Errand, floor: Floor, speed: float) -> Work[Route | TeamLeg | None]:
         robots = [i for i in range(self._swarm.size) if i not in errand.standing]
         splits = bool(robots) and self.can_split(errand.slots)
         start, formed = errand.centre, errand.formed or not splits
@@ -164,8 +170,7 @@ class Router:
             heading=errand.turned,
         )
         if floor:
-            yield
-            yield from paced(narrowing.lay_out(floor, self.sizes, errand.starts))
+            yield from narrowing.lay_out(floor, self.sizes, errand.starts, splits=splits)
         troubles = (yield from self._troubles(errand, track, narrowing, floor)) if splits else []
         until = troubles[0][0] if troubles else math.inf
         if formed and until >= _WORTH_SETTING_OUT:
@@ -178,6 +183,11 @@ class Router:
         at = _meeting(front + radius, troubles, narrowing, track.length)
         heading = track.course(at) if self._swarm.turn else errand.turned
         if last_leg := at == track.length:
+            if errand.formed:  # One by one, they need no way that is wide enough for all.
+                track = (
+                    yield from self._track(errand._replace(formed=False), start, floor, beside=True)
+                ) or track
+                at = track.length
             heading = heading if errand.heading is None else errand.heading
         centre = errand.goal if last_leg else track.at(at)
         slots = [add(centre, rotate(errand.slots[i], heading))[:2] for i in robots]
@@ -210,17 +220,21 @@ class Router:
 
     def _track(
         self, errand: Errand, start: Vector, floor: Floor, *, beside: bool
-    ) -> Steps[Track | None]:
+    ) -> Work[Track | None]:
         """Return the way to the goal; or to `beside` it, if no robot can stand on it."""
         sizes, goal = self.sizes, errand.goal
-        end = self._free_place(floor, goal[:2]) if beside else goal[:2]
+        end = (yield from self._free_place(floor, goal[:2])) if beside else goal[:2]
         way: Way | None = None if end is None else [start[:2], end]
         if floor and end:
             turns = self._swarm.turn
             width = max(abs(y) if turns else math.hypot(x, y) for x, y, _ in errand.slots)
-            wanted = width + sizes.keep if errand.formed else 0.0
+            wanted, elbow_room = (width + sizes.keep, _ROOMY) if errand.formed else (0.0, _SNUG)
             for radius in (sizes.keep + 0.01, sizes.least):
-                if way := (yield from planning(floor, start, end, radius, wanted, sizes.bounds)):
+                if way := (
+                    yield from planning(
+                        floor, start, end, radius, wanted, sizes.bounds, None, elbow_room
+                    )
+                ):
                     break
         if not way:
             return None
@@ -230,27 +244,32 @@ class Router:
         climb = (goal[2] - start[2]) / marks[-1]
         return Track([(x, y, start[2] + climb * s) for (x, y), s in zip(way, marks, strict=True)])
 
-    def _free_place(self, floor: Floor, goal: Point) -> Point | None:
+    def _free_place(self, floor: Floor, goal: Point) -> Work[Point | None]:
         """Return the nearest place at which a robot has room, on this side of any wall."""
         room = floor.clearance(*goal)
         if room >= self.sizes.keep + 0.02:
             return goal
-        steps = np.arange(-_BESIDE, _BESIDE + 0.01, 0.03)
-        ring = sorted(
-            ((x, y) for x in steps for y in steps if math.hypot(x, y) <= _BESIDE),
-            key=lambda p: math.hypot(*p),
-        )
-        places = np.add(ring, goal)
-        clearances = floor.clearances(places)
-        for wanted in (self.sizes.keep + 0.02, self.sizes.least + 0.005):
-            for x, y in places[clearances >= wanted][:40].tolist():
-                if room and self.sizes.holds((x, y)) and floor.is_clear(goal, (x, y), 0.0):
-                    return (x, y)
-        return None
+        tight = goal if room >= self.sizes.least + 0.005 else None
+        for ring in np.arange(_RING, _BESIDE + 0.001, _RING).tolist():
+            angles = np.linspace(0.0, math.tau, math.ceil(math.tau * ring / _RING), endpoint=False)
+            places = np.add(goal, ring * np.column_stack([np.cos(angles), np.sin(angles)]))
+            yield 3 * LINE + 10.0 * len(places)
+            clearances = floor.clearances(places)
+            for k in np.argsort(-clearances, kind="stable")[:_TRIED].tolist():
+                place = (float(places[k, 0]), float(places[k, 1]))
+                enough = self.sizes.least + 0.005 if tight is None else self.sizes.keep + 0.02
+                if clearances[k] >= enough and self.sizes.holds(place):
+                    yield LINE
+                    if not floor.is_clear(goal, place, 0.0):
+                        continue
+                    if clearances[k] >= self.sizes.keep + 0.02:
+                        return place
+                    tight = place
+        return tight
 
     def _troubles(
         self, errand: Errand, track: Track, narrowing: Narrowing, floor: Floor
-    ) -> Steps[list[tuple[float, float]]]:
+    ) -> Work[list[tuple[float, float]]]:
         """Return from where to where along the way the formation cannot travel as one."""
         found, sizes, half = [], self.sizes, narrowing.file_length / 2
         for first, last in narrowing.stretches:
@@ -270,11 +289,12 @@ class Router:
                     and floor.clearances(places).min() >= sizes.least
                     and not self.clutter.blocks(places, sizes.comfort + 0.2)
                 )
-                yield
+                yield 2 * LINE
                 if not passes:
                     break
             if not passes:
                 found.append((max(first, 0.0), last))
+        yield 10 * LINE
         turned = track.course(0.0) if self._swarm.turn else errand.turned
         if not self._can_turn(floor, track.at(0.0), errand, errand.turned, turned):
             found.insert(0, (0.0, 0.0))

@@ -32,6 +32,9 @@ _Rows = list[list[float]]
 
 _PROBES = np.array([(x, y) for x in (-0.2, 0.0, 0.2) for y in (-0.2, 0.0, 0.2)])
 
+_MANY = 20
+"""Pieces near a point from which NumPy is faster than a loop."""
+
 _SPECK = 1e-3
 """The least radius of a point, in m. A piece without one would count as a face."""
 
@@ -87,9 +90,12 @@ class Floor:
 
     def clearance(self, x: float, y: float) -> float:
         """Return the distance to the nearest obstacle: 0 inside one, inf if there is none."""
-        faces, discs, boxes = self._nearby(math.floor(x / TILE), math.floor(y / TILE), 0.0)
+        i, j = math.floor(x / TILE), math.floor(y / TILE)
+        faces, discs, boxes = self._nearby(i, j, 0.0)
         if self._holds(x, y, (), boxes):
             return 0.0
+        if len(faces) + len(discs) > _MANY:
+            return max(float(distances(self._tiles.tile(0, i, j, 0.0), x, y).min()), 0.0)
         least = math.inf
         for ax, ay, ux, uy, length in faces:
             along = min(max((x - ax) * ux + (y - ay) * uy, 0.0), length)

@@ -17,7 +17,7 @@ from leader_selection.world.model import World
 from leader_selection.world.roadmap import Roadmap
 from leader_selection.world.smoothing import relax, spans, straighten, toll
 from leader_selection.world.space import HEADROOM, Space
-from leader_selection.world.work import Steps, Work, paced
+from leader_selection.world.work import Work
 
 _T = TypeVar("_T")
 Way = list[Point]
@@ -38,17 +38,6 @@ def finish(steps: Generator[object, None, _T]) -> _T:
         except StopIteration as stop:
             result: _T = stop.value
             return result
-
-
-def take_steps(steps: Steps[_T] | None, count: int) -> tuple[bool, _T | None]:
-    """Take up to `count` of the steps. Return whether they have now ended, and their result."""
-    try:
-        for _ in range(count):
-            if steps is not None:
-                next(steps)
-    except StopIteration as stop:
-        return True, stop.value
-    return False, None
 
 
 def plan(
@@ -77,14 +66,12 @@ def planning(
     wanted: float,
     bounds: Bounds | None = None,
     extra: ArrayLike | None = None,
-) -> Steps[Way | None]:
-    """Do `plan` in steps of a few milliseconds. Their number depends only on the arguments."""
+    elbow_room: float = _ELBOW_ROOM,
+) -> Work[Way | None]:
+    """Do `plan` in short pieces, which depend only on the arguments."""
     ends = a, b = (float(start[0]), float(start[1])), (float(goal[0]), float(goal[1]))
-    return paced(
-        _whole_way(
-            Space(floor, ends, radius, _comfort(radius, wanted), bounds, extra), a, b, wanted
-        )
-    )
+    space = Space(floor, ends, radius, _comfort(radius, wanted, elbow_room), bounds, extra)
+    return _whole_way(space, a, b, wanted)
 
 
 def prepared(floor: Floor, radius: float, wanted: float) -> Floor:
@@ -105,8 +92,8 @@ def prepared(floor: Floor, radius: float, wanted: float) -> Floor:
     return floor
 
 
-def _comfort(radius: float, wanted: float) -> float:
-    return max(wanted + 0.1, radius + _ELBOW_ROOM)
+def _comfort(radius: float, wanted: float, elbow_room: float = _ELBOW_ROOM) -> float:
+    return max(wanted + 0.1, radius + elbow_room)
 
 
 def _whole_way(space: Space, a: Point, b: Point, wanted: float) -> Work[Way | None]:

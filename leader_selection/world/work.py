@@ -16,12 +16,13 @@ Work = Generator[float, None, _T]
 LINE = 150.0
 """Microseconds that it takes to look along one short line among many obstacles."""
 
+
 _STEP = 2400.0
-"""Microseconds. The master takes three steps in a tick, which should stay under 10 ms."""
+"""Microseconds of work that an agent does in one tick."""
 
 
-def paced(work: Work[_T]) -> Steps[_T]:
-    """Do the work, and pause before a piece that no longer fits the step."""
+def paced(work: Work[_T], budget: float = _STEP) -> Steps[_T]:
+    """Do the work, and pause before a piece that no longer fits `budget` microseconds."""
     spent = 0.0
     while True:
         try:
@@ -29,7 +30,17 @@ def paced(work: Work[_T]) -> Steps[_T]:
         except StopIteration as stop:
             result: _T = stop.value
             return result
-        if spent and spent + cost > _STEP:
+        if spent and spent + cost > budget:
             spent = 0.0
             yield
         spent += cost
+
+
+def take_step(steps: Steps[_T] | None) -> tuple[bool, _T | None]:
+    """Take the next step. Return whether they have now ended, and their result."""
+    try:
+        if steps is not None:
+            next(steps)
+    except StopIteration as stop:
+        return True, stop.value
+    return False, None

@@ -14,6 +14,7 @@ from leader_selection.world.floor import Floor
 from leader_selection.world.model import Box, Circle, World
 from leader_selection.world.planner import finish, plan, planning, prepared, reachable, way_round
 from leader_selection.world.roadmap import Roadmap
+from leader_selection.world.work import paced
 from testbed.worlds import along, brute_clearance, cluttered, grid_of, two_rooms
 
 SQUARE = np.array([(-2.5, -2.5), (-2.5, 2.5), (2.5, 2.5), (2.5, -2.5)])
@@ -149,11 +150,11 @@ def test_a_large_map_takes_many_steps():
     blocked = np.zeros((600, 800), bool)
     blocked[:560, 400] = True
     steps = planning(Floor(World(grid_of(blocked))), (2, 2), (38, 2), 0.2, 1.0)
-    assert sum(1 for _ in steps) > 40
+    assert sum(1 for _ in paced(steps)) > 40
 
 
 def count(steps):
-    return sum(1 for _ in steps)
+    return sum(1 for _ in paced(steps))
 
 
 @pytest.mark.parametrize("seed", range(3))

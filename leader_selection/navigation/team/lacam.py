@@ -17,10 +17,10 @@ from random import Random
 
 from leader_selection.navigation.team.roadmap import Edge, Roadmap, bits
 from leader_selection.navigation.team.serial import Walk
-from leader_selection.world.work import Steps
+from leader_selection.world.work import Work
 
-_BATCH = 60
-"""Robots' moves that are tried in one step."""
+_TRY = 30.0
+"""Microseconds that one robot adds to the making of a configuration."""
 
 _Moves = list[tuple[int, int]]
 """Each robot that moves, and to where, in their order."""
@@ -39,12 +39,12 @@ class _Node:
 
 def lacam(
     roadmap: Roadmap, starts: Sequence[int], goals: Sequence[int], most: float = math.inf
-) -> Steps[list[Walk] | None]:
+) -> Work[list[Walk] | None]:
     """Return walks to the `goals`; None if there are none, or after `most` configurations."""
     distances, random, size = [], Random(0), len(starts)
     for goal in goals:
+        yield roadmap.sweep
         distances.append(roadmap.search(goal)[0])
-        yield
     if any(start not in own for start, own in zip(starts, distances, strict=True)):
         return None
     first = _Node(tuple(starts), [1e-6 * own[s] for s, own in zip(starts, distances, strict=True)])
@@ -70,8 +70,7 @@ def lacam(
                 waits = [wait % 1 if at == goal else wait + 1 for wait, at, goal in pairs]
                 known[places] = _Node(places, waits, node, step.moves)
                 stack.append(known[places])
-        if tries * size % _BATCH < size:
-            yield
+        yield _TRY * size
     return None
 
 

@@ -14,7 +14,7 @@ from leader_selection.navigation.team.serial import Walk, fill, park_and_fill
 from leader_selection.world.floor import Floor
 from leader_selection.world.grid import Point
 from leader_selection.world.planner import planning
-from leader_selection.world.work import LINE, Steps, Work, paced
+from leader_selection.world.work import LINE, Work
 
 _WIDTHS = (3.0, 7.0, 14.0)
 """Spacings for which the roadmap reaches round the starts and the goals, tried in turn."""
@@ -59,7 +59,7 @@ class Plan(NamedTuple):
     """Whether the robots end as near the goal as they can stand, and not in formation."""
 
 
-def plan(request: Request, floor: Floor, sizes: Sizes) -> Steps[Plan | None]:
+def plan(request: Request, floor: Floor, sizes: Sizes) -> Work[Plan | None]:
     """Return a plan that the validator accepts, or None."""
     ways, goal = [request.way], request.way[-1]
     for width in _WIDTHS:
@@ -72,6 +72,7 @@ def plan(request: Request, floor: Floor, sizes: Sizes) -> Steps[Plan | None]:
                 return None
             ways.append(way)
             roadmap, starts, centre, slots = yield from _roadmap(request, ways, floor, sizes, width)
+        yield 2 * roadmap.sweep
         costs, kinds = roadmap.search(centre)[0], request.kinds
         reach = (
             _ROUND_A_WALL * math.dist(goal, slot) + 2 * sizes.spacing for slot in request.slots
@@ -92,12 +93,12 @@ def plan(request: Request, floor: Floor, sizes: Sizes) -> Steps[Plan | None]:
                 roadmap, starts, _paired(roadmap, starts, goals), _MOST_CONFIGURATIONS
             )
         if walks is not None:
-            moves, ends = yield from paced(_straightened(roadmap, walks, request.starts))
+            moves, ends = yield from _straightened(roadmap, walks, request.starts)
             targets = [[roadmap.places[k] for k in own] for own in goals]
             for fault in validator.faults(moves, request.starts, targets, floor, request.radius):
                 if fault:
                     break
-                yield
+                yield 3 * LINE
             else:
                 return Plan(moves, ends, huddled)
     return None
@@ -105,19 +106,18 @@ def plan(request: Request, floor: Floor, sizes: Sizes) -> Steps[Plan | None]:
 
 def _roadmap(
     request: Request, ways: Sequence[Sequence[Point]], floor: Floor, sizes: Sizes, width: float
-) -> Steps[tuple[Roadmap, list[int], int, list[int]]]:
+) -> Work[tuple[Roadmap, list[int], int, list[int]]]:
     """Return it with the numbers of the starts, the centre's goal and the slots."""
     roadmap, goal = Roadmap(floor, sizes), request.way[-1]
+    yield 8 * LINE
     starts, slots = roadmap.add(request.starts, company=1), roadmap.add(request.slots, company=2)
     (centre,) = roadmap.add([goal])
-    yield
     for way in ways:
-        yield from paced(roadmap.add_way(way))
+        yield from roadmap.add_way(way)
     around = [*request.starts, *request.slots, goal]
-    yield from paced(roadmap.add_lattice(goal, around, width * sizes.spacing))
-    yield
-    yield from paced(roadmap.connect())
-    yield
+    yield from roadmap.add_lattice(goal, around, width * sizes.spacing)
+    yield from roadmap.connect()
+    yield roadmap.sweep
     return roadmap, starts, centre, slots
 
 

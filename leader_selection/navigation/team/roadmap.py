@@ -42,6 +42,8 @@ class Roadmap:
         self.clearances: list[float] = []
         self.edges: list[list[Edge]] = []
         self.floor, self.sizes = floor, sizes
+        self.sweep = 0.0
+        """The microseconds that one `search` takes."""
         self._on_a_way: set[int] = set()
         self._companies: list[int] = []
 
@@ -64,8 +66,10 @@ class Roadmap:
             reach = range(min(k + 8, len(points) - 1), k + 1, -1)
             k = next((j for j in reach if self._is_clear(points[k], points[j])), k + 1)
             kept.append(points[k])
-            yield LINE * (len(reach) and reach.start - k + 2)
-        self._on_a_way.update(self.add(kept))
+            yield LINE / 2 * (len(reach) and reach.start - k + 2)
+        for first in range(0, len(kept), 20):
+            yield 10 * LINE
+            self._on_a_way.update(self.add(kept[first : first + 20]))
 
     def add_lattice(self, origin: Point, around: Sequence[Point], radius: float) -> Work[None]:
         """Add the free places of a hexagonal lattice through `origin`, near those `around`."""
@@ -101,7 +105,7 @@ class Roadmap:
             near = np.flatnonzero(away <= _LONGEST * sizes.spacing + sizes.apart)
             ends = near[(near > a) & (away[near] <= _LONGEST * sizes.spacing)]
             tight = self.clearances[a] < sizes.keep + sizes.spacing
-            yield LINE / 2 + len(ends) * (20.0 + tight * LINE / 2)
+            yield LINE / 2 + len(ends) * (20.0 + tight * LINE / 3)
             ends = np.array([b for b in ends.tolist() if self._is_passable(a, b)], int)
             gaps = gaps_to_segments(places[near], here, places[ends])
             for b, row in zip(ends.tolist(), gaps, strict=True):
@@ -117,6 +121,7 @@ class Roadmap:
                 cost = float(away[b]) * self._toll(a, b)
                 self.edges[a].append(Edge(b, cost, needs & ~(1 << a)))
                 self.edges[b].append(Edge(a, cost, needs & ~(1 << b)))
+        self.sweep = 0.4 * sum(map(len, self.edges))
 
     def search(self, source: int, taken: int = 0) -> tuple[dict[int, float], dict[int, int]]:
         """Return the cost of each place that is in reach past those `taken`, and its parent."""

@@ -10,7 +10,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from leader_selection.navigation.team.roadmap import Roadmap, bits
-from leader_selection.world.work import Steps
+from leader_selection.world.work import Work
 
 _POCKET = 1.5
 """Spacings about a parking place that it may cut off. What lies further is needed by the others."""
@@ -25,27 +25,27 @@ class Walk(NamedTuple):
 
 def fill(
     roadmap: Roadmap, starts: Sequence[int], goals: Sequence[Collection[int]]
-) -> Steps[list[Walk] | None]:
+) -> Work[list[Walk] | None]:
     """Return walks that take each robot to one of its `goals`, or None if it finds none."""
     free = {goal for own in goals for goal in own}
+    yield roadmap.sweep
     ahead = roadmap.search(min(free))[0]
     left = sorted(range(len(starts)), key=lambda i: ahead.get(starts[i], 0.0))
     walks, placed = list[Walk](), 0
-    yield
     while left:
         for robot in left:
             others = [starts[i] for i in left if i != robot]
+            yield roadmap.sweep
             costs, parents = roadmap.search(starts[robot], placed | bits(others))
-            yield
             options = sorted(free & costs.keys() & set(goals[robot]), key=costs.__getitem__)
             goal = None
             for option in reversed(options):  # The furthest first, lest it be walled in.
+                yield roadmap.sweep / 2
                 if not others or {*others, *free - {option}} <= roadmap.flood(
                     others[-1], placed | 1 << option
                 ):
                     goal = option
                     break
-                yield
             if goal is not None:
                 walks.append(Walk(robot, _way_to(goal, parents)))
                 left.remove(robot)
@@ -59,11 +59,11 @@ def fill(
 
 def park_and_fill(
     roadmap: Roadmap, starts: Sequence[int], goals: Sequence[Collection[int]]
-) -> Steps[list[Walk] | None]:
+) -> Work[list[Walk] | None]:
     """Return the same by way of parking places, or None."""
     targets = {goal for own in goals for goal in own}
+    yield 2 * roadmap.sweep
     to_goal, from_start = roadmap.search(min(targets))[0], roadmap.search(starts[0])[0]
-    yield
     places = (to_goal.keys() & from_start.keys()) - targets
     parks: list[int] = []
     reach, pocket = set(to_goal), _POCKET * roadmap.sizes.spacing
@@ -72,8 +72,8 @@ def park_and_fill(
         taken = bits(chosen)
         if place not in reach or any(roadmap.crowds(place, park) for park in parks):
             continue
+        yield roadmap.sweep / 2
         hub = roadmap.flood(min(targets), taken)
-        yield
         cuts = any(
             math.dist(roadmap.places[k], roadmap.places[place]) > pocket for k in reach - hub
         )
