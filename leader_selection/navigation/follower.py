@@ -17,7 +17,7 @@ _PURSUIT = 1.1
 _GLIDE, _HEADWAY = 2.0, 1.0
 """Per second: the speed is at most this times the distance to the end, or to the cleared end."""
 
-_RESTS = 0.015
+_RESTS = 0.01
 """Metres from the end within which a robot stands."""
 
 _SHARP = 1.0

@@ -105,16 +105,13 @@ def test_the_group_waits_for_a_person_in_the_door_and_stops_on_a_stale_scan(monk
 
 
 @pytest.mark.slow
-def test_a_robot_behind_a_wall_finds_its_way_round_while_the_group_waits():
+def test_a_robot_behind_a_wall_comes_round_it_and_the_others_wait_at_the_goal():
     start = {"positions": [[0.4, 0], [-0.2, 0.5], [-0.2, -1.3]]}
-    wall, leads = [{"box": [[-1.5, 4.5], [-0.95, -0.85]]}], []
-
-    def watch(world, sample):
-        if sample.positions[2][1] < -0.9:
-            leads.append(sample.positions[0][0])
-
-    assert rooms.run(trip(wall, goal=(2, 0), start=start), watch).good
-    assert max(leads) < 1.0
+    wall, places = [{"box": [[-1.5, 4.5], [-0.95, -0.85]]}], []
+    scenario = trip(wall, goal=(2, 0), start=start)
+    outcome = rooms.run(scenario, lambda world, sample: places.append(sample.positions[0]))
+    assert (outcome.good, outcome.arrival < 45) == (True, True)
+    assert min(x for x, _, _ in places) > 0.3
 
 
 def test_where_there_is_no_way_the_group_stands_and_says_so():

@@ -97,7 +97,8 @@ def tangle(random):
     while len(moves) < 10:
         robot, to = random.randrange(4), (random.uniform(-0.3, 1.3), random.uniform(-0.3, 1.3))
         move = Move(robot, [places[robot], to])
-        if not next(faults([move], places, [], Floor(World()), APART / 2)):
+        ends = [[to if i == robot else place] for i, place in enumerate(places)]
+        if not any(faults([move], places, ends, Floor(World()), APART / 2)):
             moves.append(move)
             places[robot] = to
     return moves, starts, places
