@@ -12,6 +12,7 @@ from typing import NamedTuple
 from leader_selection.agent.group_velocity import GroupVelocity
 from leader_selection.agent.inbox import Shift
 from leader_selection.localisation.deviation import SCATTER
+from leader_selection.localisation.hearsay import tell
 from leader_selection.localisation.movers import SIGHT, Mover
 from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.navigation.bypass import Bypass
@@ -101,6 +102,8 @@ class Controller:
             self._motion = motion
         if self._broadcasts:
             self._tracker.hear(time, beacons)
+            if self._surroundings is not None:
+                self._surroundings.hearsay.hear(beacons)
             if motion is not None:
                 self._position, self._speed = motion.pose.position, self._drive.speed
 
@@ -253,7 +256,8 @@ class Controller:
 
     def _movers(self) -> Sequence[Mover]:
         """Return what moves. Without beacons, the swarm's own robots would pass for people."""
-        return self._surroundings.movers() if self._surroundings and self._broadcasts else ()
+        around = self._surroundings
+        return around.movers(self._time) if around and self._broadcasts else ()
 
     def _dodges(self, desired: Vector) -> bool:
         """Return whether someone walks so near that this is no time to turn on the spot."""
@@ -321,6 +325,8 @@ class Controller:
     def _compose(self, turn: int) -> Beacon:
         speed = max(self._speed, self._drive.speed)
         beacon = compose(self._config, self._motion, self._tracker, speed, turn, held=self._held)
+        if self._surroundings and (seen := self._surroundings.walkers_in_sight()):
+            beacon = beacon._replace(walkers=tell(seen, complex(*beacon.position[:2])))
         return self._filters.sign(beacon) if self._filters else beacon
 
     def _let_go(self) -> None:

@@ -24,6 +24,9 @@ SIGHT = 5.5
 WALKING = 0.2
 """The speed in m/s under which a thing stands."""
 
+_FRESH = 0.3
+"""Seconds for which a sighting is the best that is known of a walker."""
+
 _PERIOD = 0.17
 """Seconds between two looks while nothing is followed: every other scan of 10 Hz, all of 5 Hz."""
 
@@ -135,6 +138,14 @@ class Movers:
             Mover(track.at(time), track.velocity, track.radius)
             for track in self._tracks
             if track.velocity and time - track.moved_at >= MEMORY
+        ]
+
+    def in_sight(self, time: float) -> list[Mover]:
+        """Return those of `at` that walk, and were just seen."""
+        return [
+            Mover(track.at(time), track.velocity, track.radius)
+            for track in self._tracks
+            if track.velocity and time - track.moved_at < MEMORY and time - track.seen_at < _FRESH
         ]
 
     def explain(self, points: NDArray[np.float64]) -> NDArray[np.bool_]:

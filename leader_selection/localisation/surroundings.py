@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from leader_selection.localisation.hearsay import Hearsay
 from leader_selection.localisation.movers import Mover, Movers
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
@@ -49,6 +50,7 @@ class Surroundings:
         self.problem: Cause | None = None
         """Why the robot must not move, if so."""
         self.blind_behind = False
+        self.hearsay = Hearsay()
         self._movers = Movers(self.floor, config.robot.pose_noise)
         self._robot = config.robot
         self._model = model
@@ -96,9 +98,15 @@ class Surroundings:
         """Return which of these echoes are from things that move, or lately did."""
         return self._movers.explain(points)
 
-    def movers(self) -> list[Mover]:
-        """Return those things, as they should be by now, and any that may just have appeared."""
-        return self._movers.at(self._model.time) + self._movers.glimpsed(self._model.time)
+    def movers(self, run_time: float) -> list[Mover]:
+        """Return those things, any that may just have appeared, and those that others see."""
+        now = self._model.time
+        told = self.hearsay.besides(self.walkers_in_sight(), run_time)
+        return self._movers.at(now) + self._movers.glimpsed(now) + told
+
+    def walkers_in_sight(self) -> list[Mover]:
+        """Return those that surely walk, and were just seen."""
+        return self._movers.in_sight(self._model.time)
 
     def standing(self) -> list[Disc]:
         """Return the last scan's other echoes, as discs without a radius."""

@@ -51,6 +51,9 @@ _SWERVE = 0.25
 _AWAY = 0.3
 """The cosine by which a direction must lead away from them, as their place is not exact."""
 
+_SETS_OFF = 0.2
+"""Metres between the bodies under which a robot that stands lets a walker go by first."""
+
 _CREEP = 0.1
 """The least speed, in m/s, at which a direction is tried for a touch."""
 
@@ -98,7 +101,9 @@ class GivingWay:
         for place, velocity, radius in self._walkers:
             apart = place + (velocity - way * max(self._speed, _CREEP)) * times
             touching = apart[abs(apart) < own.radius + radius + _TOUCH + _SWERVE * times]
-            if ((touching * way.conjugate()).real > -_AWAY * abs(touching)).any():
+            near = own.radius + radius + _SETS_OFF * (self._speed < _CREEP)
+            toward = (touching * way.conjugate()).real > -_AWAY * abs(touching)
+            if abs(place) < near or toward.any():
                 return False
         return True
 

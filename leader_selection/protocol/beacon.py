@@ -4,11 +4,17 @@ import math
 from typing import NamedTuple
 
 from leader_selection.protocol.config import AgentConfig
-from leader_selection.protocol.screening import FOREIGN, LARGEST
+from leader_selection.protocol.screening import FOREIGN, LARGEST, vectors_fault
 from leader_selection.theory.vectors import ZERO, Vector
 
 UNKNOWN, APART, LINKED = range(3)
 """The values of `Beacon.links`."""
+
+MOST_WALKERS = 2
+"""In one beacon."""
+
+_WIDEST_WALKER = 2.0
+"""A radius in m that no scan's track comes near."""
 
 
 class Beacon(NamedTuple):
@@ -41,6 +47,8 @@ class Beacon(NamedTuple):
     """If its pose is in doubt: from `position` to where its commands would have taken it."""
     overdue: int = 0
     """Under `on-change`, 1 + the index of an agent that is asked to send; else 0."""
+    walkers: tuple[Vector, ...] = ()
+    """Those nearest to the sender that its scans show: of each, (x, y, radius) and the velocity."""
 
 
 def fault(beacon: Beacon, config: AgentConfig) -> str | None:
@@ -56,8 +64,15 @@ def fault(beacon: Beacon, config: AgentConfig) -> str | None:
     numbers = (b.time, b.speed, b.urgency, b.silent_speed, b.spread)
     if not math.hypot(*numbers, *position, *other, *b.ahead, *b.astray) < LARGEST:
         return "it holds a number that is not finite, or absurdly large"
+    if b.walkers and not _are_walkers(b.walkers):
+        return "one of its walkers has no velocity, or no plausible place or size"
     if b.speed < 0.0 or b.silent_speed < 0.0 or b.spread < 0.0:
         return "it holds a negative speed or distance"
     if swarm.dimension == 2 and (position[2] or other[2] or b.ahead[2] or b.astray[2]):
         return "it has a z component, but the swarm has dimension 2"
     return None
+
+
+def _are_walkers(rows: tuple[Vector, ...]) -> bool:
+    sized = len(rows) % 2 == 0 and len(rows) <= 2 * MOST_WALKERS and not vectors_fault(rows, 3)
+    return sized and all(0.0 < radius < _WIDEST_WALKER for _, _, radius in rows[::2])

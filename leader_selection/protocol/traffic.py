@@ -16,7 +16,7 @@ from leader_selection.vehicle.fleet import beacon_ticks
 
 SIZES = {
     "State": 704,
-    "Beacon": 176,
+    "Beacon": 180,
     "Status": 264,
     "RunControl": 184,
     "Announcement": 76,

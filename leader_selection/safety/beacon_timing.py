@@ -2,8 +2,8 @@
 
 The guarantees do not depend on it, since a robot is given a berth that grows with the age of its
 beacon. But that berth must not hinder anyone. So beacons keep their full rate while a robot is
-close enough for it to matter, or near the edge of the range, and while this one is blocked or
-changes its speed. Otherwise one goes out per heartbeat.
+close enough for it to matter, or near the edge of the range, and while this one is blocked,
+changes its speed or sees someone walk. Otherwise one goes out per heartbeat.
 """
 
 import math
@@ -57,6 +57,7 @@ class BeaconTiming:
             or asked
             or late
             or beacon.urgency
+            or beacon.walkers
             or self._waited >= heartbeat
             or beacon.time - sent.time > (heartbeat + 0.5) * self._swarm.tick
             or self._has_changed(beacon, sent, noise)
