@@ -1,6 +1,6 @@
 # Every agent to every other, about 20 times a second, where the scenario has
-# safety.avoid_collisions or graph.range. It stands for a proximity sensor:
-# the safety filters and neighbour discovery read it, and the laws never do.
+# safety.avoid_collisions, graph.range or robots.sightings. It stands for a proximity sensor:
+# the safety filters, neighbour discovery and the filter of sightings read it, and the laws never do.
 
 uint32 swarm                # fingerprint of the sender's configuration
 uint32 sender               # agent index
@@ -19,3 +19,4 @@ float64 spread              # m by which it may stray from that straight way
 float64[3] astray           # m, world axes: if its pose is in doubt, to its place by dead reckoning; else 0
 uint32 overdue              # under network.send: on-change, 1 + the index of an agent that is asked to send; else 0
 geometry_msgs/Point[] walkers  # up to two people whom its scans show: of each, (x, y, radius) in m, world frame, then the velocity in m/s
+uint8[] sightings           # the sender's odometry and what it saw, as docs/network.md lays out; empty without robots.sightings

@@ -22,3 +22,5 @@ bool steered         # Likewise: an operator has taken over from the scenario's 
 float64[3] scanner   # m, world frame: where the lidar was at the scan that sectors sums up
 float64 standoff     # m by which the robot keeps farther from an echo than from a mapped wall
 uint8[] sectors      # The nearest echo in each 2 degrees, as docs/network.md lays out; or empty
+float64 uncertainty  # m within which its true place in the group lies, by sightings; 0 if it needs none
+uint8[] sees         # The indices of the robots that it sees, two bytes each, the low one first

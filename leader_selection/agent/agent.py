@@ -16,6 +16,8 @@ from leader_selection.agent.reporter import Reporter
 from leader_selection.agent.sending import Sending
 from leader_selection.localisation.deviation import SCATTER
 from leader_selection.localisation.senses import Senses
+from leader_selection.localisation.sightings.doubt import Stage
+from leader_selection.localisation.sightings.senses import SightedSenses
 from leader_selection.parts import PartError
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
@@ -59,7 +61,8 @@ class Agent:
         self._draft = SimpleNamespace(**State._field_defaults, incarnation=incarnation, sequence=-1)
         """The next state. Filled in by name like this, it costs a third of a call with keywords."""
         self._draft.swarm, self._draft.sender = swarm.fingerprint, config.index
-        self.senses = Senses(config)
+        self._sighted = SightedSenses(config, self.knowledge.clock) if swarm.has_sightings else None
+        self.senses = self._sighted or Senses(config)
         self._controller = Controller(config, self.senses.surroundings)
         self._paper = swarm.law.name == PAPER_LAW
         self._law = paper.law if self._paper else own.OwnLaw(swarm.law, swarm.dimension)
@@ -91,6 +94,9 @@ class Agent:
         beacons = known.receive(now, inbox)
         if inbox.controls:
             self.succession.retune(known.tuned)
+        if (sighted := self._sighted) is not None:
+            restarted = known.joined_at is not None
+            sighted.hear(now, beacons, inbox.scan, inbox.detections, restarted=restarted)
         try:
             held = self._sense(now, pose, beacons, inbox.scan)
         except PartError as error:
@@ -133,12 +139,17 @@ class Agent:
         problem, warning = held or steering.problem, self.succession.problem or steering.warning
         status = self._reporter.status(state, problem, warning, steering.behind)
         announcement = self._reporter.announcement(state)
+        news: State | None = state
         if self._sending is None:
-            return Output(steering.command, state, announcement, status, controller.beacon())
-        noise = self.senses.check.deviation.noise
-        news = self._sending.select(state, clock.uptime, known.neighbours, noise)
-        beacon = controller.beacon_on_change(self._sending.heartbeat, noise)
-        return Output(steering.command, news, announcement, status, beacon)
+            beacon = controller.beacon()
+        else:
+            noise = self.senses.check.deviation.noise
+            news = self._sending.select(state, clock.uptime, known.neighbours, noise)
+            beacon = controller.beacon_on_change(self._sending.heartbeat, noise)
+        command = steering.command
+        if sighted is not None:
+            command, beacon = sighted.correction.undo(command), sighted.sign(beacon)
+        return Output(command, news, announcement, status, beacon)
 
     def _sense(
         self, now: float, pose: Pose | None, beacons: Sequence[Beacon], scan: Scan | None
@@ -211,11 +222,15 @@ class Agent:
         self, correction: Vector, around: Neighbourhood, *, free: bool, leading: bool
     ) -> Steering:
         known, senses, controller = self.knowledge, self.senses, self._controller
-        step, check = known.clock.step, senses.check
+        step, check, sighted = known.clock.step, senses.check, self._sighted
+        if sighted is not None:
+            controller.speed_limit = sighted.speed_limit
         if not free:
             steering = controller.halt()
         elif check.doubted:
             steering = controller.brake(step)
+        elif sighted is not None and sighted.doubt.stage in (Stage.PLACING, Stage.STANDING):
+            steering = controller.brake(step)._replace(problem=sighted.doubt.cause)
         elif known.path:
             steering = controller.drive(step, *known.path, check.stillness.dead_band)
             check.loose += controller.pulses.loose

@@ -78,9 +78,12 @@ class Controller:
         self._stand_in = ZERO  # The p̃ that the laws see while the robot is on a bypass.
         self._rate = ZERO
         unlimited = fleet.speed == fleet.acceleration == math.inf
+        unlimited &= not swarm.has_sightings
         self.plain = unlimited and self._drive.direct and not (self._filters or fleet.look_ahead[1])
         """Whether the laws' velocity is the command: no limit, filter or wheel stands between."""
-        self._broadcasts = swarm.safety.avoid_collisions or swarm.range is not None
+        self.speed_limit: float | None = None
+        """One that holds for now, below the robot's own."""
+        self._broadcasts = swarm.uses_beacon
         self._beacon_ticks = fleet.beacon_ticks
         self._timing = BeaconTiming(config, fleet, self._tracker)
         self._ticks = 0
@@ -226,6 +229,8 @@ class Controller:
         motion, filters, drive = self._motion, self._filters, self._drive
         if drive.on_floor:
             desired = (desired[0], desired[1], 0.0)
+        if self.speed_limit is not None:
+            desired, feedforward = (clip(v, self.speed_limit) for v in (desired, feedforward))
         frame, free_path = feedforward, filters.free_path if filters else None
         if filters is not None:
             desired = clip(desired, self._own.speed)

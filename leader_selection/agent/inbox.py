@@ -19,6 +19,7 @@ from leader_selection.protocol.messages import (
     Tuning,
 )
 from leader_selection.protocol.orders import OrderBook
+from leader_selection.protocol.sightings import Detections
 from leader_selection.protocol.tuning import tuned
 from leader_selection.theory.vectors import ZERO, Vector, add
 from leader_selection.world.scan import Scan
@@ -61,6 +62,7 @@ class Inbox(NamedTuple):
     controls: Sequence[RunControl] = ()
     beacons: Sequence[Beacon] = ()
     scan: Scan | None = None
+    detections: Detections | None = None
 
 
 class Knowledge:

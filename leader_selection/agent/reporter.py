@@ -8,6 +8,7 @@ from leader_selection.localisation.summary import Summariser, Summary
 from leader_selection.protocol.causes import Cause, Code, sentences, spoken
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import Announcement, State, Status
+from leader_selection.protocol.sightings import pack_robots
 
 _STATUS_PERIOD = 0.5
 _ANNOUNCEMENT_PERIOD = 0.1
@@ -66,6 +67,7 @@ class Reporter:
         self._reported, self._reported_at = news, now
         code, text = spoken(problem)
         warnings = [w for w in (warning, *self._warnings(), known.drops.cause) if w]
+        uncertainty, sees = self._senses.sighted()
         return Status(
             swarm=state.swarm,
             sender=state.sender,
@@ -89,6 +91,8 @@ class Reporter:
             scanner=scanner,
             standoff=standoff,
             sectors=sectors,
+            uncertainty=uncertainty,
+            sees=pack_robots(sees),
         )
 
     def _warnings(self) -> list[Cause]:

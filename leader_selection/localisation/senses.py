@@ -1,6 +1,7 @@
 """All that an agent knows of its own robot, from its poses and from the commands sent to it."""
 
 import math
+from collections.abc import Sequence
 
 from leader_selection.localisation.deviation import SCATTER
 from leader_selection.localisation.locator import Locator
@@ -119,6 +120,10 @@ class Senses:
         if off := math.hypot(*self._off_start(position)):
             notes.append(Cause(Code.OFF_START, (place, off)))
         return notes
+
+    def sighted(self) -> tuple[float, Sequence[int]]:
+        """Return its uncertainty in m, and the robots that it sees, if it goes by sightings."""
+        return 0.0, ()
 
     def _off_start(self, position: Vector) -> Vector:
         """Return the way from a start that the user wrote, if it is long. A drone may be above."""

@@ -51,8 +51,8 @@ class Surroundings:
         """Why the robot must not move, if so."""
         self.blind_behind = False
         self.hearsay = Hearsay()
-        self._movers = Movers(self.floor, config.robot.pose_noise)
         self._robot = config.robot
+        self._movers = self._new_movers()
         self._model = model
         self._timeout = max(SCAN_TIMEOUT, config.robot.pose_timeout)
         self._scanned_at: float | None = None
@@ -115,6 +115,13 @@ class Surroundings:
         points = self.sweep.points
         return [(x, y, 0.0) for x, y in points[~self.moving(points)].tolist()]
 
+    def _new_movers(self) -> Movers:
+        return Movers(self.floor, self._robot.pose_noise)
+
+    def _driven_since(self, time: float) -> Vector:
+        travelled = self._model.travelled
+        return subtract(travelled.at(self._model.time), travelled.at(time))
+
     def _short(self, nearer: float) -> float:
         """Return how far short of an echo the fence stands, if the scanner is `nearer` to it.
 
@@ -135,12 +142,12 @@ class Surroundings:
             side = "old" if age > 0 else "ahead of this computer's clock"
             return Cause(Code.SCAN_STAMP, (abs(age), side))
         self._scanned_at = then = model.time - max(age, 0.0)
-        back = subtract(model.travelled.at(then), model.travelled.at(model.time))
-        centre = add(pose.position, back)
-        heading = pose.heading + (back[2] / LEVER if model.steers else 0.0)
+        driven = self._driven_since(then)
+        centre = subtract(pose.position, driven)
+        heading = pose.heading - (driven[2] / LEVER if model.steers else 0.0)
         if scan.mount not in (None, self._mount):  # What it saw until now was misplaced.
             self._mount, self.echoes = scan.mount or self._mount, Echoes(robot.scan.blind)
-            self._movers = Movers(self.floor, self._robot.pose_noise)
+            self._movers = self._new_movers()
         scan = seen_from_above(scan, self._mount)
         self._sensor = rotate((self._mount.x, self._mount.y, 0.0), heading)
         x, y, _ = add(centre, self._sensor)

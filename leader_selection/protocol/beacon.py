@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.screening import FOREIGN, LARGEST, vectors_fault
+from leader_selection.protocol.sightings import is_whole
 from leader_selection.theory.vectors import ZERO, Vector
 
 UNKNOWN, APART, LINKED = range(3)
@@ -18,7 +19,7 @@ _WIDEST_WALKER = 2.0
 
 
 class Beacon(NamedTuple):
-    """Where an agent is. Only the safety filters and neighbour discovery read it."""
+    """Where an agent is. The safety filters, neighbour discovery and sightings read it."""
 
     swarm: int
     sender: int
@@ -49,6 +50,8 @@ class Beacon(NamedTuple):
     """Under `on-change`, 1 + the index of an agent that is asked to send; else 0."""
     walkers: tuple[Vector, ...] = ()
     """Those nearest to the sender that its scans show: of each, (x, y, radius) and the velocity."""
+    sightings: bytes = b""
+    """Its odometry and what it saw, as `protocol.sightings` packs them; or empty."""
 
 
 def fault(beacon: Beacon, config: AgentConfig) -> str | None:
@@ -61,6 +64,8 @@ def fault(beacon: Beacon, config: AgentConfig) -> str | None:
         return "it names an agent that this swarm does not have"
     if len(position) != 3 or len(other) != 3 or len(b.ahead) != 3 or len(b.astray) != 3:
         return "one of its arrays has the wrong size"
+    if b.sightings and not is_whole(b.sightings):
+        return "its sightings are cut short"
     numbers = (b.time, b.speed, b.urgency, b.silent_speed, b.spread)
     if not math.hypot(*numbers, *position, *other, *b.ahead, *b.astray) < LARGEST:
         return "it holds a number that is not finite, or absurdly large"

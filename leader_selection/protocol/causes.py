@@ -89,6 +89,19 @@ class Code(str, Enum):
     )
     BAD_SCAN = "bad_scan", "bad scan: {}"
 
+    # Its sightings of the other robots.
+    NO_SIGHTING = "no_sighting", "it has seen no other robot for {:.0f} s{}"
+    AMBIGUOUS_SIGHTING = (
+        "ambiguous_sighting",
+        (
+            "for {:.0f} s it could not tell which of the things that it sees are the other robots; "
+            "clear the floor round them, or check that they stand where they believe"
+        ),
+    )
+    SIGHTING_STAMP = "sighting_stamp", f"stale sightings: {_CLOCKS}"
+    UNSEEN = "unseen", "no other robot has seen it for {:.0f} s"
+    NO_CORRECTION = "no_correction", "its agent has restarted, and waits to be told where it is"
+
     # The motion check.
     FALLEN = "fallen", f"it has fallen or is sinking: check its battery and its motors{_RESTART}"
     TURNS_WRONG_WAY = (
@@ -195,6 +208,7 @@ class Code(str, Enum):
             "not turned or mirrored"
         ),
     )
+    SLOWED = "slowed", "it slows down, as {}"
     DROPPED = "dropped", "{}"
     DRIVER = "driver", "{}"
 

@@ -65,6 +65,8 @@ class SwarmConfig:
     """The most ticks between two states of an agent. Only `on-change` makes it more than one."""
     max_weight: float = 1.0
     """That of the heaviest edge. No λ_{2,l} exceeds it."""
+    has_sightings: bool = False
+    """Whether any robot looks out for the others."""
 
     def heartbeat_at(self, loss: float) -> int:
         """Return the most ticks between two messages, if links lose the share `loss` of them."""
@@ -79,6 +81,11 @@ class SwarmConfig:
     def quiet(self) -> float:
         """The seconds by which `on-change` may lengthen a healthy agent's silence."""
         return (self.heartbeat - 1) * self.tick
+
+    @property
+    def uses_beacon(self) -> bool:
+        """Whether the agents broadcast their positions."""
+        return self.safety.avoid_collisions or self.range is not None or self.has_sightings
 
     @property
     def reshapes(self) -> bool:
@@ -159,6 +166,7 @@ def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
         assign=scenario.assign,
         law=scenario.law,
         heartbeat=heartbeat_ticks(scenario),
+        has_sightings=scenario.has_sightings,
     )
     return tuple(
         AgentConfig(

@@ -30,6 +30,7 @@ MAY_DIFFER = frozenset(
         "robots.pose.frame_id",
         "robots.pose.child_frame_id",
         "robots.scan.topic",
+        "robots.sightings.topic",
         # What is only simulated. Delay and jitter are not: the filters reckon with them.
         "faults",
         "network.loss",

@@ -190,6 +190,10 @@ class Status(NamedTuple):
     """How much farther the robot keeps from an echo than from a mapped wall."""
     sectors: bytes = b""
     """As `protocol.sectors` packs them; empty in a status that brings no scan."""
+    uncertainty: float = 0.0
+    """Metres within which its true place in the group lies, by sightings; 0 if it needs none."""
+    sees: bytes = b""
+    """The robots that it sees, as `protocol.sightings.pack_robots` has them."""
 
     @property
     def hold(self) -> Cause | None:

@@ -21,6 +21,7 @@ from leader_selection.protocol.messages import (
     Tuning,
 )
 from leader_selection.protocol.sectors import SUMMARY_BYTES
+from leader_selection.protocol.sightings import unpack_robots
 from leader_selection.scenario.sections.strategies import BUILT_IN
 from leader_selection.theory.vectors import Vector
 
@@ -153,6 +154,10 @@ def status_fault(status: Status, swarm: SwarmConfig) -> str | None:
         return _WRONG_SIZE
     if not 0.0 <= status.standoff <= max(swarm.robots[status.sender].radius, _SMALL_STANDOFF):
         return "its standoff is negative, or more than its robot's radius"
+    if not 0.0 <= status.uncertainty < LARGEST:
+        return _NOT_FINITE
+    if status.sees and max(unpack_robots(status.sees), default=swarm.size) >= swarm.size:
+        return _UNKNOWN_AGENT
     return _tuning_fault(status.tuning, swarm)
 
 

@@ -55,6 +55,7 @@ class Chunk(NamedTuple):
     held: Sequence[Mapping[int, Cause]]
     ways: Sequence[tuple[Vector, ...]]
     problems: Sequence[Cause | None]
+    slots: Array
 
     def error(self, name: str) -> Array:
         """Return that field of `Errors`, at each tick."""
@@ -106,6 +107,7 @@ def measure_chunk(samples: Sequence[Sample], k_n: float) -> Chunk:
         held=columns["held"],
         ways=columns["way"],
         problems=columns["problem"],
+        slots=slots,
     )
 
 

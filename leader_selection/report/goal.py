@@ -11,6 +11,7 @@ from leader_selection.protocol.causes import Cause, Code, sentences
 from leader_selection.protocol.messages import Progress
 from leader_selection.report.incidents import Trouble
 from leader_selection.report.sample import Sample
+from leader_selection.report.shape import shape_errors
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.theory.metric import Array, squared_lengths
 from leader_selection.theory.vectors import Vector, add, mean, subtract
@@ -92,16 +93,19 @@ class Goal:
         worst = int(distances.argmax())
         return {"name": self._scenario.names[worst], "distance": float(distances[worst])}
 
-    def shape_error(self) -> float:
-        """Return the live robots' last formation error, from the shape that the goal asks for.
+    def final_errors(self) -> tuple[float, float]:
+        """Return the live robots' last formation error and shape error, by the goal's places.
 
         On the way the slots go where the robots can, so the error from them hides a straggler.
         """
         sample = self._last
         if sample is None or not self._aim.places or self._dropped or not any(sample.alive):
-            return 0.0
-        misses = self._final_misses(sample)[np.array(sample.alive)]
-        return math.sqrt(squared_lengths(misses - misses.mean(axis=0)).mean())
+            return 0.0, 0.0
+        alive = np.array(sample.alive)
+        misses = self._final_misses(sample)[alive]
+        positions, places = (np.array([x], float) for x in (sample.judged, self._aim.places))
+        shape = float(shape_errors(positions, places, alive[None])[0])
+        return math.sqrt(squared_lengths(misses - misses.mean(axis=0)).mean()), shape
 
     def _final_misses(self, sample: Sample) -> Array:
         places = self._aim.places if self._aim.places and not self._dropped else sample.slots

@@ -15,6 +15,7 @@ from leader_selection.report.errors import Chunk
 from leader_selection.report.goal import Goal
 from leader_selection.report.incidents import IncidentLog, Trouble
 from leader_selection.report.sample import Sample
+from leader_selection.report.shape import ShapeError
 from leader_selection.scenario.model import Scenario
 
 _DISCOVERY = 5.0
@@ -36,6 +37,7 @@ class Outcome:
 
     def __init__(self, scenario: Scenario, *, live: bool) -> None:
         self.goal = Goal(scenario)
+        self.shape = ShapeError()
         self.steered = bool(scenario.reference.waypoints)
         """Whether the reference ever came from waypoints or an operator."""
         self._names = scenario.names
@@ -66,6 +68,7 @@ class Outcome:
         if any(len(sample.truth) for sample in samples):
             positions = np.array([sample.judged for sample in samples], float)
         self._contacts.add(chunk.times, positions, true=true or not self._live)
+        self.shape.add(positions, chunk.slots, chunk.alive)
 
     def incidents(self) -> list[dict[str, Any]]:
         """Return those so far."""

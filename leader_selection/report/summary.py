@@ -61,9 +61,9 @@ class Summariser:
         end = self._time + 1.0 / scenario.rate if self._ticks else 0.0
         settling = self._settling.mean(end)
         steered = outcome.steered or _cut_short(settling, self._settling.changes, end)
-        final = self._formation.final
+        final, shape = self._formation.final, outcome.shape.final
         if scenario.world or scenario.safety.avoid_obstacles:  # There the slots give way.
-            final = max(final, outcome.goal.shape_error())
+            final, shape = map(max, (final, shape), outcome.goal.final_errors())
         return {
             "format": FORMAT,
             **outcome.close(),
@@ -76,6 +76,8 @@ class Summariser:
             "final_formation_error": _finite(final),
             "mean_formation_error": _finite(self._formation.mean),
             "max_formation_error": _finite(max(self._formation.greatest, final)),
+            "final_shape_error": _finite(shape),
+            "max_shape_error": _finite(max(outcome.shape.greatest, shape)),
             "straggler": outcome.goal.straggler(),
             "settling_time": None if settling is None or steered else round(settling, 9),
             "unsettled": 0 if steered else self._settling.unsettled,

@@ -12,6 +12,7 @@ import yaml
 from leader_selection.scenario.model import OFFSET_UNITS, Edges, Fault, Law, Scenario, namespace
 from leader_selection.scenario.reading.keys import VERSION
 from leader_selection.scenario.reading.limits import TEXT_LENGTH
+from leader_selection.scenario.sections.sightings import write_sensing
 from leader_selection.theory.graphs import FIXED_TYPES, named_graph
 from leader_selection.theory.vectors import Vector
 from leader_selection.vehicle.robot import ScanLink
@@ -170,16 +171,22 @@ def _robots(scenario: Scenario) -> dict[str, Any]:
     spaces = [namespace(name) for name in scenario.names]
     robots = [asdict(robot) for robot in scenario.robots]
     has_traits = any(robot.traits for robot in scenario.robots)
+    kinds = {robot.actual for robot in scenario.robots}
     for robot, given in zip(robots, scenario.robots, strict=True):
         robot["actual"]["drift"] = robot["actual"]["drift"][: scenario.dimension]
         robot["scan"] = given.scan and _scan(given.scan)
+        write_sensing(robot, given, kinds)
         if not has_traits:
             del robot["traits"]
-    alike = len({robot["scan"] is None for robot in robots}) == 1
-    scans = [] if alike else [robot.pop("scan") for robot in robots]
+    unlike = {}  # Sections that only some robots have, or with other keys, go with each robot.
+    for key in ("scan", "sightings", "outline"):
+        forms = {tuple(robot[key] or ()) for robot in robots}
+        if len(forms) > 1 or (forms == {()} and key != "scan"):
+            unlike[key] = [robot.pop(key) for robot in robots]
     fleet, own = _split(robots, spaces)
-    for keys, scan in zip(own, scans, strict=False):
-        keys.update({"scan": scan} if scan else {})
+    for key, sections in unlike.items():
+        for keys, section in zip(own, sections, strict=True):
+            keys.update({key: section} if section else {})
     each = {name: keys for name, keys in zip(scenario.names, own, strict=True) if keys}
     return {**fleet, "each": each} if each else fleet
 

@@ -42,6 +42,7 @@ from leader_selection.scenario.sections.layout import (
 )
 from leader_selection.scenario.sections.own_parts import placed, read_law
 from leader_selection.scenario.sections.robots import check_drifts, read_robots
+from leader_selection.scenario.sections.sightings import check_planar
 from leader_selection.scenario.sections.strategies import find_strategy
 from leader_selection.scenario.sections.timing import (
     DURATION,
@@ -130,6 +131,7 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
     robots = read_robots(root["robots"], agents, tick, "world" if world.map is None else "map")
     dimension = read_dimension(root, robots)
     check_drifts(root["robots"], dimension)
+    check_planar(root["robots"], robots, dimension)
     safety = read_safety(root, dimension)
     add_starts(root, places, dimension, safety)
     offsets = read_formation(root, agents, dimension, robots, safety)

@@ -278,4 +278,14 @@ class Scenario:
     @property
     def uses_beacon(self) -> bool:
         """Whether the agents broadcast their positions."""
-        return self.safety.avoid_collisions or self.graph.range is not None
+        return self.safety.avoid_collisions or self.graph.range is not None or self.has_sightings
+
+    @property
+    def has_sightings(self) -> bool:
+        """Whether any robot looks out for the others."""
+        return any(robot.sightings for robot in self.robots)
+
+    def reads_scan(self, index: int) -> bool:
+        """Return whether that robot's agent has a lidar, and a use for it."""
+        robot = self.robots[index]
+        return robot.scan is not None and (self.safety.avoid_obstacles or robot.sights_by("scan"))

@@ -5,6 +5,7 @@ from collections import deque
 from random import Random
 
 from leader_selection.scenario.model import EPSILON
+from leader_selection.sim.odometer import Odometer
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, rotate, scale, subtract
 from leader_selection.vehicle.motion import Command, Pose
 from leader_selection.vehicle.robot import Robot
@@ -23,8 +24,8 @@ class Body:
     """
 
     def __init__(self, robot: Robot, position: Vector, heading: float, random: Random) -> None:
-        self.position = position
-        self.heading = heading
+        """`position` and `heading` are where it is meant to start."""
+        self.position, self.heading = robot.actual.put_down(position, heading)
         self.stuck = False
         """While set, it stands, whatever it is told."""
         self.powerless = False
@@ -38,6 +39,8 @@ class Body:
         self._drift = actual.drift
         self._random = random
         self.steers = robot.kinematics.steers
+        odometer = Odometer(actual.odometry, position, heading, steers=self.steers)
+        self._odometer = odometer if actual.drifts else None
         # These three are in the body frame for a robot that steers, else in the world frame.
         self._target = ZERO
         self._ramped = ZERO
@@ -64,6 +67,8 @@ class Body:
             velocity, turn_rate, heading = Command()
         if self.steers:
             velocity = (rotate(velocity, -heading)[0], 0.0, 0.0)
+        elif self._odometer:  # Its driver knows the world's axes only by its odometry.
+            velocity = rotate(velocity, self.heading - self._odometer.heading)
         if robot.max_turn_rate is not None:
             turn_rate = max(-robot.max_turn_rate, min(turn_rate, robot.max_turn_rate))
         if math.hypot(*velocity) < self._dead_band:
@@ -87,7 +92,8 @@ class Body:
 
     def measure(self, now: float) -> Pose:
         """Return the pose that its sensor gives at `now`, on the agent's clock."""
-        position, heading, noise = self.position, self.heading, self._robot.pose_noise
+        source = self._odometer or self
+        position, heading, noise = source.position, source.heading, self._robot.pose_noise
         if self._pose_age:
             position, heading = self._recall(self._age - self._pose_age)
             now -= min(self._pose_age, self._robot.pose_delay)
@@ -106,12 +112,16 @@ class Body:
         if step <= 0.0:
             return
         self._age += step
+        position, heading = self.position, self.heading
         if self.stuck or self.powerless:
             self._drop(step)  # First, as a fall begins at the velocity that it had.
             self._ramped = self._actual = ZERO
             self._turn_ramped = self._turn_rate = 0.0
         else:
             self._travel(step)
+        if self._odometer:
+            turn = math.remainder(self.heading - heading, math.tau)
+            self._odometer.count(position, heading, self.position, turn)
         if self._pose_age:
             self._remember()
 
@@ -149,8 +159,8 @@ class Body:
             self.position = (x, y, max(z + self.velocity[2] * step, 0.0))
 
     def _remember(self) -> None:
-        history = self._history
-        history.append((self._age, self.position, self.heading))
+        history, source = self._history, self._odometer or self
+        history.append((self._age, source.position, source.heading))
         while len(history) > 2 and history[1][0] <= self._age - self._pose_age + EPSILON:
             history.popleft()
 

@@ -26,8 +26,9 @@ from leader_selection.protocol.phase import Phase, phase_of
 from leader_selection.report.sample import Sample, cut_off
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.sim.body import Body
+from leader_selection.sim.detector import Detector
 from leader_selection.sim.faults import FaultPlan
-from leader_selection.sim.lidar import Lidar
+from leader_selection.sim.lidar import Lidar, Placed
 from leader_selection.sim.network import MASTER, Channel, Links
 from leader_selection.theory.vectors import ZERO
 from leader_selection.vehicle.motion import Command
@@ -50,6 +51,9 @@ class Simulation:
             for i, robot in enumerate(scenario.robots)
         ]
         self._lidars = [Lidar(scenario, i) for i in range(scenario.size)]
+        self.detectors = {
+            i: Detector(scenario, i) for i, robot in enumerate(robots) if robot.sights_by("topic")
+        }
         self._lives = Random(f"{scenario.seed} incarnations")
         self.agents = [self._new_agent(i) for i in range(scenario.size)]
         self.master = self._new_master(autostart=False)
@@ -136,12 +140,18 @@ class Simulation:
             local = now + plan.clock_offset(i) if plan.active else now
             pose = plan.sense(i, self.bodies, local) if plan.active else body.measure(now)
             if agent.config.robot.scan is not None:
-                others = ((j, other.position) for j, other in enumerate(self.bodies))
-                inbox = inbox._replace(scan=self._lidars[i].sweep(local, self.time, body, others))
+                scan = self._lidars[i].sweep(local, self.time, body, self._placed())
+                inbox = inbox._replace(scan=scan)
+            if i in self.detectors:
+                seen = self.detectors[i].detect(local, self.time, body, self._placed())
+                inbox = inbox._replace(detections=seen)
             output = agent.tick(local, pose, inbox)
             body.drive(output.command)
             self._send(tick, i, output)
         self._tick += 1
+
+    def _placed(self) -> Iterator[Placed]:
+        return ((i, body.position, body.heading) for i, body in enumerate(self.bodies))
 
     def _tick_master(self, tick: int, now: float) -> None:
         inbox = MasterInbox(

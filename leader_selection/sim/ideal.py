@@ -58,6 +58,7 @@ def check(scenario: Scenario) -> list[str]:
         "the map and the obstacles": scenario.world,
         "formation.turn and formation.assign": scenario.turn or scenario.assign != "listed",
         "robots.actual": any(r.actual != Actual() for r in robots),
+        "robots.sightings": scenario.has_sightings,
         "the poses' noise and delay": any(r.pose_noise or r.pose_delay for r in robots),
     }
     return [

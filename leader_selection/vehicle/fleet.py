@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from leader_selection.vehicle.envelope import Envelope
 from leader_selection.vehicle.robot import Robot
+from leader_selection.vehicle.sensing import LEAST_UNCERTAINTY
 
 CAUTION = 1.45
 """The safety filters allow for a robot that is this much slower than it is said to be."""
@@ -68,6 +69,11 @@ def beacon_ticks(tick: float) -> int:
     return max(1, round(_BEACON_PERIOD / tick))
 
 
+def sure_margin(robot: Robot) -> float:
+    """Return the part of its uncertainty that all reckon with, in m. Its beacon adds the rest."""
+    return LEAST_UNCERTAINTY if robot.sightings and not robot.is_anchor else 0.0
+
+
 def fleet_of(
     robots: Sequence[Robot], dimension: int, *, tick: float, hop: float, watched: bool
 ) -> Fleet:
@@ -103,7 +109,7 @@ def _envelope(robot: Robot, dimension: int, tick: float, hop: float, *, watched:
         pickup = min(braking, 2 * buffer / (age + latency) ** 2)
     return Envelope(
         radius=robot.radius,
-        margin=buffer / 10 + _SIGMAS * robot.pose_noise,
+        margin=buffer / 10 + _SIGMAS * robot.pose_noise + sure_margin(robot),
         buffer=buffer,
         speed=robot.max_speed or math.inf,
         braking=braking,

@@ -7,6 +7,7 @@ from leader_selection.theory.vectors import ZERO, Vector
 
 if TYPE_CHECKING:
     from leader_selection.vehicle.kinematics import Kinematics
+from leader_selection.vehicle.sensing import OdometryError, Outline, SightingError, SightingsLink
 from leader_selection.world.scan import Mount
 
 
@@ -87,6 +88,22 @@ class Actual:
     """The true age of a pose. Its stamp admits to no more than `Robot.pose_delay`."""
     drift: Vector = ZERO
     """Added to its velocity, in the world frame."""
+    odometry: OdometryError = OdometryError()  # noqa: RUF009 - frozen
+    sightings: SightingError = SightingError()  # noqa: RUF009 - frozen
+    start_error: tuple[float, float, float] = ZERO
+    """The x, y and yaw by which it is put down off its start. Its pose does not show them."""
+
+    @property
+    def drifts(self) -> bool:
+        """Whether the pose that it reports parts from its true one."""
+        return self.odometry != OdometryError() or self.start_error != ZERO
+
+    def put_down(self, position: Vector, heading: float) -> tuple[Vector, float]:
+        """Return where it truly stands, if it is meant to stand at this pose."""
+        if self.start_error == ZERO:
+            return position, heading
+        (x, y, z), (dx, dy, turn) = position, self.start_error
+        return (x + dx, y + dy, z), heading + turn
 
 
 @dataclass(frozen=True)
@@ -126,6 +143,23 @@ class Robot:
     """Those of a user's model, which is imported only to drive the robot."""
     platform: str | None = None
     """A user's link to the real robot, as `module:name`, in place of the topics."""
+    sightings: SightingsLink | None = None
+    outline: Outline | None = None
+    """None is its whole circle."""
+
+    def sights_by(self, source: str) -> bool:
+        """Return whether its sightings come from that source."""
+        return self.sightings is not None and self.sightings.source == source
+
+    @property
+    def visible(self) -> Outline:
+        """What the others' lidars see of it."""
+        return self.outline or Outline(self.radius)
+
+    @property
+    def is_anchor(self) -> bool:
+        """Whether its pose is trusted. Sightings correct only one that counts from the start."""
+        return self.pose.origin != "start"
 
     @property
     def kinematics(self) -> "type[Kinematics]":

@@ -189,6 +189,13 @@ class Echoes:
             x, y, yaw + offsets, news, from_robots, scan.range_max, time, _rows(new), hit[useful]
         )
 
+    def move(self, shift: complex, rotor: complex) -> None:
+        """Take each point z, as x + iy, to `shift` + `rotor`·z."""
+        x, y, radius = self._empty
+        centre = shift + rotor * complex(x, y)
+        self.points = _rows(shift + rotor * self._spots)
+        self._empty = (centre.real, centre.imag, radius)
+
     def all_beyond(self, x: float, y: float, reach: float) -> bool:
         """Return true only if no point is within `reach`. It is quick, and may miss that."""
         cx, cy, radius = self._empty

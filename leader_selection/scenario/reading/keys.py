@@ -196,11 +196,37 @@ _RESPONSE: _Keys = {
     "delay": (_SLOWNESS, "From a command until the velocity begins to follow it, in s."),
     "lag": (_SLOWNESS, "The time constant with which it then follows, in s."),
 }
+_SIGHTINGS: _Keys = {
+    "from": (Choice(("scan", "topic")), "The robot's own scan, or a detector's PoseArray."),
+    "topic": (_TOPIC, "Of that PoseArray: the other robots in this one's body frame, unnamed."),
+    "range_noise": (Number(1e-3, 0.5), "The standard deviation of a range of up to 1 m, in m."),
+    "bearing_noise": (Angle(1e-4, 0.5), "The standard deviation of a bearing, in radians."),
+    "slip": (Number(1e-3, 0.5), "The odometry's random error after 1 m or 1 rad, in m and rad."),
+    "timeout": (OrNull(Number(2, 1e5)), "A robot that sees nobody for this long stands, in s."),
+}
+_OUTLINE: _Keys = {
+    "radius": (Number(1e-3, 10), "Of the circle that other lidars see of the robot, in m."),
+    "at": (ListOf(Number(-10, 10), 2, 2, "[-0.032, 0]"), "Its centre on the body, in m."),
+}
+_ODOMETRY: _Keys = {
+    "scale": (Share(-0.5, 0.5), "The share by which it reports more distance than was driven."),
+    "turn": (Angle(-0.5, 0.5, per="/m"), "The left turn that it makes up, in rad per metre."),
+    "rotation": (Share(-0.5, 0.5), "The share by which it reports more of each turn."),
+}
+_SIGHTING_ERROR: _Keys = {
+    "noise": (Number(0, 0.5), "The standard deviation of each ray or detection, in m."),
+    "loss": (_CHANCE, "The chance that a scan or a detector misses a robot."),
+    "delay": (_SLOWNESS, "The age of a detection as it comes, in s."),
+}
+_START_ERROR = ListOf(Number(-10, 10), 3, 3, "[0.1, 0, 0.17]", last=Angle(-3.2, 3.2))
 _ACTUAL: _Keys = {
     **{key: (OrNull(kind), text) for key, (kind, text) in _RESPONSE.items()},
     "dead_band": (OrNull(Number(0, 1e3)), "The robot ignores speeds under this, in m/s."),
     "pose_delay": (OrNull(_LATENESS), "The true age of each pose, whatever its stamp, in s."),
     "drift": (_VECTOR, "Added to the robot's velocity, along the world's axes, in m/s."),
+    "odometry": (Section(_ODOMETRY), "The steady errors by which its pose drifts."),
+    "sightings": (Section(_SIGHTING_ERROR), "The errors in its view of the other robots."),
+    "start_error": (_START_ERROR, "The x, y and yaw by which it is put down off its start."),
 }
 _ROBOT: _Keys = {
     "preset": (
@@ -234,6 +260,8 @@ _ROBOT: _Keys = {
     "command": (Section(_COMMAND), "How velocity commands reach the driver."),
     "pose": (Section(_POSE), "How the pose reaches the agent."),
     "scan": (OrNull(Section(_SCAN)), "A lidar, for obstacles that no map shows."),
+    "sightings": (OrNull(Section(_SIGHTINGS)), "Correct odometry by seeing the other robots."),
+    "outline": (OrNull(Section(_OUTLINE)), "What other lidars see of it. If null: all of it."),
 }
 _ROBOTS: _Keys = {
     **_ROBOT,

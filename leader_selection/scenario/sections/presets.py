@@ -41,6 +41,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "dead_band": 0.01,
         "scan.default_pose": (-0.032, 0.0, 0.0),
         "scan.blind": 0.16,  # The LDS-02's, which says range_min: 0. The LDS-01's is less.
+        "outline.radius": 0.03,  # The lidar's own turret.
+        "outline.at": (-0.032, 0.0),
     },
     "turtlebot4": {
         **_WHEELED,
@@ -50,6 +52,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "max_acceleration": 0.5,
         "max_turn_acceleration": 2.0,
         "scan.default_pose": (-0.04, 0.0, math.pi / 2),
+        "outline.radius": 0.035,  # The head of an RPLIDAR A1.
+        "outline.at": (-0.04, 0.0),
         "response.delay": 0.05,
         "response.lag": 0.05,
     },

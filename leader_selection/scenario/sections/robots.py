@@ -12,6 +12,7 @@ from leader_selection.scenario.reading.value_types import FILL_IN
 from leader_selection.scenario.sections.agents import Agents, describe
 from leader_selection.scenario.sections.own_parts import read_traits
 from leader_selection.scenario.sections.presets import DRONE_PRESET, MOCAP, PRESETS, VELOCITY_WORLD
+from leader_selection.scenario.sections.sightings import NESTED, check_sensing, read_sensing
 from leader_selection.theory.vectors import ZERO
 from leader_selection.vehicle.robot import (
     MOUNT_KEYS,
@@ -52,6 +53,7 @@ def read_robots(section: Entry, agents: Agents, tick: float, frame: str) -> tupl
         settings = _settings([section, own[index]] if index in own else [section])
         robot = _robot(settings, namespace(name), tick, frame)
         _check(robot, settings, section, tick)
+        check_sensing(robot, settings)
         _claim_links(robot, name, users, settings, section)
         robots.append(robot)
     return tuple(robots)
@@ -110,6 +112,9 @@ def _settings(layers: list[Entry]) -> Settings:
                 written.update({f"scan.{name}": item for name, item in (entry.value or {}).items()})
             elif key not in ("preset", "each"):
                 written[key] = entry
+        for key in NESTED:
+            inner = written[key].value if key in written else None
+            written.update({f"{key}.{name}": item for name, item in (inner or {}).items()})
     if len({keys["pose.type"].value for keys in (implied, written) if "pose.type" in keys}) > 1:
         # Another source of poses. Placed by the start like the preset's, it would be shifted twice.
         implied = {key: entry for key, entry in implied.items() if not key.startswith("pose.")}
@@ -166,6 +171,7 @@ def _robot(settings: Settings, space: str, tick: float, frame: str) -> Robot:
     def part(kind: type, prefix: str) -> dict[str, Any]:
         return {f.name: values[prefix + f.name] for f in fields(kind) if prefix + f.name in values}
 
+    read_sensing(values)
     parts = {key: kind(**part(kind, f"{key}.")) for key, kind in _PARTS.items()}
     scan = _scan(part(ScanLink, "scan."), values.get("scan.default_pose", ZERO)) if scans else None
     return Robot(**part(Robot, ""), **parts, scan=scan)
@@ -213,6 +219,8 @@ def _claim_links(
 ) -> None:
     """Note in `users` who has each topic or TF frame, and refuse one that is taken."""
     links = [("command", robot.command.topic), ("pose", robot.pose.topic)]
+    if robot.sightings and robot.sights_by("topic"):
+        links.append(("sightings", robot.sightings.topic))
     for link, topic in links + ([("scan", robot.scan.topic)] if robot.scan else []):
         entry = settings.get(f"{link}.topic", section)
         full = topic if topic.startswith("/") else f"/{namespace(name)}/{topic}"

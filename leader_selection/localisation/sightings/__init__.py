@@ -1,0 +1,1 @@
+"""Corrects drifting odometry from sightings of the other robots. Begin with `group.py`."""

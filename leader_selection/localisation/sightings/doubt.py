@@ -1,0 +1,63 @@
+"""What a robot does when sightings no longer hold it in place.
+
+    placing ── a sighting ──→ sure ── half the timeout ──→ slowed ── the rest ──→ standing
+       └──── a moment ───────→ ↑ ←───────── a sighting ──────┴───────────────────────┘
+
+A robot that stands stays in the formation, so that the others wait for it within sight.
+"""
+
+from enum import Enum, auto
+
+from leader_selection.protocol.causes import Cause, Code
+from leader_selection.vehicle.robot import Robot
+from leader_selection.vehicle.sensing import SightingsLink
+
+_PLACING = 2.0
+"""Seconds for which a robot waits at the start to find its place. Then it sets off without: what
+is a robot and what a chair's leg may show only as they move."""
+
+
+class Stage(Enum):
+    """See the module."""
+
+    PLACING = auto()
+    SURE = auto()
+    SLOWED = auto()
+    STANDING = auto()
+
+
+class Doubt:
+    """Call `review` in every round."""
+
+    def __init__(self, robot: Robot) -> None:
+        self.stage = Stage.SURE if robot.is_anchor else Stage.PLACING
+        self.cause: Cause | None = None
+        """Why it is slowed or stands."""
+        self._robot = robot
+        timeout = robot.sightings.timeout if robot.sightings else None
+        self._must_see = timeout is not None
+        self._timeout = timeout or SightingsLink.timeout or 0.0
+        self._unsure = self._confused = 0.0
+
+    def review(
+        self, seconds: float, *, saw: bool, was_seen: bool, ambiguous: bool, fault: Cause | None
+    ) -> None:
+        """Take in a round, of which the robot was meant to drive for `seconds`.
+
+        `fault` is what was wrong with the sensor's last message, if anything.
+        """
+        if self._robot.is_anchor or saw or (was_seen and not self._must_see):
+            self.stage, self.cause, self._unsure, self._confused = Stage.SURE, None, 0.0, 0.0
+            return
+        self._unsure += seconds
+        self._confused += seconds * ambiguous
+        if self._unsure < self._timeout / 2:
+            self.stage = Stage.SURE if self._unsure > _PLACING else self.stage
+            return
+        self.stage = Stage.SLOWED if self._unsure < self._timeout else Stage.STANDING
+        if self._confused > self._unsure / 2:
+            self.cause = Cause(Code.AMBIGUOUS_SIGHTING, (self._unsure,))
+        elif self._robot.sightings:
+            self.cause = Cause(Code.NO_SIGHTING, (self._unsure, f": {fault}" if fault else ""))
+        else:
+            self.cause = Cause(Code.UNSEEN, (self._unsure,))

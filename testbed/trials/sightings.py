@@ -1,0 +1,174 @@
+"""Formations on drifting odometry, with seeded errors. All is judged by the true positions."""
+
+import cmath
+import math
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from leader_selection import build_scenario
+from leader_selection.report.recorder import Recorder
+from leader_selection.report.shape import shape_errors, shape_misses
+from leader_selection.sim.distributed import Simulation
+
+SCALE, TURN = 0.02, math.radians(1)
+BY_EYE = 0.15, math.radians(10)
+LAP = [(7, 0), (7, 4.25), (0, 4.25), (0, 0)]
+"""22.5 m."""
+LEG = 0.02
+
+BURGER = {"preset": "turtlebot3", "scan": {}, "sightings": {"from": "scan"}}
+BRISK = {"max_speed": 0.6, "max_acceleration": 1.0, "max_turn_acceleration": 3.0}
+"""The same way in less time. Each round then has three times a Burger's drift."""
+
+
+class Result(NamedTuple):
+    summary: dict
+    times: np.ndarray
+    shape: np.ndarray
+    """The shape error at each of `times`, from the scenario's own formation."""
+    true: np.ndarray
+    believed: np.ndarray
+    uncertainty: np.ndarray
+    world: Simulation
+
+    @property
+    def codes(self):
+        return sorted({incident["code"] for incident in self.summary["incidents"]})
+
+    @property
+    def path(self):
+        """The length of the centre's true path."""
+        return float(np.linalg.norm(np.diff(self.true.mean(axis=1), axis=0), axis=1).sum())
+
+    @property
+    def errors(self):
+        """How far each robot is from where it believes: in the world with an anchor, and else
+        after the best shift and turn."""
+        if any(robot.is_anchor for robot in self.world.scenario.robots):
+            return np.linalg.norm(self.true - self.believed, axis=2)
+        return np.sqrt(shape_misses(self.true, self.believed, np.ones(self.true.shape[:2], bool)))
+
+    @property
+    def coverage(self):
+        """The share of the samples in which the stated uncertainty holds that error."""
+        stated = self.uncertainty > 0.0
+        return float((self.errors <= self.uncertainty)[stated].mean()) if stated.any() else 0.0
+
+    @property
+    def misses(self):
+        """How far each robot ends from its place at the last waypoint."""
+        scenario = self.world.scenario
+        offsets = np.array(scenario.offsets)
+        places = offsets - offsets.mean(axis=0) + scenario.reference.waypoints[-1]
+        return np.linalg.norm(self.true[-1] - places, axis=1)
+
+
+def drive(scenario, meddle=None):
+    """Run until the master thinks that the group has arrived. `meddle(world)` precedes each tick."""
+    world, recorder, rows = Simulation(scenario), Recorder(scenario, None), []
+    stride, end = round(scenario.rate / 5), scenario.duration
+    while world.time < end:
+        if meddle:
+            meddle(world)
+        sample = world.step()
+        recorder.add(sample)
+        if round(world.time * scenario.rate) % stride == 0 and all(a.state for a in world.agents):
+            believed = [agent.state.position for agent in world.agents]
+            stated = [agent.senses.sighted()[0] for agent in world.agents]
+            rows.append((world.time, sample.positions, believed, stated))
+            progress = sample.progress
+            if progress.waypoints == 1 and progress.settled and progress.places:
+                if max(map(math.dist, believed, progress.places)) < 0.08:
+                    end = min(end, world.time + 3.0)
+    times, true, believed, stated = map(np.array, zip(*rows, strict=True))
+    slots = np.broadcast_to(scenario.offsets, true.shape)
+    shape = shape_errors(true, slots, np.ones(true.shape[:2], bool))
+    return Result(recorder.close(scenario.rate), times, shape, true, believed, stated, world)
+
+
+def odometers(size, random, *, by_eye=False):
+    """Return `robots.each`. Half the errors are at their limits."""
+
+    def within(limit):
+        return limit * random.choice([random.uniform(-1, 1), random.choice([-1, 1])])
+
+    each = {}
+    for i in range(size):
+        actual = {"odometry": {"scale": within(SCALE), "turn": within(TURN), "rotation": within(SCALE)}}
+        if by_eye:
+            off = cmath.rect(abs(within(BY_EYE[0])), random.uniform(0, math.tau))
+            actual["start_error"] = [off.real, off.imag, within(BY_EYE[1])]
+        each[i] = {"actual": actual}
+    return each
+
+
+def chair_legs(random, offsets, route, count, clear=0.5):
+    """Return legs beside the robots' tracks, from `clear` to a metre further from the nearest."""
+    corners = [complex(*point) for point in [(0, 0), *route]]
+    way = np.concatenate([np.linspace(a, b, 60) for a, b in zip(corners, corners[1:], strict=False)])
+    tracks = (way[:, None] + [complex(*offset[:2]) for offset in offsets]).ravel()
+    legs = []
+    while len(legs) < count:
+        leg = random.choice(tracks) + complex(random.gauss(0, 1), random.gauss(0, 1))
+        if clear < abs(tracks - leg).min() < clear + 1.0:
+            legs.append({"circle": [leg.real, leg.imag], "radius": LEG, "known": False})
+    return legs
+
+
+def group(seed, size=None, robots=None, *, by_eye=False, anchor=False, **keys):
+    """Return the keys of 3 to 8 brisk Burgers, with a fifth of all messages and sightings lost."""
+    random = Random(f"sightings {seed}")
+    size = size or 3 + seed % 6
+    each = odometers(size, random, by_eye=by_eye)
+    if anchor:
+        each[0] = {"pose": {"origin": "world"}}
+    shape = ("circle", "wedge", "grid", "line")[seed // 6 % 4]
+    errors = {"sightings": {"noise": 0.01, "loss": 0.2}}
+    return {
+        "agents": size,
+        "seed": seed,
+        "rate": 10,
+        "duration": 600,
+        "formation": {"shape": shape, "spacing": 0.9},
+        "propagation": "relay",
+        "network": {"loss": 0.2, "timeout": 1.0},
+        "safety": {"avoid_collisions": True},
+        "robots": {**BURGER, **BRISK, "actual": errors, "each": each, **(robots or {})},
+        **keys,
+    }
+
+
+def among_legs(keys, route, legs, speed=0.4, clear=0.5):
+    offsets = build_scenario(**keys).offsets
+    obstacles = chair_legs(Random(f"legs {keys['seed']}"), offsets, route[: len(LAP)], legs, clear)
+    reference = {"waypoints": route, "speed": speed}
+    return build_scenario(**{"reference": reference, "world": {"obstacles": obstacles}, **keys})
+
+
+def laps(seed, count=4, **keys):
+    """90 m among 24 chair legs."""
+    return among_legs(group(seed, **keys), LAP * count, 24)
+
+
+def anchored(seed, **keys):
+    """50 m, with robot 0 on its true pose: in laps, or on odd seeds straight on."""
+    route = [(50, 0)] if seed % 2 else [*LAP, *LAP, (5, 0)]
+    return among_legs(group(seed, anchor=True, **keys), route, 24)
+
+
+def by_eye(seed, **keys):
+    """Put down within 0.15 m and 10°, among 8 chair legs, and then 3 m ahead."""
+    return among_legs(group(seed, by_eye=True, duration=40, **keys), [(3, 0)], 8, clear=0.4)
+
+
+def doors(seed, count=4, **keys):
+    """Laps through two doors of 0.9 m. Each robot hides those behind it, as its whole circle shows."""
+    walls = [[-2.5, -0.45], [0.45, 3.8], [4.7, 6.75]]
+    keys = group(seed, **{"robots": {"outline": None}, **keys})
+    keys["formation"] = {"shape": "circle", "spacing": 0.7}
+    keys["safety"]["avoid_obstacles"] = True
+    keys["world"] = {"obstacles": [{"box": [[3.45, 3.55], side]} for side in walls]}
+    keys["duration"] = 400 * count
+    return build_scenario(**keys, reference={"waypoints": LAP * count, "speed": 0.4})
