@@ -143,7 +143,7 @@ class Agent:
         if self._sending is None:
             beacon = controller.beacon()
         else:
-            noise = self.senses.check.deviation.noise
+            noise = self.senses.check.deviation.noise + self.senses.jitter
             news = self._sending.select(state, clock.uptime, known.neighbours, noise)
             beacon = controller.beacon_on_change(self._sending.heartbeat, noise)
         command = steering.command
@@ -229,7 +229,7 @@ class Agent:
             steering = controller.halt()
         elif check.doubted:
             steering = controller.brake(step)
-        elif sighted is not None and sighted.doubt.stage in (Stage.PLACING, Stage.STANDING):
+        elif sighted is not None and sighted.doubt.stage is Stage.STANDING:
             steering = controller.brake(step)._replace(problem=sighted.doubt.cause)
         elif known.path:
             steering = controller.drive(step, *known.path, check.stillness.dead_band)

@@ -13,6 +13,7 @@ from leader_selection.protocol.config import heartbeat_ticks
 from leader_selection.scenario.advice.deputies import deputy_warnings
 from leader_selection.scenario.advice.forecast import forecast, message_age
 from leader_selection.scenario.advice.gains import hop_time, known_graphs, recommend
+from leader_selection.scenario.advice.odometry import explain_odometry
 from leader_selection.scenario.advice.payoff import verdict
 from leader_selection.scenario.advice.weight import is_solvable, worst_eigenvalue
 from leader_selection.scenario.dump import graph_type
@@ -62,6 +63,8 @@ def explain(scenario: Scenario) -> Iterator[str]:
         for title in ("Gains", "Settling", "Selection", "Recommended"):
             del sections[title]
         sections["Law"] = _own_law(scenario)
+    if odometry := list(explain_odometry(scenario)):
+        sections["Odometry"] = iter(odometry)
     for title, lines in sections.items():
         yield f"\n{title}"
         for line in lines:

@@ -26,6 +26,9 @@ def add_commands(commands: Commands) -> None:
         default=1.0,
         help="simulated seconds per second, at most (default: 1)",
     )
+    parser.add_argument(
+        "--model", help="a TurtleBot3 model for the wheeled robots: its name, or its folder"
+    )
     parser.set_defaults(run=_gazebo)
 
 
@@ -33,9 +36,10 @@ def _gazebo(arguments: argparse.Namespace) -> None:
     from leader_selection.gazebo.bridge import in_gazebo
     from leader_selection.gazebo.installation import find_installation
     from leader_selection.gazebo.release import has_display
+    from leader_selection.gazebo.turtlebot3 import find_turtlebot3
     from leader_selection.ros.processes.simulator import simulator
 
-    scenario = in_gazebo(scenario_from(arguments))
+    scenario = scenario_from(arguments)
     if not _SLOWEST <= arguments.pace < math.inf:
         raise InputError(
             f"--pace is {arguments.pace:g}; give the simulated seconds per second, "
@@ -44,7 +48,16 @@ def _gazebo(arguments: argparse.Namespace) -> None:
     root = check_swarm_options(arguments)
     installation = find_installation(os.environ)
     window = has_display(os.environ) and not arguments.headless
+    name, release = arguments.model, installation.release
+    model = find_turtlebot3(name, os.environ, release) if name else None
+    scenario = in_gazebo(scenario, model)
     world = partial(
-        simulator, installation, scenario, root=root, pace=arguments.pace, window=window
+        simulator,
+        installation,
+        scenario,
+        root=root,
+        pace=arguments.pace,
+        window=window,
+        model=model,
     )
     run_swarm(scenario, arguments, root, world)

@@ -14,7 +14,8 @@ from leader_selection.vehicle.robot import CommandLink, PoseLink, Response, Robo
 def in_gazebo(scenario: Scenario, turtlebot3: TurtleBot3 | None = None) -> Scenario:
     """Return the scenario with every robot in Gazebo, whatever driver and links it had.
 
-    Our models obey at once, and their poses are true and fresh. With `turtlebot3`, the wheeled
+    Our models obey at once, and their poses are true and fresh. But one whose odometry is to drift
+    or to be corrected by sightings goes by its wheels. With `turtlebot3`, the wheeled
     robots are that model. They keep their response, and go by their wheels' odometry, unless the
     scenario localises them by other means, for which the true pose then stands. No TF tells
     where a lidar is: ours stands upright at the written pose, or else the preset's.
@@ -24,11 +25,15 @@ def in_gazebo(scenario: Scenario, turtlebot3: TurtleBot3 | None = None) -> Scena
             "model:= replaces wheeled robots, and the scenario has none; "
             "set robots.preset to turtlebot3"
         )
-    robots = tuple(_linked(robot, turtlebot3) for robot in scenario.robots)
+    robots = tuple(
+        _linked(robot, turtlebot3, sighted=scenario.has_sightings) for robot in scenario.robots
+    )
     return with_default_dwell(replace(scenario, robots=robots))
 
 
-def _linked(robot: Robot, turtlebot3: TurtleBot3 | None) -> Robot:
+def _linked(robot: Robot, turtlebot3: TurtleBot3 | None, *, sighted: bool) -> Robot:
+    wheels = PoseLink(topic=WHEEL_ODOMETRY, type="Odometry", origin="start")
+    drifts = robot.actual.drifts or (sighted and not robot.is_anchor)
     linked = replace(
         robot,
         driver="gazebo",
@@ -38,14 +43,14 @@ def _linked(robot: Robot, turtlebot3: TurtleBot3 | None) -> Robot:
         scan=robot.scan and replace(robot.scan, topic=SCAN, upside_down=False, from_tf=()),
     )
     if turtlebot3 is None or not robot.kinematics.steers:
-        return replace(linked, response=Response(), dead_band=0.0)
+        pose = wheels if drifts and robot.kinematics.steers else linked.pose
+        return replace(linked, pose=pose, response=Response(), dead_band=0.0)
     if robot.scan:
         if turtlebot3.lidar is None:
             raise InputError("the model of model:= has no lidar; remove robots.scan")
         linked = replace(linked, scan=ScanLink(SCAN, turtlebot3.lidar))
-    if robot.driver != "built-in" and robot.pose.origin == "world":
-        return linked
-    return replace(linked, pose=PoseLink(topic=WHEEL_ODOMETRY, type="Odometry", origin="start"))
+    localised = robot.is_anchor and (sighted or robot.driver != "built-in")
+    return linked if localised and not drifts else replace(linked, pose=wheels)
 
 
 def bridge_entries(scenario: Scenario, release: Release, root: str = "") -> list[dict[str, str]]:

@@ -9,10 +9,12 @@ from xml.etree.ElementTree import Element
 
 from leader_selection.gazebo.release import Release
 from leader_selection.gazebo.sdf import Tree, add, add_collision, add_system, add_visual, at, fill
-from leader_selection.gazebo.topics import COMMAND, SCAN, TRUE_POSE, topic
+from leader_selection.gazebo.topics import COMMAND, SCAN, TRUE_POSE, WHEEL_ODOMETRY, topic
 from leader_selection.gazebo.turtlebot3 import DROP, TurtleBot3
+from leader_selection.gazebo.wheels import mismatch_wheels
 from leader_selection.scenario.model import Scenario
 from leader_selection.vehicle.robot import Robot, ScanLink
+from leader_selection.vehicle.sensing import OdometryError
 
 _SMALLEST = 0.02
 """The least radius, in m. A scenario may have zero, which physics cannot."""
@@ -38,11 +40,14 @@ def add_robot(
 ) -> None:
     """Append the model of one robot, at its start pose."""
     robot, namespace = scenario.robots[index], scenario.namespaces[index]
-    (x, y, z), heading = scenario.start.positions[index], scenario.start.headings[index]
+    start = scenario.start
+    (x, y, z), heading = robot.actual.put_down(start.positions[index], start.headings[index])
     if turtlebot3 and robot.kinematics.steers:
         model, z = turtlebot3.copy_for(namespace), DROP
     else:
         model = _our_model(scenario, index, release)
+    if robot.kinematics.steers and robot.actual.odometry != OdometryError():
+        mismatch_wheels(model, robot.actual.odometry)
     model.set("name", model_name(namespace))
     fill(model, {"pose": at(x, y, z, heading)})
     world.append(model)
@@ -63,14 +68,28 @@ def _our_model(scenario: Scenario, index: int, release: Release) -> Element:
     flies = scenario.dimension == 3 and not robot.kinematics.on_floor
     if robot.kinematics.steers:
         drive = {**command, **_wheeled(model, radius), **_limits(robot)}
+        if robot.pose.topic == WHEEL_ODOMETRY:
+            drive["odom_topic"] = topic(namespace, WHEEL_ODOMETRY)
+            drive["odom_publish_frequency"] = 2.0 * scenario.rate
         add_system(model, release, "DiffDrive", drive)
     else:
         solid = robot.kinematics.solid or has_gravity(scenario) or bool(scenario.world)
         (_flying if flies else _sliding)(model, radius, solid=solid)
         add_system(model, release, "VelocityControl", command)
+    # All that are on the floor scan at one height, just over the tallest hull.
+    tallest = max(_SMALLEST, *(other.radius for other in scenario.robots))
+    height = 0.25 * radius if flies else 1.1 * tallest - 0.3 * radius
     if robot.scan:
-        _lidar(model[0], robot.scan, (0.25 if flies else 0.8) * radius, topic(namespace, SCAN))
+        _lidar(model[0], robot.scan, height, topic(namespace, SCAN))
+    if not flies and any(other.scan for other in scenario.robots):
+        _turret(model[0], robot, 0.3 * radius, height + 0.3 * tallest)
     return model
+
+
+def _turret(body: Element, robot: Robot, foot: float, top: float) -> None:
+    """Add the outline, for the others' lidars. Its own, from inside, sees none of it."""
+    (x, y), radius = robot.visible.at, max(robot.visible.radius, _SMALLEST)
+    add_visual(body, "turret", at(x, y, (foot + top) / 2), _disc(radius, top - foot), _BLUE)
 
 
 def _lidar(body: Element, scan: ScanLink, height: float, name: str) -> None:
@@ -124,7 +143,7 @@ def _wheeled(model: Element, r: float) -> Tree:
         "right_joint": "right",
         "wheel_separation": track,
         "wheel_radius": wheel,
-        "odom_publish_frequency": 1,  # Nothing reads the wheels' own odometry.
+        "odom_publish_frequency": 1,  # Mostly, nothing reads it.
     }
 
 

@@ -6,7 +6,7 @@ COMMAND = "gazebo/cmd_vel"
 TRUE_POSE = "gazebo/odom"
 """In the world frame."""
 WHEEL_ODOMETRY = "gazebo/wheel_odom"
-"""Of a TurtleBot3, from its start."""
+"""Of a model that goes by its wheels, from its start."""
 SCAN = "gazebo/scan"
 
 

@@ -29,6 +29,8 @@ class Truth:
         """It keeps up to `depth` poses for each of `size` robots."""
         self._tracks = [deque[TruePose](maxlen=depth) for _ in range(size)]
         self._file = folder / FILE
+        self.headings: list[float] = []
+        """Those that were last recorded."""
         write_text(self._file, "time,agent,x,y,z,heading\n")
 
     def hear(self, agent: int, pose: TruePose) -> None:
@@ -52,6 +54,7 @@ class Truth:
             for agent, (_, (x, y, z), heading) in enumerate(poses)
         )
         append_text(self._file, "".join(rows))
+        self.headings = [pose.heading for pose in poses]
         return [pose.position for pose in poses]
 
 

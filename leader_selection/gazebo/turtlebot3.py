@@ -1,6 +1,7 @@
 """ROBOTIS's TurtleBot3 models, from the user's own installation, as one copy for each robot.
 
-A copy differs from the shipped model only in its name, its place, its topics and its frames.
+A copy differs from the shipped model only in its name, its place, its topics and its frames,
+and in its wheels if its odometry is to drift.
 """
 
 import copy

@@ -21,6 +21,9 @@ _OFF_START = 0.3
 class Senses:
     """Call `locate` and then `record` on every tick."""
 
+    jitter = 0.0
+    """Metres by which corrections stir the pose. Like noise, that is no news worth sending."""
+
     def __init__(self, config: AgentConfig) -> None:
         swarm, robot = config.swarm, config.robot
         self.model = ResponseModel(robot)

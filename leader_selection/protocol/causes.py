@@ -99,6 +99,7 @@ class Code(str, Enum):
         ),
     )
     SIGHTING_STAMP = "sighting_stamp", f"stale sightings: {_CLOCKS}"
+    PLACING = "placing", "it looks for the other robots, to find its place"
     UNSEEN = "unseen", "no other robot has seen it for {:.0f} s"
     NO_CORRECTION = "no_correction", "its agent has restarted, and waits to be told where it is"
 

@@ -12,6 +12,17 @@ import struct
 from collections.abc import Iterable
 from typing import NamedTuple
 
+ROUND = 0.5
+"""Seconds. Odometry loses a few millimetres in one, and a lidar of 5 Hz has two scans."""
+
+SHARED = 3
+"""The sightings that a robot passes on in a round, besides as many uncertain ones. Its neighbours
+take turns, so the bytes and the work do not grow with the group."""
+
+REPORTS = 0.12
+"""The least time between two reports without news, in s. Between them a straight line is within
+millimetres of the odometry."""
+
 _HEAD = struct.Struct("<iihhH")
 _BATCH = struct.Struct("<HB")
 _SIGHTING = struct.Struct("<HhhBB")
@@ -112,7 +123,9 @@ def unpack(data: bytes) -> Report:
     first = _HEAD.size + _BATCH.size
     end = first + count * _SIGHTING.size
     sightings = tuple(
-        Sighting(i % _STEADY, complex(u, v) * _MILLI, (a or 1) * _NOISE, (b or 1) * _NOISE, i >= _STEADY)
+        Sighting(
+            i % _STEADY, complex(u, v) * _MILLI, (a or 1) * _NOISE, (b or 1) * _NOISE, i >= _STEADY
+        )
         for i, u, v, a, b in _SIGHTING.iter_unpack(data[first:end])
     )
     hint = None

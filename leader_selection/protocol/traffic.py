@@ -9,6 +9,7 @@ from typing import NamedTuple
 from leader_selection.protocol.config import configure
 from leader_selection.protocol.messages import PATH_POINTS
 from leader_selection.protocol.sectors import PERIOD, SUMMARY_BYTES
+from leader_selection.protocol.sightings import REPORTS, ROUND, SHARED, size_of
 from leader_selection.scenario.advice.gains import known_graphs
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.strategies import find_strategy
@@ -16,15 +17,15 @@ from leader_selection.vehicle.fleet import beacon_ticks
 
 SIZES = {
     "State": 704,
-    "Beacon": 180,
-    "Status": 264,
+    "Beacon": 184,
+    "Status": 280,
     "RunControl": 184,
     "Announcement": 76,
     "Dispatch": 100,
 }
 """Serialised bytes, with empty strings and lists."""
 
-_HEADERS = 162
+HEADERS = 162
 """Bytes of Ethernet, IP, UDP and RTPS round each message."""
 
 _DISCOVERY = (1 / 3, 1080)
@@ -75,7 +76,10 @@ def predict(scenario: Scenario, *, busy: bool = False) -> Traffic:
     # A driven robot has a watchdog's process beside its agent's.
     each = [1 + (robot.driver != "built-in") for robot in scenario.robots]
     pairs, (pace, announcement) = sum(each) ** 2 - sum(n * n for n in each), _DISCOVERY
-    frame = {name: length + _HEADERS for name, length in SIZES.items()}
+    frame = {name: length + HEADERS for name, length in SIZES.items()}
+    if scenario.has_sightings:
+        news = (size_of(min(size - 1, SHARED)) - size_of(0)) / ROUND
+        frame["Beacon"] += round((size_of(0) * min(beacons, 1 / REPORTS) + news) / beacons)
     avoids = swarm.safety.avoid_obstacles
     scanners = sum(robot.scan is not None for robot in scenario.robots) * avoids
     by_plan = busy and bool(swarm.world or scanners)

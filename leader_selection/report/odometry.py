@@ -23,6 +23,10 @@ def odometry_notes(scenario: Scenario, true_topics: Collection[str]) -> list[str
     else:
         more = len(names) - _MOST_NAMES
         who = ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+    if scenario.has_sightings:
+        note = f"This summary rests on the odometry of {who}, as corrected by sightings."
+        anchored = any(robot.is_anchor for robot in scenario.robots)
+        return [note + " It cannot see the whole group drift." * (not anchored)]
     note = f"This summary rests on the odometry of {who}, and cannot see wheel slip."
     return [f"{note} The true errors may be larger."]
 

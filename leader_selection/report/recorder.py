@@ -8,6 +8,7 @@ from leader_selection.errors import InputError
 from leader_selection.report.errors import Chunk, measure_chunk
 from leader_selection.report.outcome import Outcome
 from leader_selection.report.sample import Sample
+from leader_selection.report.sightings import SightingsLog
 from leader_selection.report.summary import Summariser, to_json
 from leader_selection.report.tables import Tables
 from leader_selection.scenario.dump import dump_scenario
@@ -54,6 +55,7 @@ class Recorder:
                 ) from error
             if not (folder / "scenario.yaml").exists():
                 write_text(folder / "scenario.yaml", dump_scenario(scenario))
+        self._sightings = SightingsLog(folder) if scenario.has_sightings else None
 
     def add(self, sample: Sample) -> None:
         """Take the next tick."""
@@ -69,6 +71,8 @@ class Recorder:
         """
         self._flush()
         own, extra = self._summariser.summary(control_rate, self.outcome), extra or {}
+        if self._sightings:
+            own["mean_uncertainty"] = self._sightings.mean
         summary = {**own, **extra, "notes": [*extra.get("notes", ()), *own["notes"]]}
         if self._folder is not None:
             write_text(self._folder / "summary.json", to_json(summary))
@@ -79,5 +83,7 @@ class Recorder:
         if samples:
             chunk = measure_chunk(samples, self._k_n)
             self.outcome.add(samples, chunk)
+            if self._sightings:
+                self._sightings.add(samples)
             for sink in self._sinks:
                 sink(chunk)

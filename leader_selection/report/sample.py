@@ -17,6 +17,16 @@ Vectors = Sequence[Vector] | NDArray[np.float64]
 """One finite vector per agent, in the world frame."""
 
 
+class Sighted(NamedTuple):
+    """What an agent that goes by sightings said in its last status."""
+
+    time: float
+    position: Vector
+    """Where it believes that its robot is."""
+    uncertainty: float
+    sees: tuple[int, ...]
+
+
 class Sample(NamedTuple):
     """One tick. The recorder may keep it, so its contents must not change afterwards."""
 
@@ -61,6 +71,8 @@ class Sample(NamedTuple):
     """What live agents find amiss, though they go on."""
     truth: Vectors = ()
     """The true positions, where `positions` are only what the robots report."""
+    sighted: Mapping[int, Sighted] = MappingProxyType({})
+    """Of each live agent, if the scenario has sightings."""
 
     @property
     def judged(self) -> Vectors:

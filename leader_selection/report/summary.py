@@ -129,6 +129,15 @@ def describe(summary: Mapping[str, Any], folder: Path | None) -> str:
         "formation error": f"{figure('final_formation_error', ' m')} at the end, "
         f"{figure('max_formation_error', ' m')} at most",
     }
+    # Where poses drift, the formation error may be only what the robots believe.
+    hidden = (summary.get("max_shape_error") or 0.0) > 2 * (
+        summary.get("max_formation_error") or 0.0
+    )
+    if hidden or "mean_uncertainty" in summary:
+        final, most = figure("final_shape_error", " m"), figure("max_shape_error", " m")
+        rows["shape error"] = f"{final} at the end, {most} at most"
+    if "mean_uncertainty" in summary:
+        rows["uncertainty"] = figure("mean_uncertainty", " m on average")
     straggler = summary.get("straggler")
     if straggler and straggler["distance"] >= _STRAGGLING:
         rows["straggler"] = f"{straggler['name']}, {straggler['distance']:.2f} m from its place"

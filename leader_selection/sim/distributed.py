@@ -24,6 +24,7 @@ from leader_selection.protocol.messages import (
 )
 from leader_selection.protocol.phase import Phase, phase_of
 from leader_selection.report.sample import Sample, cut_off
+from leader_selection.report.sightings import sighted
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.sim.body import Body
 from leader_selection.sim.detector import Detector
@@ -34,6 +35,8 @@ from leader_selection.theory.vectors import ZERO
 from leader_selection.vehicle.motion import Command
 
 _SET_UP_TICKS = 1000
+_SET_UP_SECONDS = 6.0
+"""Robots that go by sightings need a few, to find their places."""
 
 
 class Simulation:
@@ -41,6 +44,7 @@ class Simulation:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
+        self._has_sightings = scenario.has_sightings
         robots = tuple(replace(robot, driver="built-in") for robot in scenario.robots)
         self.configs = configure(replace(scenario, robots=robots))
         self.links = Links(1.0 / scenario.rate, Random(f"{scenario.seed} network"))
@@ -95,7 +99,7 @@ class Simulation:
     def _set_up(self) -> None:
         """Let everyone meet over flawless links, and start as an operator would."""
         while self._tick < 4 or self.master.obstacles():
-            if self._tick > _SET_UP_TICKS:
+            if self._tick > max(_SET_UP_TICKS, _SET_UP_SECONDS * self.scenario.rate):
                 raise RunError("the swarm cannot start: " + sentences(self.master.obstacles()))
             self._run_tick()
         self._first_tick = self._tick
@@ -228,6 +232,7 @@ class Simulation:
             phase=Phase.STOPPED if Phase.STOPPED in phases else phase_of(master.book.orders),
             master_alive=heard,
             cut_off=cut_off(states),
+            sighted=sighted(self.statuses, self.awake) if self._has_sightings else {},
         )
 
 

@@ -38,9 +38,7 @@ class Lidar:
         self._outlined = bool(self._link) and scenario.has_sightings
         self._random = Random(f"{scenario.seed} lidar {index}")
 
-    def sweep(
-        self, now: float, time: float, body: Body, others: Iterable[Placed]
-    ) -> Scan | None:
+    def sweep(self, now: float, time: float, body: Body, others: Iterable[Placed]) -> Scan | None:
         """Return a scan if one is due at the local time `now`, which is the run's `time`."""
         if self._link is None or self._floor is None or 0.0 <= now - self._swept < PERIOD - 1e-6:
             return None

@@ -2,8 +2,12 @@
 
 import math
 
+from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector, add, rotate, scale, subtract
 from leader_selection.vehicle.sensing import OdometryError
+
+TRUTH = "truth"
+"""The topic on which a built-in robot whose pose may drift says where it truly is."""
 
 
 class Odometer:
@@ -25,3 +29,10 @@ class Odometer:
         x, y, _ = scale(rotate(way, self.heading + made_up / 2), 1.0 + error.scale)
         self.position = add(self.position, (x, y, way[2]))
         self.heading = math.remainder(self.heading + turn + made_up, math.tau)
+
+
+def tells_truth(scenario: Scenario) -> list[int]:
+    """Return the built-in robots, if any robot's pose may be other than true."""
+    if not (scenario.has_sightings or any(robot.actual.drifts for robot in scenario.robots)):
+        return []
+    return [i for i, robot in enumerate(scenario.robots) if robot.driver == "built-in"]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from leader_selection.vehicle.envelope import Envelope
 from leader_selection.vehicle.robot import Robot
-from leader_selection.vehicle.sensing import LEAST_UNCERTAINTY
+from leader_selection.vehicle.sensing import USUAL_UNCERTAINTY
 
 CAUTION = 1.45
 """The safety filters allow for a robot that is this much slower than it is said to be."""
@@ -71,7 +71,7 @@ def beacon_ticks(tick: float) -> int:
 
 def sure_margin(robot: Robot) -> float:
     """Return the part of its uncertainty that all reckon with, in m. Its beacon adds the rest."""
-    return LEAST_UNCERTAINTY if robot.sightings and not robot.is_anchor else 0.0
+    return USUAL_UNCERTAINTY if robot.sightings and not robot.is_anchor else 0.0
 
 
 def fleet_of(

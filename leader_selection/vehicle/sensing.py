@@ -10,9 +10,15 @@ SIGHTING_NOISE = {"scan": (0.015, 0.005), "topic": (0.03, 0.02)}
 """Of a range in m and a bearing in rad: a hobby lidar's by its data sheet, and a wide guess for a
 camera that reads tags."""
 
+SCAN_REACH = 4.0
+"""Metres beyond which a robot in a scan is hardly more than one echo among many."""
+
 LEAST_UNCERTAINTY = 0.015
 """Metres that no number of sightings takes away, for errors that repeat: an outline that is not
 quite round, or a sensor that is mounted askew."""
+
+USUAL_UNCERTAINTY = 0.025
+"""That of a robot that sees its neighbours by lidar, in m. Speeds and ways are planned for it."""
 
 
 @dataclass(frozen=True)

@@ -126,6 +126,7 @@ class Page:
             "cell": f"grid {scene.cell:g} m",
         }
         view = {"follow": scene.camera.follows, "names": scene.names}
+        state["sighted"] = bool(snapshot.uncertainties)
         return state | {"figures": figures, "robots": _robots(names, snapshot), "view": view}
 
 
@@ -145,5 +146,13 @@ def _robots(names: tuple[str, ...], snapshot: Snapshot) -> list[tuple[str, str, 
         else:
             role = "stopped" if snapshot.phase is Phase.STOPPED else snapshot.phase.value
         words = "not heard" if condition == "silent" else ": ".join(filter(None, (role, remark)))
+        if snapshot.uncertainties and condition != "silent":
+            words += f"; {_sightings(names, snapshot, i)}"
         rows.append((name, "leader" if leads and condition == "well" else condition, words))
     return sorted(rows, key=lambda row: row[1] in ("well", "leader"))
+
+
+def _sightings(names: tuple[str, ...], snapshot: Snapshot, robot: int) -> str:
+    seen = ", ".join(names[j] for i, j in snapshot.sightings if i == robot)
+    uncertainty = snapshot.uncertainties[robot]
+    return f"{f'±{uncertainty:.2f} m' if uncertainty else 'anchor'}, sees {seen or 'nobody'}"

@@ -13,6 +13,7 @@ from leader_selection.errors import InputError
 from leader_selection.protocol.causes import Code
 from leader_selection.protocol.phase import Phase
 from leader_selection.report.run import read_run
+from leader_selection.report.sightings import RecordedSightings
 from leader_selection.theory.metric import Array
 from leader_selection.view.snapshot import (
     Condition,
@@ -52,6 +53,7 @@ class Replay:
         self._first, self._last = run.position_times[[0, -1]].tolist()
         self._curve = self._error_curve()
         self._gaps = _gaps(run.position_times)
+        self._sightings = RecordedSightings(folder, run.scenario.size)
         try:
             self._incidents = read_incidents(run.summary.get("incidents", ()))[:_MOST_INCIDENTS]
         except ValueError as error:
@@ -164,7 +166,7 @@ class Replay:
             error=float(row["error"]),
             formation_error=float(row["formation_error"]),
             problem="; ".join(_reasons(run.summary.get("problems", ()), time).values()),
-        )
+        ).with_sightings({i: said for i, said in self._sightings.at(time).items() if alive[i]})
 
     def _slots(self, instant: int, recorded: float) -> Array | None:
         """Return the scenario's slots, if they explain the recorded formation error.

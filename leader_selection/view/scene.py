@@ -22,6 +22,7 @@ _MOST_EDGES = 1500
 
 # Okabe and Ito's palette, as in the figures. panel.css has the same colours.
 _LEADER = (230, 140, 0)
+_SIGHTED = (130, 70, 190)
 _BODIES = {
     "well": (0, 114, 178),
     "warned": (0, 114, 178),
@@ -40,6 +41,8 @@ _LINES = {  # Colour, and width in pixels.
     "goal": ((204, 60, 150), 3.0),
     "leader": (_LEADER, 3.0),
     "headings": ((20, 24, 30), 2.0),
+    "sightings": (_SIGHTED, 3.0),
+    "uncertainties": (_SIGHTED, 1.5),
 }
 
 
@@ -103,6 +106,7 @@ class Scene:
             self._draw_grid()
             self._draw_robots(snapshot, radii)
             self._draw_formation(snapshot, radii)
+            self._draw_sightings(snapshot, radii)
             self._draw("trails", shapes.joined(trails.swapaxes(0, 1)))
             self._draw("way", shapes.joined(snapshot.way))
             mark = np.array([(*goal, self._height)] * 2 if goal else []).reshape(-1, 3)
@@ -155,6 +159,17 @@ class Scene:
                 if shown:
                     above = (0.0, 0.0, 1.5) if flies else (0.0, 1.2, 0.7)
                     label.position = places[i] - self.camera.focus + radii[i] * np.array(above)
+
+    def _draw_sightings(self, snapshot: Snapshot, radii: Array) -> None:
+        """An arrow points toward each robot that one sees. A ring is its body plus its doubt."""
+        places = snapshot.positions + np.array([0.0, 0.0, 0.005])  # Over the graph's edges.
+        ends = places[np.array(snapshot.sightings, int).reshape(-1, 2)]
+        self._draw("sightings", shapes.arrows(ends[:, 0], 0.42 * (ends[:, 1] - ends[:, 0]), 0.15))
+        stated = np.array(snapshot.uncertainties)
+        unsure = np.flatnonzero(stated)
+        self._draw(
+            "uncertainties", shapes.rings(places[unsure], radii[unsure] + stated[unsure], 24)
+        )
 
     def _draw_formation(self, snapshot: Snapshot, radii: Array) -> None:
         places, centre = snapshot.positions, snapshot.centre

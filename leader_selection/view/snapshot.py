@@ -7,7 +7,7 @@ import base64
 import json
 import math
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from leader_selection.protocol.phase import Phase
+from leader_selection.report.sample import Sighted
 from leader_selection.scenario.model import GraphSchedule, Scenario
 from leader_selection.theory.metric import Array
 from leader_selection.world.grid import MOST_CELLS, Grid
@@ -78,6 +79,23 @@ class Snapshot(NamedTuple):
     incidents: tuple[Incident, ...] = ()
     stopped: tuple[int, ...] = ()
     """The agents whose own status says that they hold the emergency stop."""
+    uncertainties: tuple[float, ...] = ()
+    """Each robot's, or none without sightings."""
+    sightings: tuple[tuple[int, int], ...] = ()
+    """Who sees whom."""
+
+    def with_sightings(self, sighted: Mapping[int, Sighted]) -> "Snapshot":
+        """Return the same, with what the agents have said of their sightings."""
+        if not sighted:
+            return self
+        size = len(self.conditions)
+        stated = tuple(
+            round(sighted[i].uncertainty, 4) if i in sighted else 0.0 for i in range(size)
+        )
+        pairs = tuple(
+            (i, seen) for i, said in sorted(sighted.items()) for seen in sorted(said.sees)
+        )
+        return self._replace(uncertainties=stated, sightings=pairs)
 
     @property
     def heard(self) -> NDArray[np.bool_]:
@@ -241,7 +259,7 @@ def _incident(keys: Any) -> Incident:
 
 def _snapshot(keys: Any, size: int) -> Snapshot:
     error, formation_error = float(keys["error"]), float(keys["formation_error"])
-    conditions = _words(keys["conditions"], size)
+    conditions, stated = _words(keys["conditions"], size), keys["uncertainties"]
     return Snapshot(
         time=_number(keys["time"]),
         phase=Phase(keys["phase"]),
@@ -259,4 +277,6 @@ def _snapshot(keys: Any, size: int) -> Snapshot:
         arrived=None if keys["arrived"] is None else bool(keys["arrived"]),
         incidents=read_incidents(keys["incidents"]),
         stopped=tuple(_index(agent, size) for agent in keys["stopped"]),
+        uncertainties=tuple(_numbers(stated, size).tolist()) if stated else (),
+        sightings=tuple((_index(i, size), _index(j, size)) for i, j in keys["sightings"]),
     )

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
@@ -14,13 +15,13 @@ from leader_selection.sim.distributed import Simulation
 
 SCALE, TURN = 0.02, math.radians(1)
 BY_EYE = 0.15, math.radians(10)
-LAP = [(7, 0), (7, 4.25), (0, 4.25), (0, 0)]
-"""22.5 m."""
+LAP = [(5.4, 0), (6.8, 1.4), (6.8, 3.4), (5.4, 4.8), (0, 4.8), (-1.4, 3.4), (-1.4, 1.4), (0, 0)]
+"""22.7 m."""
 LEG = 0.02
 
 BURGER = {"preset": "turtlebot3", "scan": {}, "sightings": {"from": "scan"}}
-BRISK = {"max_speed": 0.6, "max_acceleration": 1.0, "max_turn_acceleration": 3.0}
-"""The same way in less time. Each round then has three times a Burger's drift."""
+BRISK = {"max_speed": 0.6, "max_acceleration": 0.5, "max_turn_acceleration": 3.0}
+"""The same way in less time. Each round then has twice a Burger's drift."""
 
 
 class Result(NamedTuple):
@@ -45,7 +46,8 @@ class Result(NamedTuple):
     @property
     def errors(self):
         """How far each robot is from where it believes: in the world with an anchor, and else
-        after the best shift and turn."""
+        after the best shift and turn.
+        """
         if any(robot.is_anchor for robot in self.world.scenario.robots):
             return np.linalg.norm(self.true - self.believed, axis=2)
         return np.sqrt(shape_misses(self.true, self.believed, np.ones(self.true.shape[:2], bool)))
@@ -66,7 +68,7 @@ class Result(NamedTuple):
 
 
 def drive(scenario, meddle=None):
-    """Run until the master thinks that the group has arrived. `meddle(world)` precedes each tick."""
+    """Run until the group believes that it has arrived. `meddle(world)` precedes each tick."""
     world, recorder, rows = Simulation(scenario), Recorder(scenario, None), []
     stride, end = round(scenario.rate / 5), scenario.duration
     while world.time < end:
@@ -79,9 +81,9 @@ def drive(scenario, meddle=None):
             stated = [agent.senses.sighted()[0] for agent in world.agents]
             rows.append((world.time, sample.positions, believed, stated))
             progress = sample.progress
-            if progress.waypoints == 1 and progress.settled and progress.places:
-                if max(map(math.dist, believed, progress.places)) < 0.08:
-                    end = min(end, world.time + 3.0)
+            last = progress.waypoints == 1 and progress.settled
+            if last and max(map(math.dist, believed, progress.places), default=1.0) < 0.08:
+                end = min(end, world.time + 3.0)
     times, true, believed, stated = map(np.array, zip(*rows, strict=True))
     slots = np.broadcast_to(scenario.offsets, true.shape)
     shape = shape_errors(true, slots, np.ones(true.shape[:2], bool))
@@ -96,7 +98,9 @@ def odometers(size, random, *, by_eye=False):
 
     each = {}
     for i in range(size):
-        actual = {"odometry": {"scale": within(SCALE), "turn": within(TURN), "rotation": within(SCALE)}}
+        actual = {
+            "odometry": {"scale": within(SCALE), "turn": within(TURN), "rotation": within(SCALE)}
+        }
         if by_eye:
             off = cmath.rect(abs(within(BY_EYE[0])), random.uniform(0, math.tau))
             actual["start_error"] = [off.real, off.imag, within(BY_EYE[1])]
@@ -107,7 +111,7 @@ def odometers(size, random, *, by_eye=False):
 def chair_legs(random, offsets, route, count, clear=0.5):
     """Return legs beside the robots' tracks, from `clear` to a metre further from the nearest."""
     corners = [complex(*point) for point in [(0, 0), *route]]
-    way = np.concatenate([np.linspace(a, b, 60) for a, b in zip(corners, corners[1:], strict=False)])
+    way = np.concatenate([np.linspace(a, b, 60) for a, b in pairwise(corners)])
     tracks = (way[:, None] + [complex(*offset[:2]) for offset in offsets]).ravel()
     legs = []
     while len(legs) < count:
@@ -131,7 +135,8 @@ def group(seed, size=None, robots=None, *, by_eye=False, anchor=False, **keys):
         "seed": seed,
         "rate": 10,
         "duration": 600,
-        "formation": {"shape": shape, "spacing": 0.9},
+        "formation": {"shape": shape, "spacing": 1.0},
+        "graph": {"type": "complete"},
         "propagation": "relay",
         "network": {"loss": 0.2, "timeout": 1.0},
         "safety": {"avoid_collisions": True},
@@ -140,7 +145,7 @@ def group(seed, size=None, robots=None, *, by_eye=False, anchor=False, **keys):
     }
 
 
-def among_legs(keys, route, legs, speed=0.4, clear=0.5):
+def among_legs(keys, route, legs, speed=0.35, clear=0.5):
     offsets = build_scenario(**keys).offsets
     obstacles = chair_legs(Random(f"legs {keys['seed']}"), offsets, route[: len(LAP)], legs, clear)
     reference = {"waypoints": route, "speed": speed}
@@ -154,7 +159,7 @@ def laps(seed, count=4, **keys):
 
 def anchored(seed, **keys):
     """50 m, with robot 0 on its true pose: in laps, or on odd seeds straight on."""
-    route = [(50, 0)] if seed % 2 else [*LAP, *LAP, (5, 0)]
+    route = [(50, 0)] if seed % 2 else [*LAP, *LAP, LAP[0]]
     return among_legs(group(seed, anchor=True, **keys), route, 24)
 
 
@@ -164,11 +169,40 @@ def by_eye(seed, **keys):
 
 
 def doors(seed, count=4, **keys):
-    """Laps through two doors of 0.9 m. Each robot hides those behind it, as its whole circle shows."""
-    walls = [[-2.5, -0.45], [0.45, 3.8], [4.7, 6.75]]
+    """Laps through two doors of 0.9 m. The whole robot shows, and hides those behind it."""
+    walls = [[-2.5, -0.45], [0.45, 4.35], [5.25, 7.3]]
     keys = group(seed, **{"robots": {"outline": None}, **keys})
     keys["formation"] = {"shape": "circle", "spacing": 0.7}
     keys["safety"]["avoid_obstacles"] = True
-    keys["world"] = {"obstacles": [{"box": [[3.45, 3.55], side]} for side in walls]}
+    keys["world"] = {"obstacles": [{"box": [[2.65, 2.75], side]} for side in walls]}
     keys["duration"] = 400 * count
-    return build_scenario(**keys, reference={"waypoints": LAP * count, "speed": 0.4})
+    return build_scenario(**keys, reference={"waypoints": LAP * count, "speed": 0.35})
+
+
+def unlike_burgers(count, *, sightings=True, errors=1.0):
+    """Return the keys of three Burgers on round laps of 10.1 m, with `errors` times the usual."""
+    unlike = [(1.0, 1.0, -1.0), (-1.0, -1.0, 0.5), (0.5, -0.4, 1.0)]
+    each = {
+        i: {
+            "actual": {
+                "odometry": {
+                    "scale": errors * SCALE * s,
+                    "turn": errors * TURN * k,
+                    "rotation": errors * SCALE * r,
+                }
+            }
+        }
+        for i, (s, k, r) in enumerate(unlike)
+    }
+    sides, period = 12, 5.0
+    velocities = [cmath.rect(0.169, math.tau * k / sides) for k in range(math.ceil(sides * count))]
+    return {
+        "agents": 3,
+        "rate": 20,
+        "duration": sides * period * count,
+        "formation": {"shape": "wedge", "spacing": 0.7},
+        "reference": {"period": period, "velocities": [[v.real, v.imag] for v in velocities]},
+        "propagation": "relay",
+        "safety": {"avoid_collisions": True},
+        "robots": {**(BURGER if sightings else {"preset": "turtlebot3"}), "each": each},
+    }

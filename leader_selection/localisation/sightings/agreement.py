@@ -40,7 +40,9 @@ def agree(members: Sequence[Member], heard: Sequence[Member]) -> float:
     total = sum(weight for *_, weight in pairs)
     centre = sum(weight * place for place, _, _, weight in pairs) / total
     shift = sum(weight * miss for _, miss, _, weight in pairs) / total
-    moment = sum(w * ((miss * (p - centre).conjugate()).imag + _LEVER**2 * a) for p, miss, a, w in pairs)
+    moment = sum(
+        w * ((miss * (p - centre).conjugate()).imag + _LEVER**2 * a) for p, miss, a, w in pairs
+    )
     angle = moment / sum(w * (abs(p - centre) ** 2 + _LEVER**2) for p, _, _, w in pairs)
     step = Correction.between(centre, centre + _GAIN * shift, _GAIN * angle)
     for member in members:

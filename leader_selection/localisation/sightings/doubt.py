@@ -1,20 +1,25 @@
 """What a robot does when sightings no longer hold it in place.
 
-    placing ── a sighting ──→ sure ── half the timeout ──→ slowed ── the rest ──→ standing
-       └──── a moment ───────→ ↑ ←───────── a sighting ──────┴───────────────────────┘
+    placing ── placed, or a moment ──→ sure ── half the timeout ──→ slowed ── the rest ──→ standing
+                                        ↑                             │                      │
+                                        └──────── a sighting ─────────┴──────────────────────┘
 
 A robot that stands stays in the formation, so that the others wait for it within sight.
 """
 
 from enum import Enum, auto
 
+from leader_selection.localisation.sightings.group import GroupFilter
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.vehicle.robot import Robot
 from leader_selection.vehicle.sensing import SightingsLink
 
-_PLACING = 2.0
-"""Seconds for which a robot waits at the start to find its place. Then it sets off without: what
-is a robot and what a chair's leg may show only as they move."""
+_PLACING = 4.0
+"""Seconds for which a new agent is not ready, unless it has found its place. Then it goes without:
+what is a robot and what a chair's leg may show only as they move."""
+
+_PLACED = 0.04
+"""The uncertainty, in m, from which it has."""
 
 
 class Stage(Enum):
@@ -33,6 +38,7 @@ class Doubt:
         self.stage = Stage.SURE if robot.is_anchor else Stage.PLACING
         self.cause: Cause | None = None
         """Why it is slowed or stands."""
+        self._age = 0.0
         self._robot = robot
         timeout = robot.sightings.timeout if robot.sightings else None
         self._must_see = timeout is not None
@@ -40,19 +46,23 @@ class Doubt:
         self._unsure = self._confused = 0.0
 
     def review(
-        self, seconds: float, *, saw: bool, was_seen: bool, ambiguous: bool, fault: Cause | None
+        self, seconds: float, group: GroupFilter, fault: Cause | None, *, driven: bool
     ) -> None:
-        """Take in a round, of which the robot was meant to drive for `seconds`.
+        """Take in a round of so many `seconds`. They count only if the robot is to be `driven`.
 
         `fault` is what was wrong with the sensor's last message, if anything.
         """
-        if self._robot.is_anchor or saw or (was_seen and not self._must_see):
+        self._age += seconds
+        placed = (group.saw or group.was_seen) and group.own.uncertainty < _PLACED
+        if self.stage is Stage.PLACING and self._age < _PLACING and not placed:
+            return
+        if self._robot.is_anchor or group.saw or (group.was_seen and not self._must_see):
             self.stage, self.cause, self._unsure, self._confused = Stage.SURE, None, 0.0, 0.0
             return
-        self._unsure += seconds
-        self._confused += seconds * ambiguous
+        self._unsure += seconds * driven
+        self._confused += seconds * (driven and group.ambiguous)
         if self._unsure < self._timeout / 2:
-            self.stage = Stage.SURE if self._unsure > _PLACING else self.stage
+            self.stage = Stage.SURE
             return
         self.stage = Stage.SLOWED if self._unsure < self._timeout else Stage.STANDING
         if self._confused > self._unsure / 2:

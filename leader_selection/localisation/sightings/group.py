@@ -21,17 +21,14 @@ from leader_selection.localisation.sightings.member import Member
 from leader_selection.localisation.sightings.track import Reading, Track
 from leader_selection.localisation.sightings.update import Tie, update
 from leader_selection.localisation.sightings.views import View
-from leader_selection.protocol.sightings import Hint, Report, Sighting
+from leader_selection.protocol.sightings import ROUND, Hint, Report, Sighting
 from leader_selection.vehicle.robot import Robot
 from leader_selection.vehicle.sensing import LEAST_UNCERTAINTY
-
-ROUND = 0.4
-"""Seconds. Odometry loses a few millimetres in one, and a lidar of 5 Hz has two scans."""
 
 BY_EYE = Spread(0.09, 0.11)
 """How well a robot is put down: within 0.15 m and 10°, perhaps at the very edge of both."""
 
-_MOST = 10
+_MOST = 8
 """Robots in one filter, the nearest. Its work grows with the cube of this."""
 
 _KEPT = 0.75
@@ -58,7 +55,7 @@ class GroupFilter:
         self.own = self._member(index, first, correction)
         self.lookout = Lookout(index)
         self.ambiguous = False
-        """Whether the last view had candidates for a robot, named or not."""
+        """Whether this round's view had candidates for a robot, named or not."""
         self.saw = self.was_seen = False
         """Whether the last round took a sighting by this robot, and one of it."""
         self._kalman = Kalman(self.own.place)
@@ -104,13 +101,14 @@ class GroupFilter:
         ties, self._waiting = self._ties(), []
         ties = update(kalman, ties)
         self.lookout.note(ties)
+        self.ambiguous = False
         self.saw = any(tie.observer is own for tie in ties)
         self.was_seen = any(tie.target is own for tie in ties)
         own.claimed = own.correction
         if not own.robot.is_anchor:
+            deviation = kalman.deviation(own) if len(kalman.members) > 1 else BY_EYE.place
             # Of two robots whose filters disagree, each answers for half.
-            spread = math.hypot(_SIGMAS * kalman.deviation(own), discord / 2)
-            own.uncertainty = math.hypot(spread, LEAST_UNCERTAINTY)
+            own.uncertainty = math.hypot(_SIGMAS * deviation, discord / 2, LEAST_UNCERTAINTY)
 
     def look(self, time: float, view: View) -> list[Sighting]:
         """Name what the robot saw at `time`. Return what to report, from its last odometry."""
@@ -152,7 +150,7 @@ class GroupFilter:
         self._kalman.remove(self._members.pop(member.index))
 
     def _choose_members(self) -> None:
-        """In a large group, trade the furthest member for a much nearer robot, while there is one."""
+        """In a large group, trade the furthest members for robots that are much nearer."""
         here, outside = self.own.place, self._outside
         while outside:
             nearest = min(outside, key=lambda index: abs(outside[index][1] - here))
@@ -172,7 +170,9 @@ class GroupFilter:
                 if observer and target and was and offset:
                     sight = offset / abs(offset)
                     weights = (sight / along, 1j * sight / across)
-                    ties.append(Tie(observer, target, odometry + offset, was.place, *weights, steady))
+                    ties.append(
+                        Tie(observer, target, odometry + offset, was.place, *weights, steady)
+                    )
         return ties
 
 

@@ -101,7 +101,9 @@ class Kalman:
             noises += _variances(x, y, shift, turn)
         each = np.arange(count)
         jacobian = np.eye(SIZE * count)
-        jacobian.reshape(count, SIZE, count, SIZE)[each, :3, each] = np.reshape(steps, (-1, 3, SIZE))
+        jacobian.reshape(count, SIZE, count, SIZE)[each, :3, each] = np.reshape(
+            steps, (-1, 3, SIZE)
+        )
         covariance = jacobian @ self.covariance @ jacobian.T
         self.covariance = covariance = (covariance + covariance.T) / 2
         blocks = covariance.reshape(count, SIZE, count, SIZE)

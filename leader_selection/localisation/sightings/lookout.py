@@ -5,11 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from leader_selection.localisation.sightings.matching import Match
 from leader_selection.localisation.sightings.update import Tie
-from leader_selection.protocol.sightings import Sighting
-
-SHARED = 3
-"""The sightings that a robot passes on in a round, besides as many uncertain ones. Its neighbours
-take turns, so the bytes and the work do not grow with the group."""
+from leader_selection.protocol.sightings import SHARED, Sighting
 
 _LATELY = 4
 """Rounds for which a sighting still links two robots, or adds to a run of the same match."""

@@ -53,7 +53,7 @@ class Match(NamedTuple):
 def match(
     kalman: Kalman, own: Member, time: float, view: View, unlinked: Collection[Member]
 ) -> tuple[list[Match], bool]:
-    """Name what `own` saw at `time`. Also return whether something might be a robot, but which?
+    """Name what `own` saw at `time`. Also return whether anything might be a robot.
 
     Those that are `unlinked` from it are also looked for further off, among what is left.
     """
@@ -65,7 +65,10 @@ def match(
     place, rotor = own.correction.place(here.place), own.correction.rotor * facing
     # A detector gives a robot's centre, and a scan that of its outline.
     arms = np.array(
-        [complex(*m.robot.visible.at) * cmath.rect(1.0, r.yaw) * m.correction.rotor for m, r in readings.items()]
+        [
+            complex(*m.robot.visible.at) * cmath.rect(1.0, r.yaw) * m.correction.rotor
+            for m, r in readings.items()
+        ]
     ) * (view.radii is not None)
     expected = np.array([m.correction.place(r.place) for m, r in readings.items()]) + arms
     sight = expected - place - rotor * view.sensor

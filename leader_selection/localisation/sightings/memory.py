@@ -65,7 +65,9 @@ class _OdometricMovers(Movers):
 
     def _in_world(self, movers: list[Mover]) -> list[Mover]:
         shift, rotor = self._owner.correction
-        return [m._replace(place=shift + rotor * m.place, velocity=rotor * m.velocity) for m in movers]
+        return [
+            m._replace(place=shift + rotor * m.place, velocity=rotor * m.velocity) for m in movers
+        ]
 
 
 def _sweep(correction: Correction, sweep: Sweep) -> Sweep:
@@ -76,4 +78,4 @@ def _sweep(correction: Correction, sweep: Sweep) -> Sweep:
 
 def _rows(correction: Correction, points: NDArray[np.float64]) -> NDArray[np.float64]:
     spots = correction.shift + correction.rotor * np.ascontiguousarray(points).view(complex)
-    return spots.view(float)
+    return np.asarray(spots.view(float))

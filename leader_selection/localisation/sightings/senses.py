@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from leader_selection.localisation.senses import Senses
 from leader_selection.localisation.sightings.correction import Correction
 from leader_selection.localisation.sightings.doubt import Doubt, Stage
-from leader_selection.localisation.sightings.group import ROUND, GroupFilter
+from leader_selection.localisation.sightings.group import GroupFilter
 from leader_selection.localisation.sightings.memory import CorrectedSurroundings
 from leader_selection.localisation.sightings.sensor import Sensor
 from leader_selection.localisation.sightings.track import Reading
@@ -18,13 +18,22 @@ from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import AgentConfig
-from leader_selection.protocol.sightings import Detections, Hint, Report, Sighting, pack, unpack
+from leader_selection.protocol.sightings import (
+    REPORTS,
+    ROUND,
+    Detections,
+    Hint,
+    Report,
+    Sighting,
+    pack,
+    unpack,
+)
 from leader_selection.vehicle.fleet import sure_margin
 from leader_selection.vehicle.motion import Command, MotionState, Pose
 from leader_selection.world.scan import Scan
 
 _RECALL = 4.0
-"""Seconds for which a restarted agent waits to be told its correction: ten tries, at least."""
+"""Seconds for which a restarted agent waits to be told its correction: eight tries."""
 
 _SAME_ODOMETRY = 0.5
 """Metres that a robot may have rolled after its agent died. Further, its odometry began anew."""
@@ -36,9 +45,13 @@ in UTM too, and a restarted agent counts as its last life did."""
 _SLOWED, _CRAWL = 0.5, 0.05
 """The share of its speed that a robot in doubt keeps, and the least speed left to it, in m/s."""
 
+_PLACING = Cause(Code.PLACING)
+
 
 class SightedSenses(Senses):
     """Call `hear` before `locate`, on every tick."""
+
+    jitter = 0.0015
 
     def __init__(self, config: AgentConfig, clock: RunClock) -> None:
         super().__init__(config)
@@ -47,23 +60,25 @@ class SightedSenses(Senses):
         self.speed_limit: float | None = None
         """While it is slowed."""
         self.group: GroupFilter | None = None
-        self._memory = self.surroundings and CorrectedSurroundings(config, self.model)
+        self._memory = CorrectedSurroundings(config, self.model) if self.surroundings else None
         self.surroundings = self._memory
         self._clock = clock
         self._sensor = Sensor(config.robot, config.swarm.robots)
         self._zero: complex | None = None
         self._round = -1
-        self._reviewed_at = 0.0
+        self._reviewed_at = self._reported_at = 0.0
         self._news: tuple[float, complex, Sequence[Sighting], Hint | None] | None = None
         self._recall_until: float | None = None
         self._hint: tuple[complex, Hint] | None = None
-        self._recalling = False
 
     @property
     def problem(self) -> Cause | None:
         """Why the robot must be held, if it must."""
-        recalling = self._recalling and not self.locator.problem
-        return Cause(Code.NO_CORRECTION) if recalling else super().problem
+        if problem := self.check.cause or self.locator.problem:
+            return problem
+        if self.group is None:
+            return Cause(Code.NO_CORRECTION)
+        return super().problem or (_PLACING if self.doubt.stage is Stage.PLACING else None)
 
     def hear(
         self,
@@ -76,7 +91,7 @@ class SightedSenses(Senses):
     ) -> None:
         """Take what came. `restarted` is whether the agent came up during the run."""
         if restarted and self._recall_until is None and not self._config.robot.is_anchor:
-            self._recall_until, self._recalling = self._clock.uptime + _RECALL, True
+            self._recall_until = self._clock.uptime + _RECALL
             self.group, self.correction = None, Correction()
         self._sensor.add(now, scan, detections)
         index, time = self._config.index, self._clock.time
@@ -133,10 +148,12 @@ class SightedSenses(Senses):
         """Return `beacon` with the report. A restarted agent is silent until it is placed."""
         if beacon is None or self.group is None:
             return None
-        own, news, self._news = self.group.own, self._news, None
+        own, news, uptime = self.group.own, self._news, self._clock.uptime
         time, place, yaw = own.track.last
-        if time != beacon.time:  # It has lost its pose.
+        due = news is not None or uptime - self._reported_at > REPORTS
+        if not due or time != beacon.time:  # With an old reading, it has lost its pose.
             return beacon
+        self._news, self._reported_at = None, uptime
         report = Report(place, yaw, yaw + own.correction.angle, own.uncertainty)
         if news is not None:
             seen_at, seen_from, sightings, hint = news
@@ -154,7 +171,7 @@ class SightedSenses(Senses):
                 correction = Correction.between(odometry, position + offset, angle)
         elif self._clock.uptime < (self._recall_until or 0.0):
             return None
-        self._recalling, self._round = False, -1
+        self._round, self.doubt = -1, Doubt(self._config.robot)
         return GroupFilter(self._config.index, self._config.swarm.robots, reading, correction)
 
     def _run_round(self, group: GroupFilter, now: float, *, driven: bool) -> None:
@@ -170,13 +187,7 @@ class SightedSenses(Senses):
             sightings = group.look(seen_at, view[1])
         self._news = (seen_at, group.own.track.last.place, sightings, group.hint(time))
         seconds, self._reviewed_at = min(uptime - self._reviewed_at, 2 * ROUND), uptime
-        doubt.review(
-            seconds * driven,
-            saw=group.saw,
-            was_seen=group.was_seen,
-            ambiguous=view is not None and group.ambiguous,
-            fault=self._sensor.fault,
-        )
+        doubt.review(seconds, group, self._sensor.fault, driven=driven)
         if doubt.stage is not Stage.SLOWED:
             self.speed_limit = None
         elif self.speed_limit is None:

@@ -32,7 +32,9 @@ class Sensor:
             side = "old" if age > 0 else "ahead of this computer's clock"
             code = Code.SCAN_STAMP if came is scan else Code.SIGHTING_STAMP
             self.fault = Cause(code, (abs(age), side))
-        elif not (isinstance(kept, Detections) and detections) or len(detections.places) >= len(kept.places):
+        elif not (isinstance(kept, Detections) and detections) or len(detections.places) >= len(
+            kept.places
+        ):
             self._kept, self.fault = came, None
 
     def take(self) -> tuple[float, View] | None:

@@ -8,10 +8,8 @@ import numpy as np
 from leader_selection.localisation.sightings.kalman import Array, Spots
 from leader_selection.protocol.sightings import FARTHEST, Detections
 from leader_selection.vehicle.robot import Robot
+from leader_selection.vehicle.sensing import SCAN_REACH
 from leader_selection.world.scan import Mount, Scan, seen_from_above
-
-_REACH = 4.0
-"""Metres beyond which a robot in a scan is hardly more than one echo among many."""
 
 _STEP = 0.05
 """Metres by which noise may part the echoes of two rays on one surface."""
@@ -62,7 +60,7 @@ def scanned(scan: Scan, mount: Mount, robot: Robot, widest: float) -> View:
     scan = seen_from_above(scan, mount)
     ranges, sensor, step = np.asarray(scan.ranges, float), complex(*mount[:2]), scan.angle_increment
     least = max(scan.range_min, robot.scan.blind if robot.scan else 0.0, 1e-3)
-    rays = ((ranges >= least) & (ranges < min(scan.range_max, _REACH + 1.0))).nonzero()[0]
+    rays = ((ranges >= least) & (ranges < min(scan.range_max, SCAN_REACH + 1.0))).nonzero()[0]
     count, spacing = len(rays), abs(step)
     if not count:
         return View(sensor, np.zeros(0, complex), np.zeros((2, 0)), spacing)
@@ -80,7 +78,7 @@ def scanned(scan: Scan, mount: Mount, robot: Robot, widest: float) -> View:
     radii = np.array([width / (2 + 2 * share) - slack, (width / 2 + spacing * away) / (1 - share)])
     hidden = (beside[before] & (rise[before] > 0.0)) | (beside[last] & (rise[last] < 0.0))
     surfaces = away * np.exp(1j * (scan.angle_min + step * (rays[last] + rays[before + 1]) / 2))
-    good = (before < count) & ~hidden & (radii[0] <= widest) & (away < _REACH)
+    good = (before < count) & ~hidden & (radii[0] <= widest) & (away < SCAN_REACH)
     found = (good & (abs(sensor + surfaces) > robot.radius)).nonzero()[0]
     found = found[away[found].argsort()[:_MOST]]
     radii[1] += slack

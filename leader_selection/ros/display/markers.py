@@ -45,6 +45,8 @@ _EDGE = ColorRGBA(r=0.8, g=0.8, b=0.8, a=0.7)
 _PATH = ColorRGBA(r=0.25, g=0.6, b=1.0, a=0.45)
 _REFERENCE = ColorRGBA(r=0.2, g=0.9, b=0.4, a=1.0)
 _TEXT = ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0)
+_SIGHT = ColorRGBA(r=0.75, g=0.5, b=1.0, a=1.0)
+_DOUBT = ColorRGBA(r=0.75, g=0.5, b=1.0, a=0.4)
 
 
 def _point(vector: Vector) -> Any:
@@ -101,6 +103,7 @@ class Picture:
         if self._markers.get_subscription_count():
             markers = [m for state in live.values() for m in self._robot(state, sample)]
             markers += self._swarm(sample, live, group, error) if live else []
+            markers += self._sightings(sample)
             for number, walker in enumerate(self._scenario.world.walkers):
                 markers.append(obstacle(header, "walkers", number, walker, sample.time))
                 markers[-1].lifetime = _LIFETIME
@@ -171,6 +174,21 @@ class Picture:
         if moved > _STRIDE * self._reach:
             trail.append(_point(at))
         markers.append(self._line("trails", i, Marker.LINE_STRIP, [*trail, _point(at)], _PATH))
+        return markers
+
+    def _sightings(self, sample: Sample) -> list[Any]:
+        """Return a line toward each robot that one sees, and a disc of its body plus its doubt."""
+        markers, places = [], sample.positions
+        for i, (_, _, uncertainty, sees) in sample.sighted.items():
+            if uncertainty:
+                width = 2 * (self._radii[i] + uncertainty)
+                markers.append(
+                    self._disc("uncertainty", i, places[i], (width, width, 0.01), _DOUBT)
+                )
+            at = add(places[i], (0.0, 0.0, 0.02))
+            tips = (add(at, subtract(places[seen], places[i]), 0.42) for seen in sees)
+            if ends := [_point(end) for tip in tips for end in (at, tip)]:
+                markers.append(self._line("sightings", i, Marker.LINE_LIST, ends, _SIGHT))
         return markers
 
     def _swarm(

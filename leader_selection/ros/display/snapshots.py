@@ -69,7 +69,7 @@ class Snapshots:
             arrived=self._health.arrived,
             incidents=read_incidents(over + lasting),
             stopped=tuple(s.sender for s in statuses if s and phase_of(s.orders) is Phase.STOPPED),
-        )
+        ).with_sightings(sample.sighted)
         self._publisher.publish(String(data=write_snapshot(self._run, snapshot)))
 
     def _report(self, index: int, alive: bool, now: float, phase: Phase) -> tuple[Condition, str]:

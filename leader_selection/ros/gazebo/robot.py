@@ -10,7 +10,7 @@ from sensor_msgs.msg import LaserScan
 from std_msgs.msg import Empty
 
 from leader_selection.gazebo.bindings import Bindings
-from leader_selection.gazebo.topics import COMMAND, SCAN, TRUE_POSE, topic
+from leader_selection.gazebo.topics import COMMAND, SCAN, TRUE_POSE, WHEEL_ODOMETRY, topic
 from leader_selection.ros.platforms.driver import HEARTBEAT
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
@@ -31,15 +31,21 @@ class RobotRelay:
         self.blind = scenario.robots[index].scan is not None
         """Whether it has a lidar from which nothing has come."""
         self._frames = scenario.frame, space
-        command, pose, scan = (topic(space, name) for name in (COMMAND, TRUE_POSE, SCAN))
+        command, scan = topic(space, COMMAND), topic(space, SCAN)
         self.heartbeats = Mailbox(node, Empty, node.root + topic(space, HEARTBEAT), best_effort())
         self._commands = Mailbox(node, Twist, node.root + command, best_effort())
         self._twist = bindings.message("Twist")
         self._drive = gazebo.advertise(command, self._twist)
-        self._poses, self._scans = deque[Any](maxlen=_DEPTH), deque[Any](maxlen=1)
-        self._pose_publisher = node.create_publisher(Odometry, node.root + pose, _DEPTH)
+        self._scans = deque[Any](maxlen=1)
         self._odometry = Odometry(child_frame_id=space)  # Making one costs more than sending it.
-        gazebo.subscribe(bindings.message("Odometry"), pose, self._poses.append)
+        self._poses: dict[str, tuple[deque[Any], Any]] = {}
+        for name in (
+            TRUE_POSE,
+            *[WHEEL_ODOMETRY] * (scenario.robots[index].pose.topic == WHEEL_ODOMETRY),
+        ):
+            queue, pose = deque[Any](maxlen=_DEPTH), topic(space, name)
+            self._poses[name] = queue, node.create_publisher(Odometry, node.root + pose, _DEPTH)
+            gazebo.subscribe(bindings.message("Odometry"), pose, queue.append)
         if self.blind:
             self._scan_publisher = node.create_publisher(LaserScan, node.root + scan, _DEPTH)
             gazebo.subscribe(bindings.message("LaserScan", "laserscan"), scan, self._scans.append)
@@ -61,20 +67,22 @@ class RobotRelay:
 
     def pass_readings(self) -> None:
         """Give ROS the poses and the scan that have come."""
-        while self._poses:
-            self._pass_pose(self._poses.popleft())
+        for name, (queue, publisher) in self._poses.items():
+            while queue:
+                self._pass_pose(queue.popleft(), publisher, true=name == TRUE_POSE)
         if self._scans:
             self._pass_scan(self._scans.popleft())
 
-    def _pass_pose(self, given: Any) -> None:
+    def _pass_pose(self, given: Any, publisher: Any, *, true: bool) -> None:
         message, place = self._odometry, given.pose.position
-        _stamp(given, message, self._frames[0])
+        _stamp(given, message, self._frames[0] if true else f"{self._frames[1]}/odom")
         _copy(place, message.pose.pose.position)
         _copy(given.pose.orientation, message.pose.pose.orientation, "xyzw")
         _copy(given.twist.linear, message.twist.twist.linear)
         _copy(given.twist.angular, message.twist.twist.angular)
-        self._pose_publisher.publish(message)
-        self.position = place.x, place.y, place.z
+        publisher.publish(message)
+        if true:
+            self.position = place.x, place.y, place.z
 
     def _pass_scan(self, given: Any) -> None:
         message = LaserScan(

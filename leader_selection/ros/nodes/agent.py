@@ -97,6 +97,8 @@ class AgentNode(RobotNode):
         self.agent.hindrance = self.robot.hindrance()
         if (scan := self.robot.scan(now, known.clock.time)) is not None:
             inbox = inbox._replace(scan=scan)
+        if (detections := self.robot.detections(now, known.clock.time)) is not None:
+            inbox = inbox._replace(detections=detections)
         output = self.agent.tick(now, pose, inbox)
         self._drive(now, output.command)
         self._send(output)

@@ -35,6 +35,7 @@ from leader_selection.report.odometry import odometry_notes
 from leader_selection.report.parameters import ParameterLog
 from leader_selection.report.recorder import Recorder
 from leader_selection.report.sample import Sample
+from leader_selection.report.sightings import sighted
 from leader_selection.report.summary import describe
 from leader_selection.ros.display.diagnostics import Health, diagnostic
 from leader_selection.ros.display.floor import publish_floor
@@ -182,8 +183,11 @@ class MonitorNode(TickingNode):
 
     def _newest(self) -> Sample:
         """Return the last sample, with the newest holds: those before the start too."""
-        sample = self._sample or self.observer.preview()
-        return sample._replace(held=self.health.problems(self.clock.uptime))
+        sample, now = self._sample or self.observer.preview(), self.clock.uptime
+        if self._scenario.has_sightings:
+            heard = {i: s for i in range(len(sample.alive)) if (s := self.health.status(i, now))}
+            sample = sample._replace(sighted=sighted(heard, sample.alive))
+        return sample._replace(held=self.health.problems(now))
 
     def _show(self) -> None:
         """Make only what is due and has a reader: beside many agents, there is no time to spare."""

@@ -9,6 +9,7 @@ from leader_selection.protocol.causes import heard
 from leader_selection.protocol.messages import Claim, Progress, Reference, RunControl, State, Status
 from leader_selection.protocol.phase import Phase, phase_of
 from leader_selection.report.sample import Sample, cut_off
+from leader_selection.report.sightings import sighted
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.theory.vectors import ZERO, Vector, add
 
@@ -25,6 +26,7 @@ class Observer:
         self.first_time: float | None = None
         """The time of the first sample, which is late if the monitor was."""
         self._scenario = scenario
+        self._has_sightings = scenario.has_sightings
         length = math.ceil(_BACKLOG * scenario.rate)
         self._waiting = [deque[State](maxlen=length) for _ in scenario.names]
         self._reports = [deque[Status](maxlen=length) for _ in scenario.names]
@@ -163,6 +165,7 @@ class Observer:
             master_alive=control is not None,
             cut_off=cut_off(live),
             warned={i: oddity for i, status in statuses.items() if (oddity := status.oddity)},
+            sighted=sighted(statuses, [*map(bool, live)]) if self._has_sightings else {},
         )
 
 

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from leader_selection.agent.inbox import Knowledge
 from leader_selection.protocol.causes import Cause
+from leader_selection.protocol.sightings import Detections
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.presets import traits
@@ -26,6 +27,9 @@ class Platform(Protocol):
 
     def scan(self, now: float, time: float) -> Scan | None:
         """Return the scan that has come since the last tick, if any. `time` is the run's."""
+
+    def detections(self, now: float, time: float) -> Detections | None:
+        """Return what a detector of robots has seen since the last tick, likewise."""
 
     def send(self, now: float, command: Command) -> None:
         """Have the robot obey `command` until the next."""
@@ -54,6 +58,18 @@ class Platform(Protocol):
     def warning(self) -> str:
         """Return what is amiss without holding the robot, or nothing."""
         return ""
+
+
+class Source(Protocol):
+    """A topic of a robot's sensor."""
+
+    def advice(self) -> str:
+        """Return what keeps its messages from coming, with the remedy, or nothing."""
+
+
+def first_advice(*sources: Source | None) -> str:
+    """Return that of the first of `sources` that has any."""
+    return next(filter(None, (source.advice() for source in sources if source)), "")
 
 
 def open_platform(node: TickingNode, scenario: Scenario, index: int) -> Platform:

@@ -2,17 +2,23 @@
 
 import math
 from random import Random
+from typing import Any
 
 from nav_msgs.msg import Odometry
 
+from leader_selection.protocol.sightings import Detections
 from leader_selection.ros.namespace import within
 from leader_selection.ros.platforms.base import Platform
 from leader_selection.ros.platforms.commands import Commander
+from leader_selection.ros.platforms.detections import open_detections
 from leader_selection.ros.platforms.namesake import Namesake
-from leader_selection.ros.transport.loop import TickingNode
+from leader_selection.ros.platforms.true_poses import Others
+from leader_selection.ros.transport.loop import TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
 from leader_selection.sim.body import Body
+from leader_selection.sim.detector import Detector
 from leader_selection.sim.lidar import Lidar
+from leader_selection.sim.odometer import TRUTH, tells_truth
 from leader_selection.theory.vectors import rotate
 from leader_selection.vehicle.motion import Command, Pose
 from leader_selection.vehicle.robot import CommandLink
@@ -22,6 +28,9 @@ WORLD = "world"
 
 _SHOW_PERIOD = 0.1
 
+_TRUTH_PERIOD = 0.04
+"""The least time between two true poses, in s."""
+
 _LOOK_PERIOD = 0.5
 """Seconds between two looks for a listener, while there is none."""
 
@@ -29,7 +38,8 @@ _LOOK_PERIOD = 0.5
 class BuiltInRobot(Platform):
     """A simulated body. Ten times a second it shows `cmd_vel` and `odom` to whoever listens.
 
-    It ignores the scenario's topics, and a real robot of the same name gets nothing but zero.
+    It ignores the scenario's topics, but for that of sightings, and a real robot of the same name
+    gets nothing but zero.
     """
 
     def __init__(self, node: TickingNode, scenario: Scenario, index: int) -> None:
@@ -47,6 +57,12 @@ class BuiltInRobot(Platform):
         self._namesake = Namesake(node, self._commander.publisher)
         self._moved_at: float | None = None
         self._shown_at, self._pause = -math.inf, _SHOW_PERIOD
+        self._others = Others(node, scenario, index)
+        self._truth, self._told_at = None, -math.inf
+        if index in tells_truth(scenario):
+            self._truth = node.create_publisher(Odometry, TRUTH, best_effort())
+        self._detections = open_detections(node, robot)
+        self._detector = Detector(scenario, index) if self._detections else None
 
     def pose(self, now: float) -> Pose | None:
         """Move the body on to `now`, and measure it. If the process stalled, so did the body."""
@@ -56,12 +72,29 @@ class BuiltInRobot(Platform):
         return self._body.measure(now)
 
     def scan(self, now: float, time: float) -> Scan | None:
-        """Return a scan, if one is due at the run's `time`. It does not show the other robots."""
-        return self._lidar.sweep(now, time, self._body, ())
+        """Return a scan, if one is due at the run's `time`. It shows robots only for sightings."""
+        return self._lidar.sweep(now, time, self._body, self._others)
+
+    def detections(self, now: float, time: float) -> Detections | None:
+        """Return what came on the topic. Until that has a publisher, a detector is simulated."""
+        if self._detections is None:
+            return None
+        if self._detector and (seen := self._detector.detect(now, time, self._body, self._others)):
+            if not self._detections.offered:
+                return seen
+            self._detector = None
+        return self._detections.take(now)
+
+    def pose_advice(self) -> str:
+        """Return what keeps sightings from coming, with the remedy, or nothing."""
+        return self._detections.advice() if self._detections and not self._detector else ""
 
     def send(self, now: float, command: Command) -> None:
         """Obey `command` until the next."""
         self._body.drive(command)
+        if self._truth and not 0.0 <= now - self._told_at < _TRUTH_PERIOD:
+            self._told_at = now
+            self._truth.publish(self._true_state(command))
         if not 0.0 <= now - self._shown_at < self._pause:
             self._shown_at = now
             watched = self._odometry.get_subscription_count()
@@ -73,7 +106,7 @@ class BuiltInRobot(Platform):
             if namesake.sign or (clear and not namesake.is_unchanged()):
                 self._commander.send(Command())
             if watched and not namesake.sign:
-                self._show_odometry(command)
+                self._odometry.publish(self._true_state(command))
 
     def stop(self, *, ours: bool = True) -> None:
         """Send the last command."""
@@ -87,7 +120,7 @@ class BuiltInRobot(Platform):
             "zero; set a namespace or another ROS_DOMAIN_ID, or robots.preset to drive that robot"
         )
 
-    def _show_odometry(self, command: Command) -> None:
+    def _true_state(self, command: Command) -> Any:
         body, message = self._body, Odometry(child_frame_id=self._frame)
         message.header.stamp = self._node.get_clock().now().to_msg()
         message.header.frame_id = self._fixed
@@ -97,4 +130,4 @@ class BuiltInRobot(Platform):
         linear = message.twist.twist.linear
         linear.x, linear.y, linear.z = rotate(body.velocity, -body.heading)
         message.twist.twist.angular.z = command.turn_rate
-        self._odometry.publish(message)
+        return message

@@ -4,8 +4,10 @@ import math
 
 from leader_selection.agent.inbox import Knowledge
 from leader_selection.protocol.causes import Cause, Code
-from leader_selection.ros.platforms.base import Platform
+from leader_selection.protocol.sightings import Detections
+from leader_selection.ros.platforms.base import Platform, first_advice
 from leader_selection.ros.platforms.commands import Commander
+from leader_selection.ros.platforms.detections import open_detections
 from leader_selection.ros.platforms.origin import Origin
 from leader_selection.ros.platforms.poses import PoseSource
 from leader_selection.ros.platforms.scans import ScanSource
@@ -34,8 +36,9 @@ class DrivenRobot(Platform):
         steers = robot.command.frame == "body"
         self._poses = PoseSource(node, robot.pose, steers=steers, frame=self._spare_frame)
         self._origin = Origin(scenario, index) if robot.pose.origin == "start" else None
-        scans = robot.scan and scenario.safety.avoid_obstacles
+        scans = scenario.reads_scan(index)
         self._scans = ScanSource(node, robot, scenario.namespaces[index]) if scans else None
+        self._detections = open_detections(self._node, robot)
 
     def pose(self, now: float) -> Pose | None:
         """Return the pose that has come since the last tick, if any, in the world frame."""
@@ -47,6 +50,10 @@ class DrivenRobot(Platform):
     def scan(self, now: float, time: float) -> Scan | None:
         """Return the scan that has come since the last tick, if any."""
         return self._scans.take(now, self._poses.body_frame) if self._scans else None
+
+    def detections(self, now: float, time: float) -> Detections | None:
+        """Return what its detector has seen since the last tick, if anything."""
+        return self._detections.take(now) if self._detections else None
 
     def hindrance(self) -> Cause | None:
         """Return why the robot must be held, as far as only its driver knows."""
@@ -65,7 +72,7 @@ class DrivenRobot(Platform):
 
     def pose_advice(self) -> str:
         """Return what keeps poses or scans from coming, with the remedy, or nothing."""
-        return self._poses.advice() or (self._scans.advice() if self._scans else "")
+        return first_advice(self._poses, self._scans, self._detections)
 
     def warning(self) -> str:
         """Return what keeps commands from arriving, or else what was assumed of the sensors."""

@@ -9,8 +9,10 @@ from leader_selection.agent.inbox import Knowledge
 from leader_selection.errors import InputError
 from leader_selection.parts import PartError, checked, load_part, number, vector
 from leader_selection.protocol.causes import Cause, Code
-from leader_selection.ros.platforms.base import Platform
+from leader_selection.protocol.sightings import Detections
+from leader_selection.ros.platforms.base import Platform, first_advice
 from leader_selection.ros.platforms.commands import finite, framed
+from leader_selection.ros.platforms.detections import open_detections
 from leader_selection.ros.platforms.origin import Origin
 from leader_selection.ros.platforms.scans import ScanSource
 from leader_selection.ros.transport.loop import TickingNode
@@ -44,8 +46,9 @@ class OwnPlatform(Platform):
         """Subscribe to scans, which come over ROS as any robot's do."""
         scenario, robot, index, self._known = self._scenario, self._robot, self._index, known
         self._origin = Origin(scenario, index) if robot.pose.origin == "start" else None
-        scans = robot.scan and scenario.safety.avoid_obstacles
+        scans = scenario.reads_scan(index)
         self._scans = ScanSource(self._node, robot, scenario.namespaces[index]) if scans else None
+        self._detections = open_detections(self._node, robot)
 
     def watch(self, now: float) -> None:
         """Forget a failure that is over. A swarm that has yet to start could not be told to."""
@@ -71,6 +74,10 @@ class OwnPlatform(Platform):
     def scan(self, now: float, time: float) -> Scan | None:
         """Return the scan that has come since the last tick, if any."""
         return self._scans.take(now, "") if self._scans else None
+
+    def detections(self, now: float, time: float) -> Detections | None:
+        """Return what its detector has seen since the last tick, if anything."""
+        return self._detections.take(now) if self._detections else None
 
     def send(self, now: float, command: Command) -> None:
         """Pass `command` on. If that fails, or anything has, make the robot safe."""
@@ -105,7 +112,7 @@ class OwnPlatform(Platform):
         """Return what keeps poses or scans from coming, or nothing."""
         if not (self._posed or self._failure):
             return f"the platform {self._path} last gave no pose"
-        return self._scans.advice() if self._scans else ""
+        return first_advice(self._scans, self._detections)
 
     def warning(self) -> str:
         """Return what was assumed of the sensors."""

@@ -5,7 +5,13 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from leader_selection.gazebo.installation import Installation
-from leader_selection.gazebo.release import HARMONIC, has_display, transport_environment
+from leader_selection.gazebo.release import (
+    HARMONIC,
+    has_display,
+    resource_environment,
+    transport_environment,
+)
+from leader_selection.gazebo.turtlebot3 import TurtleBot3
 from leader_selection.gazebo.window import window_config
 from leader_selection.gazebo.world import Choices, real_time_factor, write_world
 from leader_selection.ros.processes.plan import cores
@@ -24,6 +30,7 @@ def simulator(
     root: str,
     pace: float,
     window: bool,
+    model: TurtleBot3 | None = None,
 ) -> list[Companion]:
     """Write the world beside the scenario's `file`, and return what runs it.
 
@@ -37,9 +44,11 @@ def simulator(
             f"runs at {pace:.2g} times real time. If poses turn stale, lower --pace",
             file=sys.stderr,
         )
-    world, topics = write_world(scenario, release, file.parent, pace, Choices(probe=ours), root)
+    choices = Choices(turtlebot3=model, probe=ours)
+    world, topics = write_world(scenario, release, file.parent, pace, choices, root)
     transport = transport_environment(release, environment)
     gazebo = installation.environment | transport
+    gazebo |= resource_environment([model.folder] if model else [], gazebo)
 
     # With neither -s nor -g, Gazebo forks both. Without -r it starts paused, for our bridge.
     server = [*release.command, "-s", *([] if ours else ["-r"])]

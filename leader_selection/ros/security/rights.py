@@ -11,6 +11,7 @@ from leader_selection.protocol.config import AgentConfig, configure
 from leader_selection.ros.security.enclaves import CLIENT, OPERATOR, RVIZ, SHARED, agent_role
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.presets import traits
+from leader_selection.sim.odometer import TRUTH, tells_truth
 
 _ORDERS = ("order", "pause", "emergency_stop", "takeoff", "land", "change_formation")
 _BARE_ORDERS = ("start", "release")
@@ -105,7 +106,12 @@ def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rig
         *(f"{root}/{names[i]}/state" for i in neighbours),
     ]
     stop = ["emergency_stop"]
+    reads += [robot.sightings.topic] if robot.sightings and robot.sights_by("topic") else []
     if not (platform := traits(robot)).watched:
+        truthful = tells_truth(scenario)
+        writes += [TRUTH] * bool(truthful)
+        others = [i for i in truthful if i != config.index and scenario.has_sightings]
+        reads += [f"{root}/{names[i]}/{TRUTH}" for i in others]
         return [
             _node(home, "agent", publish=[*writes, "cmd_vel", "odom"], subscribe=reads, reply=stop)
         ]
@@ -113,7 +119,7 @@ def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rig
     command, pose = robot.command.topic, robot.pose
     writes += [command, "heartbeat"]
     reads += [pose.topic, f"{pose.topic}_static"] if pose.type == "TF" else [pose.topic]
-    if robot.scan and scenario.safety.avoid_obstacles:
+    if robot.scan and scenario.reads_scan(config.index):
         reads += [robot.scan.topic, *robot.mount_topics]
     beside = _whole(home, command).rpartition("/")[0]
     watched, calls = [_whole(beside, x) for x in platform.reads], _under(beside, platform.calls)
@@ -146,6 +152,7 @@ def _monitor(scenario: Scenario, root: str) -> Rights:
     heard = ["status", "run", "progress", "reference", "way"]
     poses = zip(_of_agents(scenario, root, gazebo.TRUE_POSE), scenario.robots, strict=True)
     truths = [topic for topic, robot in poses if robot.command.topic == gazebo.COMMAND]
+    truths += [f"{root}/{scenario.namespaces[i]}/{TRUTH}" for i in tells_truth(scenario)]
     return _node(
         f"{root}/swarm",
         "monitor",

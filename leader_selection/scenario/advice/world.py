@@ -34,7 +34,8 @@ def _turned(scenario: Scenario) -> Iterator[str]:
 def _unseen(scenario: Scenario) -> Iterator[str]:
     world = scenario.world
     blind = [i for i, robot in enumerate(scenario.robots) if robot.scan is None]
-    if (world or len(blind) < scenario.size) and not scenario.safety.avoid_obstacles:
+    for_walls = any(robot.scan and not robot.sights_by("scan") for robot in scenario.robots)
+    if (world or for_walls) and not scenario.safety.avoid_obstacles:
         yield "nothing keeps the robots clear of walls and obstacles; set safety.avoid_obstacles"
     if scenario.safety.avoid_obstacles and not world and len(blind) == scenario.size:
         yield "safety.avoid_obstacles has nothing to go by; give a world, or set robots.scan"

@@ -27,7 +27,9 @@ def read_sensing(values: dict[str, Any]) -> None:
 
     if values.get("sightings") is not None:
         source = values.get("sightings.from", "scan")
-        link = dict(zip(("range_noise", "bearing_noise"), SIGHTING_NOISE[source], strict=True))
+        link: dict[str, Any] = dict(
+            zip(("range_noise", "bearing_noise"), SIGHTING_NOISE[source], strict=True)
+        )
         values["sightings"] = SightingsLink(source, **link | keys(SightingsLink, "sightings."))
     outline = keys(Outline, "outline.") if values.pop("outline", {}) is not None else {}
     if outline:

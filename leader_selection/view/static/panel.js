@@ -114,6 +114,7 @@
     for (const [id, on] of Object.entries({ goals: state.goals, ...state.view })) {
       if (isNew(id, on)) element(id).checked = on;
     }
+    if (isNew("sighted", state.sighted)) element("sighted").hidden = !state.sighted;
     if (isNew("robots", state.robots)) showRobots(state.robots ?? []);
     if (isNew("plot", state.plot)) drawPlot(state.plot);
     if (state.mode === "replay") {

@@ -1,0 +1,1 @@
+"""Formations on drifting odometry."""
