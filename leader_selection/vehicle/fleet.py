@@ -69,9 +69,10 @@ def beacon_ticks(tick: float) -> int:
     return max(1, round(_BEACON_PERIOD / tick))
 
 
-def sure_margin(robot: Robot) -> float:
-    """Return the part of its uncertainty that all reckon with, in m. Its beacon adds the rest."""
-    return USUAL_UNCERTAINTY if robot.sightings and not robot.is_anchor else 0.0
+def pose_margin(robot: Robot) -> float:
+    """Return the error of its pose that all reckon with, in m. Its beacon adds any more."""
+    corrected = robot.sightings is not None and not robot.is_anchor
+    return _SIGMAS * robot.pose_noise + USUAL_UNCERTAINTY * corrected
 
 
 def fleet_of(
@@ -109,7 +110,7 @@ def _envelope(robot: Robot, dimension: int, tick: float, hop: float, *, watched:
         pickup = min(braking, 2 * buffer / (age + latency) ** 2)
     return Envelope(
         radius=robot.radius,
-        margin=buffer / 10 + _SIGMAS * robot.pose_noise + sure_margin(robot),
+        margin=buffer / 10 + pose_margin(robot),
         buffer=buffer,
         speed=robot.max_speed or math.inf,
         braking=braking,

@@ -18,6 +18,8 @@ BY_EYE = 0.15, math.radians(10)
 LAP = [(5.4, 0), (6.8, 1.4), (6.8, 3.4), (5.4, 4.8), (0, 4.8), (-1.4, 3.4), (-1.4, 1.4), (0, 0)]
 """22.7 m."""
 LEG = 0.02
+OPENING = 6.0
+"""Seconds that the robots get to reach their slots after a door."""
 
 BURGER = {"preset": "turtlebot3", "scan": {}, "sightings": {"from": "scan"}}
 BRISK = {"max_speed": 0.6, "max_acceleration": 0.5, "max_turn_acceleration": 3.0}
@@ -32,6 +34,8 @@ class Result(NamedTuple):
     true: np.ndarray
     believed: np.ndarray
     uncertainty: np.ndarray
+    narrowing: np.ndarray
+    """The shape error of the slots themselves, which the master moves to pass a door."""
     world: Simulation
 
     @property
@@ -44,10 +48,14 @@ class Result(NamedTuple):
         return float(np.linalg.norm(np.diff(self.true.mean(axis=1), axis=0), axis=1).sum())
 
     @property
+    def opened(self):
+        """Whether, at each of `times`, the slots have had the formation's shape for a while."""
+        narrowed = np.maximum.accumulate(np.where(self.narrowing > 0.005, self.times, -np.inf))
+        return self.times - narrowed > OPENING
+
+    @property
     def errors(self):
-        """How far each robot is from where it believes: in the world with an anchor, and else
-        after the best shift and turn.
-        """
+        """How far each robot is from where it believes; if adrift, after a shift and turn."""
         if any(robot.is_anchor for robot in self.world.scenario.robots):
             return np.linalg.norm(self.true - self.believed, axis=2)
         return np.sqrt(shape_misses(self.true, self.believed, np.ones(self.true.shape[:2], bool)))
@@ -79,15 +87,19 @@ def drive(scenario, meddle=None):
         if round(world.time * scenario.rate) % stride == 0 and all(a.state for a in world.agents):
             believed = [agent.state.position for agent in world.agents]
             stated = [agent.senses.sighted()[0] for agent in world.agents]
-            rows.append((world.time, sample.positions, believed, stated))
+            rows.append((world.time, sample.positions, believed, stated, sample.slots))
             progress = sample.progress
             last = progress.waypoints == 1 and progress.settled
             if last and max(map(math.dist, believed, progress.places), default=1.0) < 0.08:
                 end = min(end, world.time + 3.0)
-    times, true, believed, stated = map(np.array, zip(*rows, strict=True))
-    slots = np.broadcast_to(scenario.offsets, true.shape)
-    shape = shape_errors(true, slots, np.ones(true.shape[:2], bool))
-    return Result(recorder.close(scenario.rate), times, shape, true, believed, stated, world)
+    times, true, believed, stated, slots = map(np.array, zip(*rows, strict=True))
+    formation, all_count = (
+        np.broadcast_to(scenario.offsets, true.shape),
+        np.ones(stated.shape, bool),
+    )
+    shape, narrowing = (shape_errors(places, formation, all_count) for places in (true, slots))
+    summary = recorder.close(scenario.rate)
+    return Result(summary, times, shape, true, believed, stated, narrowing, world)
 
 
 def odometers(size, random, *, by_eye=False):

@@ -19,7 +19,7 @@ _PLACING = 4.0
 what is a robot and what a chair's leg may show only as they move."""
 
 _PLACED = 0.04
-"""The uncertainty, in m, from which it has."""
+"""The uncertainty, in m, from which it has, beyond the noise of its poses."""
 
 
 class Stage(Enum):
@@ -39,6 +39,7 @@ class Doubt:
         self.cause: Cause | None = None
         """Why it is slowed or stands."""
         self._age = 0.0
+        self._placed = _PLACED + 3 * robot.pose_noise
         self._robot = robot
         timeout = robot.sightings.timeout if robot.sightings else None
         self._must_see = timeout is not None
@@ -53,7 +54,7 @@ class Doubt:
         `fault` is what was wrong with the sensor's last message, if anything.
         """
         self._age += seconds
-        placed = (group.saw or group.was_seen) and group.own.uncertainty < _PLACED
+        placed = (group.saw or group.was_seen) and group.own.uncertainty < self._placed
         if self.stage is Stage.PLACING and self._age < _PLACING and not placed:
             return
         if self._robot.is_anchor or group.saw or (group.was_seen and not self._must_see):

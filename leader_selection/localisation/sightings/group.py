@@ -19,7 +19,7 @@ from leader_selection.localisation.sightings.lookout import Lookout
 from leader_selection.localisation.sightings.matching import match
 from leader_selection.localisation.sightings.member import Member
 from leader_selection.localisation.sightings.track import Reading, Track
-from leader_selection.localisation.sightings.update import Tie, update
+from leader_selection.localisation.sightings.update import LOST, Tie, update
 from leader_selection.localisation.sightings.views import View
 from leader_selection.protocol.sightings import ROUND, Hint, Report, Sighting
 from leader_selection.vehicle.robot import Robot
@@ -108,14 +108,19 @@ class GroupFilter:
         if not own.robot.is_anchor:
             deviation = kalman.deviation(own) if len(kalman.members) > 1 else BY_EYE.place
             # Of two robots whose filters disagree, each answers for half.
-            own.uncertainty = math.hypot(_SIGMAS * deviation, discord / 2, LEAST_UNCERTAINTY)
+            spread = _SIGMAS * math.hypot(deviation, own.robot.pose_noise)
+            own.uncertainty = math.hypot(spread, discord / 2, LEAST_UNCERTAINTY)
 
     def look(self, time: float, view: View) -> list[Sighting]:
         """Name what the robot saw at `time`. Return what to report, from its last odometry."""
         own, linked = self.own, self.lookout.linked()
         unlinked = [member for i, member in self._members.items() if i not in linked]
         matches, self.ambiguous = match(self._kalman, own, time, view, unlinked)
-        sightings = self.lookout.choose(matches, own.track.last.place)
+        if matches and all(found.lost for found in matches) and not own.robot.is_anchor:
+            # All that it sees is out of place. Until that is settled, so may it be.
+            miss = min(LOST.place, *(abs(found.miss) for found in matches))
+            own.uncertainty = max(own.uncertainty, miss * (not self.was_seen))
+        sightings = self.lookout.choose(matches, own)
         self.tell(own.index, time, own.track.last.place, sightings)
         return sightings
 

@@ -60,7 +60,6 @@ class Kalman:
             first = SIZE * self.members.index(beside)
             grown[old : old + 3] = grown[first : first + 3]
             grown[:, old : old + 3] = grown[:, first : first + 3]
-        grown[old + 3 :, old + 3 :] = _ODOMETER
         self.members.append(member)
         self.covariance = grown
         self.covariance = self.loosened([member], spread)
@@ -73,11 +72,15 @@ class Kalman:
         self.members.remove(member)
 
     def loosened(self, members: Collection[Member], spread: Spread) -> Array:
-        """Return the covariance if each of `members` had been moved by `spread`, unnoticed."""
+        """Return the covariance if each of `members` may be off by `spread`, whatever was learnt.
+
+        What was learnt of its odometer may rest on the same mistake.
+        """
         covariance = self.covariance.copy()
         for member in members:
             first = SIZE * self.members.index(member)
             covariance[first : first + 3, first : first + 3] += self._block(member, spread)
+            covariance[first + 3 : first + SIZE, first + 3 : first + SIZE] += _ODOMETER
         return covariance
 
     def predict(self, origin: complex, seconds: float) -> None:

@@ -74,7 +74,8 @@ def match(
     sight = expected - place - rotor * view.sensor
     away = np.maximum(abs(sight), 1e-3)
     before = own.track.at(time - _TIMING) or here
-    blur = abs(here.place - before.place)
+    noise = np.array([member.robot.pose_noise for member in others])
+    blur = np.hypot(math.hypot(abs(here.place - before.place), own.robot.pose_noise), noise)
     along = np.hypot(link.range_noise * np.maximum(away, 1.0), blur)
     angle = math.hypot(link.bearing_noise, _QUANTISED * view.step, here.yaw - before.yaw)
     across = np.hypot(angle * np.maximum(away, 1.0), blur)

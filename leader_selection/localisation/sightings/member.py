@@ -38,6 +38,10 @@ class Member:
         """The random error of its odometry, after a metre or a radian."""
         return self.robot.sightings.slip if self.robot.sightings else SLIP
 
+    def is_mutual(self, other: "Member") -> bool:
+        """Return whether either should see the other if it is seen by it: both have lidars."""
+        return self.robot.sights_by("scan") and other.robot.sights_by("scan")
+
     def advance(self) -> tuple[complex, float, float]:
         """Take the steady errors out of the odometry that has come since the last call.
 

@@ -28,7 +28,7 @@ from leader_selection.protocol.sightings import (
     pack,
     unpack,
 )
-from leader_selection.vehicle.fleet import sure_margin
+from leader_selection.vehicle.fleet import pose_margin
 from leader_selection.vehicle.motion import Command, MotionState, Pose
 from leader_selection.world.scan import Scan
 
@@ -63,6 +63,7 @@ class SightedSenses(Senses):
         self._memory = CorrectedSurroundings(config, self.model) if self.surroundings else None
         self.surroundings = self._memory
         self._clock = clock
+        self._margin = pose_margin(config.robot)
         self._sensor = Sensor(config.robot, config.swarm.robots)
         self._zero: complex | None = None
         self._round = -1
@@ -124,7 +125,7 @@ class SightedSenses(Senses):
             self._round = number
             self._run_round(group, now, driven=driven)
         motion = self.correction.motion(motion)
-        doubt = group.own.uncertainty - sure_margin(self._config.robot)
+        doubt = group.own.uncertainty - self._margin
         return motion._replace(spread=motion.spread + doubt) if doubt > 0.0 else motion
 
     def disown(self, pose: Pose, owner: str) -> MotionState:

@@ -1,7 +1,8 @@
 """One round's sightings, weighed against the filter and against each other.
 
 A sighting may be of a chair's leg. So it counts only if all else agrees with it, and if all else
-could have disagreed: while poses are vague, that takes a second witness.
+could have disagreed: while poses are vague, that takes a second witness. Lidars see each other
+alike, so of two robots that have them, each must have seen the other.
 """
 
 from collections import Counter
@@ -54,7 +55,12 @@ def update(kalman: Kalman, ties: Sequence[Tie]) -> list[Tie]:
     """Correct the filter by the good ones of `ties`, and return those."""
     best = _solve(kalman, kalman.covariance, ties)
     for suspects in _suspects(best.refuted):
-        witnessed = [tie._replace(steady=False) for tie in ties]
+        witnessed = [
+            tie._replace(steady=False)
+            if tie.observer in suspects or tie.target in suspects
+            else tie
+            for tie in ties
+        ]
         trial = _solve(kalman, kalman.loosened(suspects, LOST), witnessed)
         # Two robots may take the same chair's leg for a third. That one must see them in turn.
         observers = {tie.observer for tie in trial.kept}
@@ -104,12 +110,26 @@ def _solve(kalman: Kalman, covariance: Array, ties: Sequence[Tie]) -> _Solution:
             refuted.append(kept.pop(worst))
             repeats = 0
             continue
-        checked = (least_variances < _CHECKED).tolist()
-        good = [tie for tie, ok in zip(kept, checked, strict=True) if ok or tie.steady]
+        good = _witnessed(kept, (least_variances < _CHECKED).tolist())
         if len(good) == len(kept):
             return _Solution(kept, refuted, found, covariance - shared @ information @ shared.T)
         kept, repeats = good, 0
     return _Solution([], refuted, step, covariance)
+
+
+def _witnessed(ties: list[Tie], checked: Sequence[bool]) -> list[Tie]:
+    """Return the `ties` that need no witness, and those that have one."""
+    if all(tie.steady for tie in ties):
+        return ties
+    pairs = {(tie.observer, tie.target) for tie in ties}
+    sure = {observer for observer, target in pairs if (target, observer) in pairs}
+    sure |= {end for tie in ties if tie.steady for end in (tie.observer, tie.target)}
+    return [
+        tie
+        for tie, ok in zip(ties, checked, strict=True)
+        if tie.steady
+        or (ok and ({tie.observer, tie.target} <= sure or not tie.observer.is_mutual(tie.target)))
+    ]
 
 
 def _by_the_rest(information: Array, weighted: Array) -> tuple[Array, Array]:

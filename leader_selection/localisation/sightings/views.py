@@ -64,9 +64,10 @@ def scanned(scan: Scan, mount: Mount, robot: Robot, widest: float) -> View:
     count, spacing = len(rays), abs(step)
     if not count:
         return View(sensor, np.zeros(0, complex), np.zeros((2, 0)), spacing)
-    # Two turns' worth, so that what lies across the sweep's seam is whole once.
-    echoes = np.concatenate([ranges[rays], ranges[rays]])
-    rays = np.concatenate([rays, rays + math.tau / spacing])
+    # Over two turns' worth, so that all is whole once, also what lies across the sweep's seam.
+    echoes, turn = ranges[rays], math.tau / spacing
+    echoes = np.concatenate([echoes, echoes, echoes[:1]])
+    rays = np.concatenate([rays, rays + turn, rays[:1] + 2 * turn])
     beside, rise = rays[1:] - rays[:-1] < _DROPOUT + 0.5, echoes[1:] - echoes[:-1]
     # Near its edge, a circle falls away by up to √(2·radius·spacing) from one ray to the next.
     joined = beside & (abs(rise) < _STEP + np.sqrt(2 * widest * spacing * echoes[1:]))

@@ -16,8 +16,8 @@ from leader_selection.world.model import World
 
 def read_dimension(root: Entry, robots: Sequence[Robot]) -> int:
     """Return the stated dimension, else that of the first offset or position, else the robots'."""
-    wheeled = any(robot.kinematics.on_floor for robot in robots)
-    source, dimension = root["dimension"], root["dimension"].get(2 if wheeled else 3)
+    level = any(robot.kinematics.on_floor or robot.sightings for robot in robots)
+    source, dimension = root["dimension"], root["dimension"].get(2 if level else 3)
     vectors = [*root["formation"]["offsets"], *root["start"]["positions"]]
     if vectors and not source.given:
         source, dimension = vectors[0], len(vectors[0].value)
