@@ -56,6 +56,9 @@ class _OdometricMovers(Movers):
     def glimpsed(self, time: float) -> list[Mover]:
         return self._in_world(super().glimpsed(time))
 
+    def in_sight(self, time: float) -> list[Mover]:
+        return self._in_world(super().in_sight(time))
+
     def explain(self, points: NDArray[np.float64]) -> NDArray[np.bool_]:
         return super().explain(_rows(self._owner.correction.inverse, points))
 
