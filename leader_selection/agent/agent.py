@@ -224,7 +224,7 @@ class Agent:
         known, senses, controller = self.knowledge, self.senses, self._controller
         step, check, sighted = known.clock.step, senses.check, self._sighted
         if sighted is not None:
-            controller.speed_limit = sighted.speed_limit
+            controller.speed_limit, sighted.by_plan = sighted.speed_limit, bool(known.path)
         if not free:
             steering = controller.halt()
         elif check.doubted:

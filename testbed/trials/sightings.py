@@ -34,8 +34,8 @@ class Result(NamedTuple):
     true: np.ndarray
     believed: np.ndarray
     uncertainty: np.ndarray
-    narrowing: np.ndarray
-    """The shape error of the slots themselves, which the master moves to pass a door."""
+    narrowed: np.ndarray
+    """Whether the master has the robots out of formation, to pass a door."""
     world: Simulation
 
     @property
@@ -50,7 +50,7 @@ class Result(NamedTuple):
     @property
     def opened(self):
         """Whether, at each of `times`, the slots have had the formation's shape for a while."""
-        narrowed = np.maximum.accumulate(np.where(self.narrowing > 0.005, self.times, -np.inf))
+        narrowed = np.maximum.accumulate(np.where(self.narrowed, self.times, -np.inf))
         return self.times - narrowed > OPENING
 
     @property
@@ -87,19 +87,22 @@ def drive(scenario, meddle=None):
         if round(world.time * scenario.rate) % stride == 0 and all(a.state for a in world.agents):
             believed = [agent.state.position for agent in world.agents]
             stated = [agent.senses.sighted()[0] for agent in world.agents]
-            rows.append((world.time, sample.positions, believed, stated, sample.slots))
+            by_plan = any(agent.knowledge.path for agent in world.agents)
+            rows.append((world.time, sample.positions, believed, stated, sample.slots, by_plan))
             progress = sample.progress
             last = progress.waypoints == 1 and progress.settled
             if last and max(map(math.dist, believed, progress.places), default=1.0) < 0.08:
                 end = min(end, world.time + 3.0)
-    times, true, believed, stated, slots = map(np.array, zip(*rows, strict=True))
+    times, true, believed, stated, slots, by_plan = map(np.array, zip(*rows, strict=True))
     formation, all_count = (
         np.broadcast_to(scenario.offsets, true.shape),
         np.ones(stated.shape, bool),
     )
     shape, narrowing = (shape_errors(places, formation, all_count) for places in (true, slots))
     summary = recorder.close(scenario.rate)
-    return Result(summary, times, shape, true, believed, stated, narrowing, world)
+    return Result(
+        summary, times, shape, true, believed, stated, by_plan | (narrowing > 0.005), world
+    )
 
 
 def odometers(size, random, *, by_eye=False):
@@ -187,7 +190,7 @@ def doors(seed, count=4, **keys):
     keys["formation"] = {"shape": "circle", "spacing": 0.7}
     keys["safety"]["avoid_obstacles"] = True
     keys["world"] = {"obstacles": [{"box": [[2.65, 2.75], side]} for side in walls]}
-    keys["duration"] = 400 * count
+    keys["duration"] = 160 * count
     return build_scenario(**keys, reference={"waypoints": LAP * count, "speed": 0.35})
 
 

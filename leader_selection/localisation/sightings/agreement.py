@@ -7,7 +7,7 @@ distance or bearing within the picture, and so is no evidence: the covariance st
 """
 
 import cmath
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from leader_selection.localisation.sightings.correction import Correction
 from leader_selection.localisation.sightings.member import Member
@@ -20,8 +20,11 @@ _LEVER = 0.3
 """Metres that one radian of a heading counts for."""
 
 
-def agree(members: Sequence[Member], heard: Sequence[Member]) -> float:
+def agree(members: Sequence[Member], heard: Sequence[Member], in_touch: Collection[int]) -> float:
     """Move the `members` that drift toward the claims of those `heard`, the robot's own included.
+
+    Of a robot that is not `in_touch`, no sighting settles which filter is right, and the two would
+    chase each other for ever. So that one is also moved by itself, toward its own claim.
 
     Return the greatest distance that a shift and a turn leave between a claim and the filter.
     """
@@ -47,5 +50,11 @@ def agree(members: Sequence[Member], heard: Sequence[Member]) -> float:
     step = Correction.between(centre, centre + _GAIN * shift, _GAIN * angle)
     for member in members:
         if not member.robot.is_anchor:
+            member.correction = step.after(member.correction)
+    for member in heard:
+        if member.index not in in_touch and not member.robot.is_anchor:
+            place, claim = member.place, member.claimed.place(member.track.last.place)
+            turn = cmath.phase(member.claimed.rotor / member.correction.rotor)
+            step = Correction.between(place, place + _GAIN * (claim - place), _GAIN * turn)
             member.correction = step.after(member.correction)
     return max(abs(miss - shift - 1j * angle * (p - centre)) for p, miss, _, _ in pairs)

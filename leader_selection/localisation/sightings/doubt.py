@@ -46,10 +46,13 @@ class Doubt:
         self._timeout = timeout or SightingsLink.timeout or 0.0
         self._unsure = self._confused = 0.0
 
-    def review(
-        self, seconds: float, group: GroupFilter, fault: Cause | None, *, driven: bool
-    ) -> None:
-        """Take in a round of so many `seconds`. They count only if the robot is to be `driven`.
+    def forgive(self) -> None:
+        """Let a robot that stands set off again, since the operator says so."""
+        if self.stage is not Stage.PLACING:
+            self.stage, self.cause, self._unsure, self._confused = Stage.SURE, None, 0.0, 0.0
+
+    def review(self, seconds: float, share: float, group: GroupFilter, fault: Cause | None) -> None:
+        """Take in a round of so many `seconds`, of which that `share` counts toward the timeout.
 
         `fault` is what was wrong with the sensor's last message, if anything.
         """
@@ -60,8 +63,8 @@ class Doubt:
         if self._robot.is_anchor or group.saw or (group.was_seen and not self._must_see):
             self.stage, self.cause, self._unsure, self._confused = Stage.SURE, None, 0.0, 0.0
             return
-        self._unsure += seconds * driven
-        self._confused += seconds * (driven and group.ambiguous)
+        self._unsure += share * seconds
+        self._confused += share * seconds * group.ambiguous
         if self._unsure < self._timeout / 2:
             self.stage = Stage.SURE
             return

@@ -10,7 +10,7 @@ Every robot runs the same filter on the same raw evidence, less what the radio l
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from leader_selection.localisation.sightings.agreement import agree
 from leader_selection.localisation.sightings.correction import Correction
@@ -36,6 +36,9 @@ _KEPT = 0.75
 
 _SILENCE = 1.0
 """Seconds without a report after which a robot's own word on its pose is taken again."""
+
+_LEFT = 5.0
+"""Metres from which a robot that nobody sees no longer bears on the others' uncertainty."""
 
 _SIGMAS = 3.0
 """Standard deviations that the stated uncertainty covers: 99% in the plane."""
@@ -96,7 +99,8 @@ class GroupFilter:
         own, kalman = self.own, self._kalman
         self._choose_members()
         heard = [m for m in kalman.members if time - m.track.last.time < ROUND]
-        discord = agree(kalman.members, heard)
+        in_touch = self.lookout.in_touch()
+        discord = agree(kalman.members, heard, in_touch)
         kalman.predict(own.place, ROUND)
         ties, self._waiting = self._ties(), []
         ties = update(kalman, ties)
@@ -106,9 +110,9 @@ class GroupFilter:
         self.was_seen = any(tie.target is own for tie in ties)
         own.claimed = own.correction
         if not own.robot.is_anchor:
-            deviation = kalman.deviation(own) if len(kalman.members) > 1 else BY_EYE.place
-            # Of two robots whose filters disagree, each answers for half.
+            deviation = self._deviation(in_touch)
             spread = _SIGMAS * math.hypot(deviation, own.robot.pose_noise)
+            # Of two robots whose filters disagree, each answers for half.
             own.uncertainty = math.hypot(spread, discord / 2, LEAST_UNCERTAINTY)
 
     def look(self, time: float, view: View) -> list[Sighting]:
@@ -136,6 +140,14 @@ class GroupFilter:
         self._hints += 1
         member = silent[self._hints % len(silent)]
         return Hint(member.index, member.track.last.place, member.place, member.correction.angle)
+
+    def _deviation(self, in_touch: Collection[int]) -> float:
+        """Return that of its place in the group. One that was left far behind is no part of it."""
+        own, members = self.own, self._kalman.members
+        if len(members) < 2:
+            return BY_EYE.place
+        near = [m for m in members if m.index in in_touch or abs(m.place - own.place) < _LEFT]
+        return self._kalman.deviation(own, near if len(near) > 1 else members)
 
     def _member(self, index: int, reading: Reading, correction: Correction) -> Member:
         robot = self._robots[index]

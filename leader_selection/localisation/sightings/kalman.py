@@ -156,20 +156,22 @@ class Kalman:
                 member.turn += turn
                 member.rotation += rotation
 
-    def deviation(self, member: Member) -> float:
+    def deviation(self, member: Member, group: Collection[Member]) -> float:
         """Return the standard deviation of its place in its worst direction, in m.
 
-        With an anchor, that is in the world. Without, it is after the best shift and turn of all.
+        That is after the best shift and turn of its `group`, or in the world if that has an anchor.
         """
         count, own = len(self.members), self.members.index(member)
         places = np.array([other.place for other in self.members]) - self.origin
         errors = np.zeros((count, SIZE), complex)  # How each state moves its own robot.
         errors[:, 0], errors[:, 1], errors[:, 2] = 1j * places, 1.0, 1j
         row = errors * (np.arange(count) == own)[:, None]
-        if not any(other.robot.is_anchor for other in self.members):
-            across = 1j * (places - places.mean())
-            share = across[own] / (float((abs(across) ** 2).sum()) or 1.0)
-            row -= errors / count + share * (across.conjugate()[:, None] * errors).real
+        if not any(other.robot.is_anchor for other in group):
+            weights = np.array([other in group for other in self.members]) / len(group)
+            across = 1j * (places - weights @ places)
+            share = across[own] / (float(weights @ abs(across) ** 2) or 1.0)
+            turned = (across.conjugate()[:, None] * errors).real
+            row -= weights[:, None] * (errors + share * turned)
         rows = np.array([row.real.ravel(), row.imag.ravel()])
         (xx, xy), (_, yy) = (rows @ self.covariance @ rows.T).tolist()
         return math.sqrt(max((xx + yy) / 2 + math.hypot((xx - yy) / 2, xy), 0.0))

@@ -42,6 +42,10 @@ class Lookout:
         """
         return self._reached(self._linked) & self._reached([(j, i) for i, j in self._linked])
 
+    def in_touch(self) -> set[int]:
+        """Return the same, whichever way the sightings of the chain go."""
+        return self._reached([*self._linked, *((j, i) for i, j in self._linked)])
+
     def seen(self) -> list[int]:
         """Return the robots that this one has lately seen, and is sure of."""
         recent = {i for i, at in self._matched.items() if self._round - at < _LATELY}

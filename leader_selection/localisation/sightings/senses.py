@@ -42,6 +42,10 @@ _GRID = 1e4
 """Odometry is reported from the nearest point of a grid of so many metres. Then it fits on the wire
 in UTM too, and a restarted agent counts as its last life did."""
 
+_BY_PLAN = 0.25
+"""The share of its time that counts toward the timeout while a robot drives by a plan; none counts
+while it waits its turn. A plan may part the robots, and one that stood would never rejoin them."""
+
 _SLOWED, _CRAWL = 0.5, 0.05
 """The share of its speed that a robot in doubt keeps, and the least speed left to it, in m/s."""
 
@@ -59,6 +63,8 @@ class SightedSenses(Senses):
         self.doubt = Doubt(config.robot)
         self.speed_limit: float | None = None
         """While it is slowed."""
+        self.by_plan = False
+        """Set by the agent: whether the robot follows a path of its own."""
         self.group: GroupFilter | None = None
         self._memory = CorrectedSurroundings(config, self.model) if self.surroundings else None
         self.surroundings = self._memory
@@ -128,6 +134,11 @@ class SightedSenses(Senses):
         doubt = group.own.uncertainty - self._margin
         return motion._replace(spread=motion.spread + doubt) if doubt > 0.0 else motion
 
+    def restart(self) -> None:
+        """Take the robot back in, since the operator says so."""
+        super().restart()
+        self.doubt.forgive()
+
     def disown(self, pose: Pose, owner: str) -> MotionState:
         """Hold the robot, since `pose` is that of the robot `owner`. Return where it must be."""
         return self.correction.motion(super().disown(self.correction.inverse.pose(pose), owner))
@@ -188,7 +199,8 @@ class SightedSenses(Senses):
             sightings = group.look(seen_at, view[1])
         self._news = (seen_at, group.own.track.last.place, sightings, group.hint(time))
         seconds, self._reviewed_at = min(uptime - self._reviewed_at, 2 * ROUND), uptime
-        doubt.review(seconds, group, self._sensor.fault, driven=driven)
+        share = _BY_PLAN * bool(self._speed) if self.by_plan else 1.0
+        doubt.review(seconds, share * driven, group, self._sensor.fault)
         if doubt.stage is not Stage.SLOWED:
             self.speed_limit = None
         elif self.speed_limit is None:
