@@ -41,7 +41,7 @@ class Meter:
 
 
 def compare(size, seconds, send):
-    keys = {"size": size, "rate": 20, "network": {"send": send}}
+    keys = {"size": size, "rate": 20, "network": {"send": send}, "graph": {"type": "ring"}}
     plain = {"sightings": None, "each": {}, "actual": {}}
     meters = [Meter(sightings.laps(0, robots=robots, **keys)) for robots in ({}, plain)]
     for _ in range(round(20 * seconds)):

@@ -15,8 +15,8 @@ from typing import NamedTuple
 ROUND = 0.5
 """Seconds. Odometry loses a few millimetres in one, and a lidar of 5 Hz has two scans."""
 
-SHARED = 3
-"""The sightings that a robot passes on in a round, besides as many uncertain ones. Its neighbours
+SHARED = 2
+"""The sightings that a robot passes on in a round, besides any uncertain ones. Its neighbours
 take turns, so the bytes and the work do not grow with the group."""
 
 REPORTS = 0.12
@@ -116,9 +116,9 @@ def is_whole(data: bytes) -> bool:
 def unpack(data: bytes) -> Report:
     """Undo `pack`, for bytes that are whole and not empty."""
     x, y, yaw, heading, uncertainty = _HEAD.unpack_from(data)
-    report = Report(complex(x, y) * _FINE, yaw * _ANGLE, heading * _ANGLE, uncertainty * _MILLI)
+    head = (complex(x, y) * _FINE, yaw * _ANGLE, heading * _ANGLE, uncertainty * _MILLI)
     if len(data) == _HEAD.size:
-        return report
+        return Report(*head)
     age, count = _BATCH.unpack_from(data, _HEAD.size)
     first = _HEAD.size + _BATCH.size
     end = first + count * _SIGHTING.size
@@ -132,7 +132,7 @@ def unpack(data: bytes) -> Report:
     if len(data) > end:
         robot, x, y, u, v, angle = _HINT.unpack_from(data, end)
         hint = Hint(robot, complex(x, y) * _FINE, complex(u, v) * _FINE, angle * _ANGLE)
-    return report._replace(age=age * _MILLI, sightings=sightings, hint=hint)
+    return Report(*head, age * _MILLI, sightings, hint)
 
 
 def size_of(sightings: int) -> int:

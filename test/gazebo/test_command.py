@@ -13,13 +13,15 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
+import yaml
 from scipy.spatial.distance import pdist
 
-from leader_selection import RunError, load_scenario
+from leader_selection import RunError, build_scenario, load_scenario
 from leader_selection.gazebo.installation import find_installation
 from leader_selection.ros.availability import require_ros
 from testbed.live.gazebo import busy, read_truth
 from testbed.live.isolation import isolation
+from testbed.trials.sightings import unlike_burgers
 
 pytestmark = pytest.mark.gazebo
 
@@ -280,3 +282,17 @@ def test_a_users_law_in_the_current_directory_steers_the_robots(gazebo, monkeypa
     assert run.status() == 0, run.text
     rows = np.loadtxt(run.folder / "truth.csv", delimiter=",", skiprows=1, usecols=(2, 3))
     assert sorted(pdist(rows[-4:])) == pytest.approx([1.5] * 4 + [1.5 * 2**0.5] * 2, abs=0.1)
+
+
+def test_models_with_unlike_wheels_keep_their_shape_by_their_turrets(gazebo):
+    keys = unlike_burgers(1 / 6, errors=4.0)
+    run = gazebo(yaml.safe_dump(keys), "--pace=10")
+    assert run.status() == 0
+    _, true = read_truth(run.folder)
+    assert np.linalg.norm(true[-1] - true[0], axis=1).min() > 1.0
+    slots = pdist(build_scenario(**keys).offsets)
+    assert max(abs(pdist(instant) - slots).max() for instant in true) < 0.04
+    assert run.summary["max_shape_error"] < 0.03
+    assert run.summary["incidents"] == []
+    seen = np.loadtxt(run.folder / "sightings.csv", delimiter=",", skiprows=1)[:, [1, 5]]
+    assert len({tuple(pair) for pair in seen.tolist() if pair[1] >= 0}) == 6

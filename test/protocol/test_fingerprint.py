@@ -57,6 +57,8 @@ TRIED = {
     "robots.preset": ["turtlebot3", "turtlebot4"],
     "robots.each": [{}, {3: {"radius": 0.2}}],
     "robots.actual.drift": [[0, 0], [0.1, 0]],
+    "robots.actual.start_error": [[0, 0, 0], [0.1, 0, 0]],
+    "robots.outline.at": [[0, 0], [0.1, 0]],
     "robots.scan.pose": [[0, 0, 0], [0, 0, 1]],
     "robots.scan.default_pose": [[0, 0, 0], [0, 0, 1]],
     "safety.bounds": [None, [[-5, 5], [-5, 5]]],
@@ -70,6 +72,7 @@ NEEDS = {
     "graph.period": {"graph.cycle": CYCLE},
     "safety.keep_connected": {"graph.range": 5},
     "start.spread": {"start.check": True},
+    "robots.sightings.topic": {"robots.sightings.from": "topic"},
     "start.positions": {"start": {}},
 }
 PLAIN = [0.1, 0.3, 2, 3, 30, 50, True, False, "first", "second"]

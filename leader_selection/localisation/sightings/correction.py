@@ -3,7 +3,7 @@
 import cmath
 from typing import NamedTuple
 
-from leader_selection.theory.vectors import Vector, rotate
+from leader_selection.theory.vectors import ZERO, Vector, rotate
 from leader_selection.vehicle.motion import Command, MotionState, Pose
 
 
@@ -44,11 +44,18 @@ class Correction(NamedTuple):
         place = self.shift + self.rotor * complex(x, y)
         return Pose(stamp, (place.real, place.imag, z), heading + cmath.phase(self.rotor))
 
-    def motion(self, motion: MotionState) -> MotionState:
-        """Return the same motion in the other frame."""
+    def motion(self, motion: MotionState, margin: float = 0.0) -> MotionState:
+        """Return the same motion in the other frame, where it may stray by `margin` more."""
         pose, rest, ahead, spread, drift, astray = motion
-        ahead, drift, astray = map(self._turn, (ahead, drift, astray))
-        return MotionState(self.pose(pose), self.pose(rest), ahead, spread, drift, astray)
+        turn = self._turn
+        return MotionState(
+            self.pose(pose),
+            self.pose(rest),
+            turn(ahead),
+            spread + margin,
+            turn(drift),
+            turn(astray),
+        )
 
     def undo(self, command: Command) -> Command:
         """Return a command of the world's frame in that of the odometry."""
@@ -57,5 +64,7 @@ class Correction(NamedTuple):
         return Command(rotate(velocity, -angle), turn_rate, heading - angle)
 
     def _turn(self, vector: Vector) -> Vector:
+        if vector == ZERO:
+            return ZERO
         turned = self.rotor * complex(vector[0], vector[1])
         return (turned.real, turned.imag, vector[2])

@@ -66,6 +66,7 @@ class GroupFilter:
         self._members = {index: self.own}
         self._outside: dict[int, tuple[float, complex, Report]] = {}
         self._batches: dict[int, deque[object]] = {}
+        self._claims: dict[Member, tuple[complex, Report]] = {}
         self._waiting: list[tuple[int, float, complex, Sequence[Sighting]]] = []
         self._hints = 0
 
@@ -81,7 +82,7 @@ class GroupFilter:
                 self._admit(sender)
         elif time >= member.track.last.time:
             member.track.add(time, report.odometry, report.yaw)
-            member.claimed, member.uncertainty = _claimed(position, report), report.uncertainty
+            self._claims[member] = (position, report)
         if report.sightings and sender in self._members:
             known = self._batches.setdefault(sender, deque(maxlen=_REMEMBERED))
             if (time, report.sightings) not in known:
@@ -97,6 +98,9 @@ class GroupFilter:
     def correct(self, time: float) -> None:
         """Begin a round: correct all poses by what has come, and state the uncertainty."""
         own, kalman = self.own, self._kalman
+        while self._claims:
+            member, (position, report) = self._claims.popitem()
+            member.claimed, member.uncertainty = _claimed(position, report), report.uncertainty
         self._choose_members()
         heard = [m for m in kalman.members if time - m.track.last.time < ROUND]
         in_touch = self.lookout.in_touch()

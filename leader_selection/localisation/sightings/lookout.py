@@ -8,6 +8,9 @@ from leader_selection.localisation.sightings.member import Member
 from leader_selection.localisation.sightings.update import Tie
 from leader_selection.protocol.sightings import SHARED, Sighting
 
+_UNSURE = 3
+"""Uncertain sightings that are passed on in a round, the nearest: each looks for a witness."""
+
 _LATELY = 4
 """Rounds for which a sighting still links two robots, or adds to a run of the same match."""
 
@@ -66,7 +69,7 @@ class Lookout:
                 unsure.append(seen)
         sure.sort(key=lambda seen: self._shared.get(seen.robot, 0))
         self._shared |= {seen.robot: self._round for seen in sure[:SHARED]}
-        return sure[:SHARED] + unsure[:SHARED]
+        return sure[:SHARED] + unsure[:_UNSURE]
 
     def _persists(self, found: Match) -> bool:
         at, miss, length = self._runs.get(found.member.index, (-_LATELY, 0j, 0))

@@ -130,9 +130,7 @@ class SightedSenses(Senses):
         if (number := int((clock.time if clock.running else uptime) / ROUND)) != self._round:
             self._round = number
             self._run_round(group, now, driven=driven)
-        motion = self.correction.motion(motion)
-        doubt = group.own.uncertainty - self._margin
-        return motion._replace(spread=motion.spread + doubt) if doubt > 0.0 else motion
+        return self.correction.motion(motion, max(group.own.uncertainty - self._margin, 0.0))
 
     def restart(self) -> None:
         """Take the robot back in, since the operator says so."""
@@ -166,12 +164,14 @@ class SightedSenses(Senses):
         if not due or time != beacon.time:  # With an old reading, it has lost its pose.
             return beacon
         self._news, self._reported_at = None, uptime
-        report = Report(place, yaw, yaw + own.correction.angle, own.uncertainty)
-        if news is not None:
+        head = (place, yaw, yaw + own.correction.angle, own.uncertainty)
+        if news is None:
+            report = Report(*head)
+        else:
             seen_at, seen_from, sightings, hint = news
             moved = tuple(s._replace(offset=s.offset + seen_from - place) for s in sightings)
             hint = hint and hint._replace(offset=hint.offset - own.place)
-            report = report._replace(age=time - seen_at, sightings=moved, hint=hint)
+            report = Report(*head, time - seen_at, moved, hint)
         return beacon._replace(sightings=pack(report))
 
     def _begin(self, reading: Reading) -> GroupFilter | None:
