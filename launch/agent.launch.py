@@ -4,7 +4,8 @@ from typing import Any
 
 from leader_selection.ros.availability import require_drivers
 from leader_selection.ros.processes import arguments, launching
-from leader_selection.ros.processes.plan import find_agent, robot_processes
+from leader_selection.ros.processes.plan import robot_processes
+from leader_selection.scenario.sections.agents import find_agent
 
 
 def _build(values: arguments.Values) -> list[Any]:

@@ -20,3 +20,6 @@ float64[3] astray           # m, world axes: if its pose is in doubt, to its pla
 uint32 overdue              # under network.send: on-change, 1 + the index of an agent that is asked to send; else 0
 geometry_msgs/Point[] walkers  # up to two people whom its scans show: of each, (x, y, radius) in m, world frame, then the velocity in m/s
 uint8[] sightings           # the sender's odometry and what it saw, as docs/network.md lays out; empty without robots.sightings
+Membership members          # the newest that the sender has
+bool abstains               # it came up during the run and has not heard the master, so no majority counts it
+float64 strain              # m, under safety.together: how far it is out of the formation; 1e6 while it is held

@@ -18,3 +18,7 @@ bool steered                   # An operator has taken over from the scenario's 
 geometry_msgs/Point[] paths    # m, world frame: while robots go by a plan, for each six points to drive and one to face; else empty
 float64 speed                  # m/s on those paths, for the robot that sets the pace
 uint32 pacer                   # Its index. The others may go a little faster, to close up.
+Membership members             # The newest that the master has
+geometry_msgs/Point[] places   # m, world frame: once a robot has left, where each that is no member parks or stands; else empty
+NamedShape shape               # Under formation.close_gaps, what the offsets were drawn from
+Bookmark bookmark              # How far the mission has come

@@ -24,3 +24,8 @@ float64 standoff     # m by which the robot keeps farther from an echo than from
 uint8[] sectors      # The nearest echo in each 2 degrees, as docs/network.md lays out; or empty
 float64 uncertainty  # m within which its true place in the group lies, by sightings; 0 if it needs none
 uint8[] sees         # The indices of the robots that it sees, two bytes each, the low one first
+Membership members   # With the next three, what RunControl said, for a master that restarts
+geometry_msgs/Point[] places  # m, world frame
+NamedShape shape     # That of its formation
+Bookmark bookmark    # The furthest that it has heard of
+float64 charge       # Share of a full charge that its battery has; negative if that is not known

@@ -58,6 +58,8 @@ class Agent:
         """That of the last tick, whether or not it was sent."""
         self.hindrance: Cause | None = None
         """Set by the robot's driver: why it cannot be moved now. The robot is held meanwhile."""
+        self.charge = -1.0
+        """Set by the driver too: the share of a full charge that is left; negative if unknown."""
         self._draft = SimpleNamespace(**State._field_defaults, incarnation=incarnation, sequence=-1)
         """The next state. Filled in by name like this, it costs a third of a call with keywords."""
         self._draft.swarm, self._draft.sender = swarm.fingerprint, config.index
@@ -89,13 +91,19 @@ class Agent:
 
     def tick(self, now: float, pose: Pose | None, inbox: Inbox) -> Output:
         """Step to the local time `now`, given the pose and messages that came since the last."""
-        config, known, controller = self.config, self.knowledge, self._controller
-        clock = known.clock
+        known, controller = self.knowledge, self._controller
+        clock, attendance = known.clock, known.attendance
         beacons = known.receive(now, inbox)
+        if attendance.members is not controller.tracker.members:
+            self.config = attendance.config
+            controller.tracker.regroup(attendance.members)
+            if attendance.joining and self._sighted is not None:
+                self._sighted.doubt.forgive()
+        config, restarted = self.config, known.joined_at is not None
+        controller.tracker.abstains = restarted and attendance.master_heard_at is None
         if inbox.controls:
             self.succession.retune(known.tuned)
         if (sighted := self._sighted) is not None:
-            restarted = known.joined_at is not None
             sighted.hear(now, beacons, inbox.scan, inbox.detections, restarted=restarted)
         try:
             held = self._sense(now, pose, beacons, inbox.scan)
@@ -107,9 +115,10 @@ class Agent:
         going = known.book.going
         usable = [s for s in known.neighbours.states.values() if s.usable]
         aside = bool(held) or self.senses.check.doubted or (going and self._grounded(usable))
+        aside = aside or attendance.out or attendance.joining
         peers = [] if aside else usable
         reference = known.valid_reference() if going else None
-        if clock.running and (held or not aside or self.succession.selects):
+        if clock.running and (held or attendance.out or not aside or self.succession.selects):
             self._handover.consider(self.state, peers, reference, held=aside)
         leading = known.leadership.holds and not aside
         estimate = self._estimate.update(reference, leading=known.leadership.holds and not held)
@@ -121,7 +130,13 @@ class Agent:
         except PartError as error:
             held, aside, leading, correction = self._fail(error), True, False, ZERO
             steering = self._steer(correction, around, free=False, leading=False)
-        self.estimators.update(self.state, peers, self._anchor, estimate, correction, clock)
+        self.estimators.update(
+            self.state, peers, self._anchor, estimate, correction, clock, known.weights
+        )
+        if controller.together is not None:
+            cause = held or steering.problem
+            waits = cause is None or cause.code is Code.WAITS_FOR
+            controller.together.troubled = self.senses.check.doubted or not waits
 
         new, power, averages = self._draft, self.estimators.power, self.estimators.averages
         new.time, new.sequence = clock.time, new.sequence + 1
@@ -137,7 +152,7 @@ class Agent:
         new.usable, new.leading = not aside, leading
         self.state = state = tuple.__new__(State, _STATE_FIELDS(new))
         problem, warning = held or steering.problem, self.succession.problem or steering.warning
-        status = self._reporter.status(state, problem, warning, steering.behind)
+        status = self._reporter.status(state, problem, warning, steering.behind, self.charge)
         announcement = self._reporter.announcement(state)
         news: State | None = state
         if self._sending is None:
@@ -162,7 +177,9 @@ class Agent:
             self.failure = None
         self._starts = starts
         late = known.joined_at == starts and self.config.robot.driver == "hardware"
-        driven = known.book.going and not (late or known.missed_formation or self.hindrance)
+        late = late and not (known.attendance.out or known.attendance.invited)
+        missed = known.missed_formation and not known.attendance.out
+        driven = known.book.going and not (late or missed or self.hindrance)
         motion = senses.locate(now, known.clock.uptime, pose, driven=driven)
         controller.sense(known.clock.time, motion, beacons)
         if (
@@ -185,7 +202,7 @@ class Agent:
             return self._fail(self.failure)
         if self.hindrance:
             return self.hindrance
-        if known.missed_formation:
+        if missed:
             return Cause(Code.MISSED_FORMATION)
         if late:
             return senses.problem or Cause(Code.CAME_LATE)
@@ -225,24 +242,34 @@ class Agent:
         step, check, sighted = known.clock.step, senses.check, self._sighted
         if sighted is not None:
             controller.speed_limit, sighted.by_plan = sighted.speed_limit, bool(known.path)
+        attendance = known.attendance
+        aside = attendance.out or (attendance.joining and attendance.members.record.changing)
+        place = attendance.parking_place(known.clock.uptime) if aside else None
         if not free:
             steering = controller.halt()
-        elif check.doubted:
+        elif check.doubted or (aside and place is None):
             steering = controller.brake(step)
         elif sighted is not None and sighted.doubt.stage is Stage.STANDING:
             steering = controller.brake(step)._replace(problem=sighted.doubt.cause)
+        elif place is not None:
+            steering = controller.park(step, place, check.stillness.dead_band)
+            check.loose += controller.pulses.loose
         elif known.path:
+            attendance.joining = False  # The plan takes it to its slot.
             steering = controller.drive(step, *known.path, check.stillness.dead_band)
             check.loose += controller.pulses.loose
         else:
             band, distance = check.stillness.dead_band, 0.0
             if leading and not self._paper:
                 correction = ZERO  # Only by the paper's γ can a leader tell that it should wait.
-            if not controller.plain:
+            if attendance.joining or not controller.plain:
                 distance = self._distance(correction, around)
             steering = controller.steer(
                 step, self._estimate.value, correction, distance, leading=leading, dead_band=band
             )
+            if attendance.joining:  # The master holds the group for it.
+                attendance.approach(distance if len(around) else None, known.clock.uptime)
+                steering = steering._replace(behind=max(steering.behind, distance))
             check.loose += controller.pulses.loose
         if not free or steering.problem:
             senses.interrupt()

@@ -25,9 +25,11 @@ from leader_selection.protocol.fleet import survey
 from leader_selection.safety.beacon_timing import BeaconTiming
 from leader_selection.safety.broadcast import compose
 from leader_selection.safety.filter import SafetyFilter
+from leader_selection.safety.together import Together
 from leader_selection.safety.tracker import Tracker
 from leader_selection.scenario.model import Safety
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.vehicle.cruise import CRUISE_SHARE
 from leader_selection.vehicle.dead_band import Pulses
 from leader_selection.vehicle.motion import Command, MotionState, Pose
 from leader_selection.world.model import Disc
@@ -36,6 +38,10 @@ _UNSHIFTED = Shift()
 
 _SEEN = SIGHT + 0.5
 """Metres within which a robot of the swarm must be known, or it is taken for a person."""
+
+
+_PARKED, _PARKING_SPEED = 0.02, 0.5
+"""Metres from its parking place at which a robot stops, and its greatest m/s on the way."""
 
 
 class Steering(NamedTuple):
@@ -65,11 +71,12 @@ class Controller:
         """Metres from its slot within which a robot is not blocked, however it trembles."""
         self._least_slowness = fleet.slowness[0]
         self._group = GroupVelocity(fleet)
-        self._tracker = Tracker(config, fleet)
+        self.tracker = Tracker(config, fleet)
+        self.together = Together(swarm, fleet, self.tracker) if swarm.safety.together else None
         self._filters = (
             None
-            if replace(swarm.safety, check_motion=True) == Safety()
-            else SafetyFilter(config, fleet, self._tracker, surroundings)
+            if replace(swarm.safety, check_motion=True, together=False) == Safety()
+            else SafetyFilter(config, fleet, self.tracker, surroundings)
         )
         self._surroundings = surroundings
         self._bypass = Bypass(own, surroundings, swarm.safety.bounds) if surroundings else None
@@ -79,13 +86,14 @@ class Controller:
         self._rate = ZERO
         unlimited = fleet.speed == fleet.acceleration == math.inf
         unlimited &= not swarm.has_sightings
-        self.plain = unlimited and self._drive.direct and not (self._filters or fleet.look_ahead[1])
+        guarded = self._filters or self.together or fleet.look_ahead[1]
+        self.plain = unlimited and self._drive.direct and not guarded
         """Whether the laws' velocity is the command: no limit, filter or wheel stands between."""
         self.speed_limit: float | None = None
         """One that holds for now, below the robot's own."""
         self._broadcasts = swarm.uses_beacon
         self._beacon_ticks = fleet.beacon_ticks
-        self._timing = BeaconTiming(config, fleet, self._tracker)
+        self._timing = BeaconTiming(config, fleet, self.tracker)
         self._ticks = 0
         self._time = 0.0
         self._position: Vector | None = None
@@ -104,7 +112,7 @@ class Controller:
                 motion = motion._replace(rest=rest, ahead=add(motion.ahead, owed))
             self._motion = motion
         if self._broadcasts:
-            self._tracker.hear(time, beacons)
+            self.tracker.hear(time, beacons)
             if self._surroundings is not None:
                 self._surroundings.hearsay.hear(beacons)
             if motion is not None:
@@ -114,17 +122,17 @@ class Controller:
         """Return a robot whose beacon lies within this one's body, where none can be."""
         if self._position is None or not self._config.swarm.safety.avoid_collisions:
             return None
-        return self._tracker.overlapping(self._position, self._own.radius)
+        return self.tracker.overlapping(self._position, self._own.radius)
 
     def others(self, *, held: bool = False) -> list[Disc]:
         """Return the robots around this one, or only those that stand."""
-        return self._tracker.discs(self._motion.pose.position, 4.0 if held else _SEEN, held=held)
+        return self.tracker.discs(self._motion.pose.position, 4.0 if held else _SEEN, held=held)
 
     def in_range(self) -> frozenset[int]:
         """Return the live agents within `graph.range`; the same object while they are the same."""
         limit = self._config.swarm.range
         if limit is not None and self._position is not None:
-            found = frozenset(self._tracker.within(self._position, limit + 1e-6))
+            found = frozenset(self.tracker.within(self._position, limit + 1e-6))
             if found != self._in_range:
                 self._in_range = found
         return self._in_range
@@ -176,6 +184,13 @@ class Controller:
             return Steering(self._finish(plain, dead_band, step), estimate)
         if filters and (doubt := filters.doubt()):
             return self.halt()._replace(problem=doubt)
+        if (together := self.together) is not None:
+            together.feel(distance)
+            if cause := together.cause():
+                return self.halt()._replace(problem=cause)
+            if (share := together.share()) is None:
+                return self.brake(step)
+            estimate, group.velocity = scale(estimate, share), group.velocity if share else ZERO
         cruise, barriers = (filters.cruise, filters.barriers) if filters else (math.inf, ())
         group_velocity = group.advance(estimate, step, cruise, self._anchor, barriers)
         feedforward = add(group_velocity, self._rate)
@@ -183,7 +198,7 @@ class Controller:
         law = add(group_velocity, group.correct(tempered, distance, leading=leading))
         desired = add(law, self._rate)
         bypass, behind, warning = self._bypass, 0.0, None
-        if bypass is not None:
+        if bypass is not None and together is None:
             pull = scale(
                 correction, 0.0 if leading else distance / (math.hypot(*correction) or 1.0)
             )
@@ -222,6 +237,24 @@ class Controller:
         command = self._command(desired, desired, step, dead_band, arrived=True)
         return Steering(command, command.velocity) if command else self._give_up()
 
+    def park(self, step: float, place: Vector, dead_band: float) -> Steering:
+        """Go to `place` alone, round walls and robots, as far as the filters allow."""
+        here, bypass = self._motion.rest.position, self._bypass
+        gap = subtract(place, here)
+        away = math.hypot(*gap[: 3 if self._own.flies else 2])
+        if away < _PARKED:
+            return self.brake(step)
+        self._held, self._group.velocity = False, ZERO
+        if self._filters and (doubt := self._filters.doubt()):
+            return self.halt()._replace(problem=doubt)
+        top = min(CRUISE_SHARE * self._own.speed, _PARKING_SPEED, self._own.approach(away), away)
+        desired = scale(gap, top / math.hypot(*gap))
+        if bypass is not None:
+            bypass.review(self._time, here, place, ZERO, self.others)
+            desired = bypass.desired(here, place, ZERO, top) if bypass.active else desired
+        command = self._command(desired, ZERO, step, dead_band, arrived=away < self._in_place)
+        return Steering(command) if command else self._give_up()
+
     def _command(
         self, desired: Vector, feedforward: Vector, step: float, dead_band: float, *, arrived: bool
     ) -> Command | None:
@@ -237,6 +270,9 @@ class Controller:
             if movers := self._movers():
                 desired, free_path = self._give_way(desired, movers), self._free_path
             self._giving_way.active &= bool(movers)
+            if self.together is not None:  # A carrier cannot step aside.
+                self.together.blocked = self._giving_way.active
+                desired = ZERO if self._giving_way.active else desired
             if self._giving_way.active:  # The filter must not carry it along with the group.
                 frame, arrived = desired, True
             safe = filters.steer(
@@ -329,9 +365,11 @@ class Controller:
 
     def _compose(self, turn: int) -> Beacon:
         speed = max(self._speed, self._drive.speed)
-        beacon = compose(self._config, self._motion, self._tracker, speed, turn, held=self._held)
+        beacon = compose(self._config, self._motion, self.tracker, speed, turn, held=self._held)
         if self._surroundings and (seen := self._surroundings.walkers_in_sight()):
             beacon = beacon._replace(walkers=tell(seen, complex(*beacon.position[:2])))
+        if self.together is not None:
+            beacon = beacon._replace(strain=self.together.strain)
         return self._filters.sign(beacon) if self._filters else beacon
 
     def _let_go(self) -> None:

@@ -9,11 +9,8 @@ from collections.abc import Sequence
 
 from leader_selection.safety.barrier import Barrier
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
-from leader_selection.vehicle.cruise import CRUISE_SHARE
+from leader_selection.vehicle.cruise import CRUISE_SHARE, RAMP_SHARE
 from leader_selection.vehicle.fleet import Fleet
-
-_RAMP = 0.5
-"""The share of the acceleration that the group uses. The rest is for γ."""
 
 
 class GroupVelocity:
@@ -47,7 +44,7 @@ class GroupVelocity:
             target, pull = barrier.confine(anchor, target, self._group)
             self._pull = self._pull if pull is ZERO else add(self._pull, pull)
         if self._acceleration < math.inf:
-            most = _RAMP * self._acceleration * step
+            most = RAMP_SHARE * self._acceleration * step
             target = add(self.velocity, clip(subtract(target, self.velocity), most))
         self.velocity = target
         self._headroom = max(min(top - math.hypot(*target), self._agility), 0.0)

@@ -1,8 +1,10 @@
 """What an agent has been told: time, orders, reference, claim, and its neighbours' states."""
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
+from leader_selection.agent.attendance import Attendance
 from leader_selection.agent.leadership.transitions import Leadership
 from leader_selection.agent.neighbours import Neighbours
 from leader_selection.protocol import beacon, screening
@@ -11,8 +13,10 @@ from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import (
     PATH_POINTS,
+    Bookmark,
     Claim,
     Dispatch,
+    Membership,
     Reference,
     RunControl,
     State,
@@ -21,11 +25,14 @@ from leader_selection.protocol.messages import (
 from leader_selection.protocol.orders import OrderBook
 from leader_selection.protocol.sightings import Detections
 from leader_selection.protocol.tuning import tuned
+from leader_selection.scenario.mission import NamedShape
 from leader_selection.theory.vectors import ZERO, Vector, add
 from leader_selection.world.scan import Scan
 
 _CLOSING_UP = 1.2
 """How much faster than the first robot of a plan the others may go."""
+
+_MEMBERS, _UNCHANGED = attrgetter("members"), Membership()
 
 _COAST = 0.6
 """Seconds for which a slot goes on moving after the master's last word."""
@@ -93,6 +100,9 @@ class Knowledge:
         self.finished = False
         self.passed, self.steered = 0, False
         """How far the master has come in the scenario. It is only kept for one that restarts."""
+        self.shape, self.bookmark = NamedShape(), Bookmark()
+        """So are these."""
+        self.attendance = Attendance(config)
         self.joined_at: int | None = None
         """`Orders.starts` as this agent found it, if it came up during the run."""
         self._config = config
@@ -129,17 +139,22 @@ class Knowledge:
             self.shift = Shift(own, rate, shaping.shifts, shaping.rates, age)
         if not inbox.beacons:
             return ()
-        return [b for b in inbox.beacons if drops.accept("a beacon", beacon.fault(b, self._config))]
+        good = [b for b in inbox.beacons if drops.accept("a beacon", beacon.fault(b, self._config))]
+        self.attendance.hear(max(map(_MEMBERS, good), default=_UNCHANGED), clock.uptime)
+        return good
 
     def meet(self, expected: frozenset[int]) -> None:
         """Take in the states of those who are neighbours now, and bring leadership up to date."""
         neighbours, leadership, clock = self.neighbours, self.leadership, self.clock
+        attendance = self.attendance
+        if self._swarm.range is not None and attendance.members.out:
+            expected = expected & attendance.members.linked if attendance.linked else frozenset()
         # An agent that leaves the radio range may cut the graph without ever falling silent.
         if self._swarm.range is not None and not neighbours.expected <= expected:
             neighbours.failure_seen = True
         neighbours.advance(expected, clock.step, watchful=clock.running)
         if self._config.weights:
-            self.weights = self._config.weights_at(clock.time)
+            self.weights = attendance.config.weights_at(clock.time)
         for state in self._screened:
             # A message may lie in a queue for long, while its sender is not a neighbour.
             age = clock.time - state.time
@@ -147,9 +162,10 @@ class Knowledge:
                 leadership.hear(state.claim, clock.uptime)
                 if state.reference > self.reference:
                     self.reference = state.reference
-        if clock.running:
+        if clock.running and attendance.linked:
             restarted = self.joined_at is not None
-            leadership.tick(clock.uptime, failure_seen=neighbours.failure_seen or restarted)
+            gone = leadership.claim.leader not in attendance.members.linked
+            leadership.tick(clock.uptime, failure_seen=neighbours.failure_seen or restarted or gone)
         else:
             leadership.wait(clock.uptime)
 
@@ -157,7 +173,8 @@ class Knowledge:
     def slot(self) -> Vector:
         """This agent's offset d, as the formation is turned and narrowed now."""
         offset = self.offsets[self._config.index]
-        return add(offset, self.shift.own) if self._shaping and self._swarm.reshapes else offset
+        reshapes = self._shaping and (self._swarm.reshapes or self.bookmark.number)
+        return add(offset, self.shift.own) if reshapes else offset
 
     @property
     def degree(self) -> float:
@@ -175,6 +192,8 @@ class Knowledge:
         self.finished |= control.finished
         self.passed = max(self.passed, control.passed)
         self.steered |= control.steered
+        self.bookmark = max(self.bookmark, control.bookmark)
+        self.attendance.hear_master(control, self.clock.uptime)
         if control.orders.starts:
             self.clock.adopt(control.time)
             self.leadership.hear(control.first, self.clock.uptime)
@@ -189,3 +208,4 @@ class Knowledge:
             self.missed_formation = not control.offsets
             if control.offsets:
                 self.formation, self.offsets = control.formation, control.offsets
+                self.shape = control.shape

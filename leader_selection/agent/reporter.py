@@ -44,14 +44,21 @@ class Reporter:
         return Announcement(state.swarm, state.time, state.claim, number, state.anchor)
 
     def status(
-        self, state: State, problem: Cause | None, warning: Cause | None, behind: float
+        self,
+        state: State,
+        problem: Cause | None,
+        warning: Cause | None,
+        behind: float,
+        charge: float,
     ) -> Status | None:
         """Return the status, with why the robot is stopped and what else is amiss."""
         known, neighbours = self._known, self._known.neighbours
-        ready = state.usable and (
+        attendance = known.attendance
+        ready = (state.usable or ((attendance.out or attendance.joining) and not problem)) and (
             known.clock.running or len(neighbours.states) == len(neighbours.expected)
         )
-        news, now = (ready, bool(problem), state.orders, known.tuning), known.clock.uptime
+        record, now = attendance.members.record, known.clock.uptime
+        news = (ready, bool(problem), state.orders, known.tuning, record, known.bookmark[:4])
         period = _STATUS_PERIOD / 2 if behind or known.path else _STATUS_PERIOD
         if known.tuning != self._tuning:
             self._tuning, self._confirmations = known.tuning, _CONFIRMATIONS
@@ -93,6 +100,11 @@ class Reporter:
             sectors=sectors,
             uncertainty=uncertainty,
             sees=pack_robots(sees),
+            members=record,
+            places=attendance.places,
+            shape=known.shape,
+            bookmark=known.bookmark,
+            charge=charge,
         )
 
     def _warnings(self) -> list[Cause]:
@@ -103,6 +115,7 @@ class Reporter:
             warnings.append(
                 Cause(Code.NEIGHBOUR_SILENT, (", ".join(self._names[i] for i in silent),))
             )
-        if known.book.going and known.reference.number and known.valid_reference() is None:
+        led = known.book.going and known.reference.number and not known.attendance.out
+        if led and known.valid_reference() is None:
             warnings.append(Cause(Code.REFERENCE_LAPSED))
         return warnings + self._senses.warnings(running=known.clock.running)

@@ -1,5 +1,6 @@
 """What `check` says about a valid scenario."""
 
+import math
 import re
 import textwrap
 from collections import Counter
@@ -13,10 +14,12 @@ from leader_selection.protocol.config import heartbeat_ticks
 from leader_selection.scenario.advice.deputies import deputy_warnings
 from leader_selection.scenario.advice.forecast import forecast, message_age
 from leader_selection.scenario.advice.gains import hop_time, known_graphs, recommend
+from leader_selection.scenario.advice.mission import duration, legs
 from leader_selection.scenario.advice.odometry import explain_odometry
 from leader_selection.scenario.advice.payoff import verdict
 from leader_selection.scenario.advice.weight import is_solvable, worst_eigenvalue
 from leader_selection.scenario.dump import graph_type
+from leader_selection.scenario.mission import Mission
 from leader_selection.scenario.model import PAPER_LAW, GraphSchedule, Safety, Scenario
 from leader_selection.scenario.sections.agents import describe
 from leader_selection.scenario.sections.strategies import find_strategy
@@ -51,6 +54,7 @@ def explain(scenario: Scenario) -> Iterator[str]:
     graphs = _survey(scenario)
     sections = {
         "Swarm": _swarm(scenario),
+        **({"Mission": _mission(scenario, scenario.mission)} if scenario.mission else {}),
         "Graphs": _table(scenario, graphs),
         "Gains": _gains(scenario, graphs),
         "Rates": _rates(scenario, graphs),
@@ -104,6 +108,8 @@ def _swarm(scenario: Scenario) -> Iterator[str]:
         f"Robots: {', '.join(f'{count} {kind}' for kind, count in kinds.items())}."
     )
     yield f"Strategy {scenario.selection.strategy}, propagation by {scenario.propagation}."
+    if absent := scenario.start.absent:
+        yield f"No members until they join: {describe(scenario.names, absent)}."
     if deputies := scenario.selection.deputies:
         yield f"Deputies, who hear the master too: {describe(scenario.names, deputies)}."
     for i, robot in enumerate(scenario.robots):
@@ -114,6 +120,24 @@ def _swarm(scenario: Scenario) -> Iterator[str]:
                 f"Start the driver of {scenario.names[i]} with the robot at ({place}) m"
                 f"{facing * (robot.command.frame == 'body')}."
             )
+
+
+def _mission(scenario: Scenario, mission: Mission) -> Iterator[str]:
+    def span(seconds: float) -> str:
+        return "until the end" if seconds == math.inf else f"about {seconds:.0f} s"
+
+    first, *later = legs(scenario)
+    for number, leg in enumerate(first[:_MOST_ROWS]):
+        yield f"{number:>3}  {leg.text}: {span(leg.seconds)}"
+    if len(first) > _MOST_ROWS:
+        yield f"and {len(first) - _MOST_ROWS} more"
+    if later:
+        yield f"Each later lap takes {span(sum(leg.seconds for leg in later[0]))}."
+    laps = f", in {mission.repeat} laps" * bool(later and mission.repeat)
+    whole = (
+        "goes on until the end" if mission.endless else f"takes {span(duration(scenario))}{laps}"
+    )
+    yield f"The mission {whole}."
 
 
 def _table(scenario: Scenario, graphs: list[_Graph]) -> Iterator[str]:
@@ -151,7 +175,7 @@ def _own_law(scenario: Scenario) -> Iterator[str]:
         "Forecasts and advice on gains hold for the paper's law alone, so none are given. To judge "
         "this law, run `simulate`, or `compare --model distributed`."
     )
-    if scenario.reference.waypoints:
+    if scenario.steered:
         yield (
             "Waypoints are steered for and judged by the slots. If the law holds the robots "
             "elsewhere, the group may not arrive; use reference.velocities then."
@@ -178,7 +202,7 @@ def _rates(scenario: Scenario, graphs: list[_Graph]) -> Iterator[str]:
     hops = max(graph.diameter for graph in graphs)
     switching = scenario.graph.period is not None or scenario.graph.range is not None
     reference = f"a new reference every {scenario.reference.period:g} s"
-    if scenario.reference.waypoints:
+    if scenario.steered:
         reference = "a reference that is steered toward the waypoints"
     yield (
         f"Control at {scenario.rate:g} Hz, selection every {scenario.selection.period:g} s, "
@@ -200,7 +224,7 @@ def _rates(scenario: Scenario, graphs: list[_Graph]) -> Iterator[str]:
 
 def _settling(scenario: Scenario) -> Iterator[str]:
     reference = scenario.reference
-    if reference.waypoints:
+    if scenario.steered:
         yield (
             "The master keeps steering toward the waypoints, so the run will have no settling "
             "time. Judge it by whether the group arrives, and by its formation error. The centre "
@@ -217,7 +241,7 @@ def _prediction(scenario: Scenario) -> str:
     if result is None:
         return "The scenario is too large for a quick prediction; go by the slowest times above."
     text = f"Predicted settling time: {result.settling_time:.2f} s"
-    if scenario.reference.waypoints:
+    if scenario.steered:
         text = f"A single step of the reference would settle in {result.settling_time:.2f} s"
     if result.changes > 1:
         text += f", the mean over the first {result.changes} changes of the reference"

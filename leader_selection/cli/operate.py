@@ -4,6 +4,7 @@ import argparse
 import time
 
 from leader_selection.cli.options import Commands
+from leader_selection.errors import InputError
 from leader_selection.ros.namespace import read_root
 
 _ORDERS = {
@@ -14,10 +15,15 @@ _ORDERS = {
     "takeoff": "take off the drones of a live swarm, and wait until they hover",
     "land": "pause a live swarm, land its drones where they are, and wait for that",
 }
+_CHANGES = {
+    "leave": "take a robot out of a live swarm's group, also one that is dead or never showed",
+    "join": "take a robot into a live swarm's group",
+    "remove": "say that a robot has been switched off and taken away, so it is no obstacle",
+}
 
 
 def add_commands(commands: Commands) -> None:
-    """Add `start`, `pause`, `stop`, `release`, `takeoff`, `land` and `formation`."""
+    """Add the plain orders, `formation`, `mission`, and those that change the members."""
     for order, text in _ORDERS.items():
         parser = commands.add_parser(order, help=text, description=text)
         add_namespace(parser)
@@ -27,6 +33,25 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("spacing", type=float, help="metres between neighbouring slots")
     add_namespace(parser)
     parser.set_defaults(run=_formation)
+    parser = commands.add_parser("mission", help="run a mission on a live swarm")
+    parser.add_argument(
+        "file", nargs="?", help="a YAML file of steps (default: the scenario's mission, once more)"
+    )
+    add_namespace(parser)
+    parser.set_defaults(run=_instruct, order="mission")
+    for order, text in _CHANGES.items():
+        parser = commands.add_parser(order, help=text, description=text)
+        parser.add_argument("name", help="the robot's name, or its index")
+        if order == "leave":
+            parser.add_argument(
+                "--park",
+                nargs="+",
+                type=float,
+                metavar="X",
+                help="x, y and for a drone z, where it goes (default: it stands where it is)",
+            )
+        add_namespace(parser)
+        parser.set_defaults(run=_instruct, order=order)
 
 
 def add_namespace(parser: argparse.ArgumentParser) -> None:
@@ -58,3 +83,28 @@ def _formation(arguments: argparse.Namespace) -> None:
     from leader_selection.ros.operator import client
 
     print(client.change_formation(arguments.shape, arguments.spacing, root))
+
+
+def _instruct(arguments: argparse.Namespace) -> None:
+    from leader_selection.protocol.orders import Order
+    from leader_selection.ros.availability import require_ros
+    from leader_selection.scenario.sections.mission import pack_mission
+
+    given, root = time.monotonic(), read_root(arguments.namespace)
+    order = Order(arguments.order, name=_printable(getattr(arguments, "name", "")))
+    if file := getattr(arguments, "file", None):
+        text, tables = pack_mission(file)
+        order = order._replace(name=_printable(file), text=text, tables=tables)
+    if park := getattr(arguments, "park", None):
+        if len(park) not in (2, 3):
+            raise InputError(f"--park has {len(park)} numbers; give x and y, and z for a drone")
+        order = order._replace(parks=True, x=park[0], y=park[1], z=sum(park[2:], 0.0))
+    require_ros()
+    from leader_selection.ros.operator import client
+
+    print(client.instruct(order, root, given))
+
+
+def _printable(text: str) -> str:
+    """A file's name may hold bytes that no ROS string takes."""
+    return text.encode(errors="replace").decode()

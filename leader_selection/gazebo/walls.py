@@ -83,7 +83,7 @@ def _heights(scenario: Scenario) -> tuple[float, float]:
     if scenario.dimension == 2:
         return 0.0, max(0.6, tallest)
     slots = [z for _, _, z in scenario.offsets]
-    heights = [z for _, _, z in scenario.start.positions + scenario.reference.waypoints]
+    heights = [z for _, _, z in scenario.start.positions + scenario.goals]
     heights += (scenario.safety.bounds or ((),))[-1]
     spare = 1.0 + tallest + max(slots) - min(slots)
     return (0.0 if min(heights) >= 0.0 else min(heights) - spare), max(2.5, max(heights) + spare)

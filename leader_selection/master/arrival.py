@@ -59,6 +59,7 @@ class Arrival:
         """Look at the statuses at the uptime `now`. `places` are the robots' at the goal."""
         guidance, swarm, navigator = self._guidance, self._swarm, self._guidance.navigator
         gap = guidance.gap(centre, guidance.waypoints[0]) if centre else math.inf
+        members, heard_at = self._roster.members.now, self._roster.heard_at
         self.near = guidance.left == 1 and gap <= self._reach
         misses = {
             i: miss(status.position, places[i], swarm.robots[i])
@@ -71,7 +72,7 @@ class Arrival:
             for distance, i in found.strays[:1]:
                 self.stray = Cause(Code.STRAGGLER, (swarm.names[i], distance))
             placed = not found.strays and (navigator is None or navigator.settled)
-            there = placed and found.centred and len(misses) == swarm.size
-        self.but_for_the_absent = placed and len(misses) < swarm.size
+            there = placed and found.centred and len(misses) == len(members)
+        self.but_for_the_absent = placed and len(misses) < len(members)
         self._since = min(self._since, now) if there else math.inf
-        self.confirmed = there and min(self._roster.heard_at.values()) >= self._since + STAY
+        self.confirmed = there and min(heard_at[i] for i in members) >= self._since + STAY

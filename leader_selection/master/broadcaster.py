@@ -26,6 +26,9 @@ class Broadcaster:
         """Return whether to speak now. A change of the slots' `shape` can wait a little."""
         if (news, tuning) == self._news:
             period = _SHAPING_PERIOD if shape != self._shape else _CONTROL_PERIOD
+            record, heard = self._roster.members.record, self._roster.heard
+            if record.version and any(status.members != record for status in heard().values()):
+                period = _SHAPING_PERIOD
             if tuning.serial and self._lacked(tuning):
                 period = _TUNING_PERIOD
             elif tuning.serial and self._roster.any_overdue():  # It may have restarted.

@@ -1,13 +1,17 @@
 """Where the master takes an operator's orders, and refuses those that come too late."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from leader_selection.errors import InputError, RunError
 from leader_selection.master.master import Master
 from leader_selection.protocol.orders import SERIALS_PER_SECOND, Answer, Order, Verb, staleness
 from leader_selection.protocol.screening import vectors_fault
+from leader_selection.scenario.itinerary import stages
+from leader_selection.scenario.mission import NamedShape
 from leader_selection.scenario.model import Scenario
+from leader_selection.scenario.sections.agents import find_agent
+from leader_selection.scenario.sections.mission import unpack_mission
 from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.theory.vectors import Vector
 from leader_selection.world.grid import FREE
@@ -27,6 +31,11 @@ class Desk:
     def __init__(self, master: Master, scenario: Scenario) -> None:
         self._master = master
         self._scenario = scenario
+        self.keep: Callable[[str, str], None] = lambda text, tables: None
+        """Stores a mission that was sent, for a master that restarts."""
+        self.fixed_members = ""
+        """Why members must not change, or nothing."""
+        self._mission = (math.nan, "")
         self._serial = 0
         self._stopped_at = -math.inf
         """An order that may have been given before this is refused."""
@@ -88,11 +97,51 @@ class Desk:
         """Take the named `shape` or, without one, `offsets`."""
         scenario = self._scenario
         if shape:
-            offsets = formation_offsets(shape, scenario.size, spacing, scenario.dimension)
+            size = len(self._master.formation.seated) if scenario.close_gaps else scenario.size
+            offsets = formation_offsets(shape, size, spacing, scenario.dimension)
         if offsets and not vectors_fault(offsets, scenario.dimension):  # Else the master says why.
             _check_against_the_map(offsets, scenario)
-        self._master.formation.change(offsets)
+        self._master.formation.change(offsets, NamedShape(shape, spacing * bool(shape)))
         return "the formation is changing"
+
+    def run_mission(self, text: str, tables: str = "", source: str = "") -> str:
+        """Run the mission that `text` holds; without one, the scenario's from its beginning."""
+        master, scenario = self._master, self._scenario
+        if master.book.stopped:
+            raise RunError("the emergency stop is latched; release it first")
+        if not master.roster.last or (master.clock.running and not master.formation.known):
+            raise RunError("the master has not heard the agents yet; try again in a moment")
+        if text.strip():
+            mission = unpack_mission(text, tables, source, scenario, master.situation)
+        elif scenario.mission is None:
+            raise InputError("the scenario has no mission, and none was sent; give its steps")
+        else:
+            stages(scenario, mission := scenario.mission, master.situation)
+        master.runner.start(mission)
+        if text.strip():
+            self.keep(text, tables)
+        later = "" if master.book.going else "; it begins once the swarm runs"
+        count = len(mission.steps)
+        return f"the mission of {count} step{'s' * (count > 1)} is taken{later}"
+
+    def change_member(self, verb: Verb, name: str, park: Vector | None = None) -> str:
+        """Let the robot `name` leave, and perhaps `park`; let it join; or remove it."""
+        master, scenario = self._master, self._scenario
+        agent = find_agent(scenario, name)
+        name, member = scenario.names[agent], agent in master.roster.members.now
+        if self.fixed_members:
+            raise RunError(self.fixed_members)
+        if park and (fault := vectors_fault([park], scenario.dimension)):
+            raise InputError(f"the place is refused: {fault}")
+        if verb is Verb.REMOVE:
+            master.members.remove(agent)
+            return f"{name} counts as taken away, and is no obstacle any more"
+        if verb is Verb.JOIN:
+            master.members.join(agent)
+            return f"{name} is a member already" if member else f"{name} joins"
+        master.members.leave(agent, park)
+        where = f"parks at x {park[0]:.2f} m, y {park[1]:.2f} m" if park else "stays where it is"
+        return f"{name} leaves, and {where}" if member else f"{name} is no member, and {where}"
 
     def _follow(self, order: Order, now: float) -> str:
         if order.verb not in tuple(Verb):
@@ -114,6 +163,14 @@ class Desk:
             case Verb.FORMATION:
                 reply = self.change_formation(order.shape, order.spacing)
                 return f"{reply}: {order.shape}, {order.spacing:g} m apart"
+            case Verb.MISSION:
+                if order.given != self._mission[0]:  # A call that is repeated begins nothing anew.
+                    reply = self.run_mission(order.text, order.tables, order.name)
+                    self._mission = (order.given, reply)
+                return self._mission[1]
+            case verb:
+                park = (order.x, order.y, order.z) if order.parks else None
+                return self.change_member(verb, order.name, park)
 
     def _go_to(self, x: float, y: float) -> str:
         """Drones go there at the height that they have."""

@@ -36,15 +36,23 @@ class Dispatcher:
     def __init__(self, swarm: SwarmConfig, graph: GraphSchedule) -> None:
         self.anchor: Vector | None = None
         """The leader's p̃, or None while no leader is heard."""
+        self.anchored_at = 0.0
+        """The run time of `anchor`."""
         self.succession = Succession(swarm, Random(f"{swarm.seed} master"), central=True)
         self._swarm = swarm
-        self._graph = graph
+        self.graph = graph
+        """Among the members."""
         self._repeat = min(0.1, swarm.reference_timeout / 4)
         self._lines: dict[tuple[int, int], _Line] = {}
         self._states: dict[int, tuple[State, float]] = {}
         self._deputised = (0, 0)
         """The number of the reference that the deputies got last, and how often."""
         self._deputised_at = -math.inf
+
+    @property
+    def leaders(self) -> set[int]:
+        """Whom the lines name."""
+        return {line.claim.leader for line in self._lines.values()}
 
     def appoint(self, heir: tuple[int, int] | None) -> None:
         """Have the newest line's leader hand over to this agent and incarnation, or to nobody."""
@@ -73,7 +81,7 @@ class Dispatcher:
         if line is not None and line.claim.term == claim.term:
             line.acknowledged = announcement.reference_number
             if claim.line == max(self._lines):
-                self.anchor = announcement.anchor
+                self.anchor, self.anchored_at = announcement.anchor, announcement.time
 
     def hear_state(self, state: State, now: float) -> None:
         """Take an agent's state, which only a centralised strategy reads."""
@@ -142,5 +150,5 @@ class Dispatcher:
         return self._linked(leader, time, heard)
 
     def _linked(self, leader: int, time: float, through: Mapping[int, Vector]) -> set[int]:
-        edges = self._graph.edges_at(time, through)
+        edges = self.graph.edges_at(time, through)
         return next(set(part) for part in components(self._swarm.size, edges) if leader in part)

@@ -1,4 +1,4 @@
-"""Where the master's reference comes from: the scenario, waypoints, or an operator."""
+"""Where the master's reference comes from: the scenario, a mission, or an operator."""
 
 import math
 from collections import deque
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, starmap
 
+from leader_selection.navigation.convoy import Convoy
 from leader_selection.navigation.navigator import Navigator
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.scenario.model import ReferenceSchedule
@@ -24,9 +25,12 @@ class Guidance:
     def __init__(self, schedule: ReferenceSchedule, swarm: SwarmConfig) -> None:
         robots = swarm.robots
         navigates = swarm.reshapes or swarm.safety.avoid_obstacles or swarm.assign == "nearest"
-        self.navigator = Navigator(swarm, schedule.speed) if navigates else None
+        kind = Convoy if swarm.trail else Navigator
+        self.navigator = kind(swarm, schedule.speed) if navigates else None
         self.inputs = 0
-        """Counts the operator's inputs."""
+        """Counts the operator's inputs, and a mission's."""
+        self.commands = 0
+        """Counts the operator's alone."""
         self.source = ""
         """What the last of them was."""
         self.passed = 0
@@ -44,11 +48,13 @@ class Guidance:
         self._input_left = 0.0
         self._heading = 0.0
         self._facing: float | None = None
+        self._own_speed: float | None = None
+        self._driven: tuple[Vector, Vector] | None = None
 
     @property
     def speed(self) -> float:
         """Toward waypoints and goals, in m/s."""
-        return self._schedule.speed
+        return self._own_speed or self._schedule.speed
 
     @property
     def tolerance(self) -> float:
@@ -67,7 +73,7 @@ class Guidance:
 
     @property
     def taken_over(self) -> bool:
-        """Whether an operator has ended the scenario's reference."""
+        """Whether an operator or a mission has ended the scenario's reference."""
         return not self._scheduled
 
     def resume(self, passed: int, *, taken_over: bool) -> None:
@@ -75,7 +81,7 @@ class Guidance:
         if not self._scheduled:
             return
         if taken_over:
-            self.visit(())
+            self.send(())
         while self.passed < passed and len(self._waypoints) > 1:
             self._pass()
 
@@ -95,9 +101,9 @@ class Guidance:
 
     def set_speed(self, speed: float) -> None:
         """Make for waypoints and goals at `speed` from now on."""
-        if self.navigator is not None and speed != self._schedule.speed:
-            self.navigator.set_speed(speed)
         self._schedule = replace(self._schedule, speed=speed)
+        if self.navigator is not None:
+            self.navigator.set_speed(self.speed)
 
     def steer(self, linear: Vector, turn_rate: float) -> None:
         """Take a joystick's input: `linear` is relative to the direction that `turn_rate` turns."""
@@ -113,12 +119,26 @@ class Guidance:
         same = list(waypoints) == list(self._waypoints) and heading == self._facing
         if waypoints and not self._scheduled and same:
             return  # A goal that is published again and again must not restart the planning.
-        self.inputs, self.source = self.inputs + 1, "another goal" if waypoints else "a halt"
+        self.send(waypoints, heading)
+        self.commands, self.source = self.commands + 1, "another goal" if waypoints else "a halt"
+
+    def send(
+        self, waypoints: Sequence[Vector], heading: float | None = None, speed: float | None = None
+    ) -> None:
+        """Do the same for a mission, at any `speed` of its own."""
+        self.inputs, self.source = self.inputs + 1, "a mission"
         self._scheduled = self._holding = False
-        self._waypoints, self._facing = deque(waypoints), heading
-        self._input_left = 0.0
+        self._waypoints, self._facing, self._own_speed = deque(waypoints), heading, speed
+        self._input_left, self._driven = 0.0, None
         if self.navigator is not None:
+            self.navigator.set_speed(self.speed)
             self.navigator.forget()
+
+    def drive(self, velocity: Vector, aim: Vector) -> None:
+        """Take a mission's velocity, until its next. A formation that turns, turns toward `aim`."""
+        if self._driven is None:
+            self.send(())
+        self._driven = velocity, aim
 
     def velocity(self, time: float, step: float, centre: Vector | None, *, going: bool) -> Vector:
         """Return u_r at `time`. `centre` is the formation's, or None if no leader is heard."""
@@ -129,15 +149,19 @@ class Guidance:
         step = step or 1e-6
         while centre is not None and self._waypoints:
             goal = self.aim(self._waypoints[0], centre)
-            facing = self._facing if len(self._waypoints) == 1 else None
-            if navigator and (planned := navigator.pursue(goal, facing, centre, step)) is not None:
-                return planned
-            if len(self._waypoints) == 1 or math.dist(goal, centre) >= self._schedule.tolerance:
+            last = len(self._waypoints) == 1
+            if navigator:
+                facing = self._facing if last else None
+                if (planned := navigator.pursue(goal, facing, centre, step, last=last)) is not None:
+                    return planned
+            passed = navigator is not None and navigator.has_passed
+            if last or not (passed or math.dist(goal, centre) < self._schedule.tolerance):
                 velocity = self._glide(subtract(goal, centre))
                 break
             self._pass()
         if navigator:
-            return navigator.accompany(velocity, centre, step, steering=steering)
+            aim = self._driven[1] if self._driven else velocity if steering else None
+            return navigator.accompany(velocity, centre, step, aim=aim)
         return velocity
 
     def _pass(self) -> None:
@@ -147,6 +171,8 @@ class Guidance:
             self.navigator.forget()
 
     def _steered(self, time: float, step: float) -> Vector:
+        if self._driven:
+            return self._driven[0]
         if self._input_left <= 0.0:
             return self._schedule.velocity_at(time) if self._scheduled else ZERO
         linear, turn_rate = self._input
@@ -160,7 +186,5 @@ class Guidance:
         if self._holding:
             return ZERO
         # Close by, the speed goes with the distance, so that the group glides in.
-        speed = min(
-            self._schedule.speed, self._gain * distance, math.sqrt(self._braking * distance / 2)
-        )
+        speed = min(self.speed, self._gain * distance, math.sqrt(self._braking * distance / 2))
         return scale(gap, speed / distance)

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 from leader_selection.agent.leadership.transitions import first_claim
 from leader_selection.errors import RunError
+from leader_selection.master.batteries import Batteries
 from leader_selection.master.broadcaster import Broadcaster
 from leader_selection.master.dispatcher import Dispatcher
 from leader_selection.master.formation import Formation
 from leader_selection.master.guidance import Guidance
+from leader_selection.master.membership import MemberList
+from leader_selection.master.missions.runner import Runner
 from leader_selection.master.retuner import Retuner
 from leader_selection.master.roster import Roster
 from leader_selection.master.watch import Watch
@@ -20,14 +23,17 @@ from leader_selection.protocol.messages import (
     Announcement,
     Claim,
     Dispatch,
+    Progress,
     Reference,
     RunControl,
     State,
     Status,
 )
 from leader_selection.protocol.orders import OrderBook
+from leader_selection.scenario.itinerary import Situation
 from leader_selection.scenario.model import EPSILON, Scenario
-from leader_selection.theory.vectors import Vector, add
+from leader_selection.theory.vectors import ZERO, Vector, add
+from leader_selection.vehicle.motion import Pose
 
 
 class MasterInbox(NamedTuple):
@@ -37,6 +43,8 @@ class MasterInbox(NamedTuple):
     statuses: Sequence[Status] = ()
     states: Sequence[tuple[int, State]] = ()
     """Only under a centralised strategy."""
+    target: Pose | None = None
+    """Over the link that the runner's task names."""
 
 
 class Master:
@@ -57,11 +65,16 @@ class Master:
         """Set it for the last tick: the group stands, and a later master may take it further."""
         self.awaited: set[str] = set()
         """Who else, besides the agents, must be there before the start."""
-        self._scenario = scenario
-        self._swarm = swarm
+        self.scenario = scenario
+        self.swarm = swarm
         self._autostart = autostart
         guidance, roster, clock = self.guidance, self.roster, self.clock
-        self.formation = Formation(scenario, swarm, guidance.navigator, roster, clock)
+        self.formation = Formation(scenario, swarm, guidance, roster, clock)
+        self.members = MemberList(scenario, swarm, roster, self.dispatcher, self.book, clock)
+        self.runner = Runner(self)
+        self.report = Progress()
+        """For the monitor."""
+        self._batteries = Batteries(scenario, self.members, self.formation, roster)
         self.tuner = Retuner(scenario, swarm, roster, self.dispatcher, guidance, clock)
         self._broadcaster = Broadcaster(roster, clock)
         self._first = Claim()
@@ -73,26 +86,37 @@ class Master:
         return None if anchor is None else add(anchor, self.formation.centre)
 
     @property
+    def situation(self) -> Situation:
+        """The group as a mission would find it now."""
+        formation = self.formation
+        return Situation(tuple(formation.seated), formation.nominal, formation.shape, self.centre)
+
+    @property
     def way(self) -> tuple[Vector, ...]:
         """The planned way of the centre, or nothing."""
+        if (task := self.runner.task) and task.way:
+            return task.way
         return self.guidance.navigator.way if self.guidance.navigator else ()
 
     @property
     def problem(self) -> Cause | None:
         """Why the group does not get to its goal, if it does not."""
+        if problem := self.members.problem or self.runner.problem:
+            return problem
         own = self.guidance.navigator.problem if self.guidance.navigator else None
         if own and own.code is Code.BLOCKED:
             return self.watch.blockade(self.centre)
         if own and own.code is Code.NO_WAY:
             return own
         # To huddle at a waypoint on the way is no trouble.
-        return self.watch.stall or (own if self.guidance.left == 1 else None)
+        last = self.guidance.left == 1 and not self.runner.runs
+        return self.watch.stall or (own if last else None) or self._batteries.problem
 
     def tick(
         self, now: float, inbox: MasterInbox
     ) -> tuple[list[tuple[int, Dispatch]], RunControl | None]:
         """Step to the local time `now`. Return messages for single agents, and one for all."""
-        clock, duration = self.clock, self._scenario.duration
+        clock, duration = self.clock, self.scenario.duration
         clock.advance(now)
         self._receive(inbox)
         if self._autostart and not self.book.orders.starts and not self.obstacles():
@@ -103,17 +127,30 @@ class Master:
             clock.adopt(0.0)
         self.finished |= duration is not None and clock.time + EPSILON >= duration
         going = self.book.going and not self.leaving
-        velocity = self.guidance.velocity(clock.time, clock.step, self.centre, going=going)
-        self.formation.take_trades()
-        if self.watch.due:
-            self.watch.review(
-                self.centre, self.formation.slots, self.formation.offsets, going=going
-            )
+        velocity = self._guide(inbox.target and _in_uptime(inbox.target, now, clock), going=going)
         number = self.reference.number
         changed = velocity != self.reference.velocity or not number
         self.reference = Reference(clock.time, number + changed, velocity)
         dispatches = self.dispatcher.dispatch(self.reference, clock.uptime, selecting=going)
         return dispatches, self._broadcast()
+
+    def _guide(self, target: Pose | None, *, going: bool) -> Vector:
+        """Return u_r. The group stands while its members change."""
+        clock, formation, runner, watch = self.clock, self.formation, self.runner, self.watch
+        self.members.review(going=going)
+        formation.follow_members()
+        if going and formation.known:
+            self._batteries.review(clock.step)
+        going = going and not self.members.busy
+        free = going and not (self.swarm.safety.together and self.roster.troubled())
+        runner.pose, mark = target, runner.bookmark[:4]
+        runner.advance(self.centre, clock.step or 1e-6, going=free)
+        velocity = self.guidance.velocity(clock.time, clock.step, self.centre, going=free)
+        formation.take_trades()
+        if watch.due or runner.bookmark[:4] != mark:
+            watch.review(self.centre, formation.slots, formation.offsets, going=going)
+            self.report = runner.report(watch.report) if runner.bookmark.number else watch.report
+        return velocity
 
     def obstacles(self) -> list[Cause]:
         """Return what keeps the run from starting."""
@@ -128,6 +165,7 @@ class Master:
                 raise RunError("the swarm is not ready: " + sentences(obstacles))
             self.formation.begin()
             leader = self.tuner.leader_under(str(self.tuner.values["selection.strategy"]))
+            leader = leader if leader in self.roster.members.now else min(self.roster.members.now)
             self._first = first_claim(leader, self.roster.last[leader].incarnation)
             self.dispatcher.hear_claim(self._first, self.clock.uptime)
         self.book.start()
@@ -138,7 +176,7 @@ class Master:
         self.book.pause()
 
     def _receive(self, inbox: MasterInbox) -> None:
-        swarm, drops, clock = self._swarm, self.drops, self.clock
+        swarm, drops, clock = self.swarm, self.drops, self.clock
         for status in inbox.statuses:
             if drops.accept("a status", screening.status_fault(status, swarm)):
                 self.roster.hear(status)
@@ -149,7 +187,9 @@ class Master:
         if inbox.statuses:
             if self.book.going:
                 self.tuner.appoint()
-            self.formation.brief()
+            task = self.runner.task
+            (x, y, _), _, (radius, _, _) = (task and task.target) or (ZERO,) * 3
+            self.formation.brief([*self.members.outsiders(), *[(x, y, radius)] * bool(radius)])
         for link, state in inbox.states:
             if drops.accept("a state", screening.state_fault(state, link, swarm)):
                 self.dispatcher.hear_state(state, clock.uptime)
@@ -164,6 +204,8 @@ class Master:
 
     def _join(self, status: Status) -> None:
         self.book.merge(status.orders)
+        self.members.hear(status)
+        self.runner.hear(status.bookmark)
         if status.orders.starts:
             self.guidance.resume(status.passed, taken_over=status.steered)
             if not self.clock.running and not self._autostart:
@@ -175,12 +217,14 @@ class Master:
         guidance, formation, tuning = self.guidance, self.formation, self.tuner.broadcast
         (code, text), (shifts, rates, paths) = spoken(self.problem), formation.motion
         run = (self.book.orders, self._first, self.finished, code)
-        news = (run, formation.number, formation.offsets, guidance.passed, guidance.taken_over)
+        record, places, mark = self.roster.members.record, self.members.places, self.runner.bookmark
+        kept = (guidance.passed, guidance.taken_over, record, places, mark[:4])
+        news = (run, formation.number, formation.offsets, kept)
         if not self._broadcaster.due(news, (shifts, rates, paths), tuning):
             return None
         speed, pacer = guidance.navigator.pace if guidance.navigator and paths else (0.0, 0)
         return RunControl(
-            swarm=self._swarm.fingerprint,
+            swarm=self.swarm.fingerprint,
             time=self.clock.time,
             uptime=self.clock.uptime,
             orders=self.book.orders,
@@ -197,5 +241,14 @@ class Master:
             steered=guidance.taken_over,
             paths=paths,
             speed=speed,
-            pacer=pacer,
+            pacer=formation.seated[pacer],
+            members=record,
+            places=places,
+            shape=formation.shape,
+            bookmark=mark,
         )
+
+
+def _in_uptime(pose: Pose, now: float, clock: RunClock) -> Pose:
+    """A stamp from the future counts as now."""
+    return pose._replace(stamp=clock.uptime - max(now - pose.stamp, 0.0))

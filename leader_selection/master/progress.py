@@ -63,7 +63,7 @@ class ProgressCheck:
         self._still += step * (centre is not None and not (navigator and navigator.planning))
         waypoint = guidance.waypoints[0]
         for i, status in self._roster.last.items():
-            if status.problem:
+            if status.problem or i in self._roster.members.out:
                 continue
             position, least = status.position, stride + 8 * self._swarm.robots[i].pose_noise
             if math.dist(position, self._marks.setdefault(i, position)) > least:
@@ -108,10 +108,11 @@ class ProgressCheck:
 
     def _reasons(self, arrival: Arrival) -> list[Cause]:
         roster, navigator, present = self._roster, self._guidance.navigator, self._roster.present()
+        troubled = roster.troubled()
         reasons = [
             Cause(Code.STANDING, (name, "held" if i in present else "not heard", *s.position[:2]))
             for i, name in enumerate(self._swarm.names)
-            if (s := roster.last.get(i)) and (s.problem or i not in present)
+            if (s := roster.last.get(i)) and i in troubled
         ]
         reasons += [cause for cause in roster.warnings() if cause.code is Code.CUT_OFF]
         reasons += [arrival.stray] if arrival.stray else []

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.clock import RunClock
@@ -24,6 +25,8 @@ class Roster:
         """Also of those that have gone missing since."""
         self.heard_at: dict[int, float] = {}
         """The uptime at which each came."""
+        self.members = swarm.members()
+        """Those who are waited for."""
         self._swarm = swarm
         self._clock = clock
 
@@ -31,28 +34,36 @@ class Roster:
         """Take a status that has been screened."""
         self.last[status.sender], self.heard_at[status.sender] = status, self._clock.uptime
 
-    def present(self) -> dict[int, Status]:
+    def heard(self) -> dict[int, Status]:
         """Return the last status of each agent that is not missing, in their order."""
         now, heard = self._clock.uptime, sorted(self.heard_at.items())
         return {i: self.last[i] for i, at in heard if now - at < STATUS_TIMEOUT}
+
+    def present(self) -> dict[int, Status]:
+        """Return the same for the members alone."""
+        return {i: status for i, status in self.heard().items() if i in self.members.now}
+
+    def troubled(self) -> set[int]:
+        """Return the members that are held or missing."""
+        return set(self.members.now) - {i for i, s in self.present().items() if not s.problem}
 
     def is_fresh(self, agent: int) -> bool:
         """Return whether the last status of `agent` is no older than it should be."""
         return self._clock.uptime - self.heard_at.get(agent, -math.inf) <= _OVERDUE
 
     def any_overdue(self) -> bool:
-        """Return whether some agent's last status is older than it should be, or never came."""
-        return not all(map(self.is_fresh, range(self._swarm.size)))
+        """Return whether some member's last status is older than it should be, or never came."""
+        return not all(map(self.is_fresh, self.members.now))
 
-    def places(self) -> list[Vector]:
-        """Return where each robot was last heard to be; nothing unless all have been heard."""
-        size = self._swarm.size
-        return [self.last[i].position for i in range(size)] if len(self.last) == size else []
+    def places(self, agents: Sequence[int] = ()) -> list[Vector]:
+        """Return where these agents, or the members, were last heard; nothing unless all were."""
+        agents = agents or sorted(self.members.now)
+        return [self.last[i].position for i in agents] if self.last.keys() >= {*agents} else []
 
     def absences(self, awaited: set[str]) -> list[Cause]:
         """Return who is missing, with the `awaited`, and why the others are not ready."""
         names, present = self._swarm.names, self.present()
-        missing = [name for i, name in enumerate(names) if i not in present] + [*awaited]
+        missing = [names[i] for i in sorted(self.members.now) if i not in present] + [*awaited]
         return [Cause(Code.MISSING, (", ".join(missing),))] * bool(missing) + [
             self._named(i, s.hold or s.oddity) for i, s in present.items() if not s.ready
         ]

@@ -95,6 +95,7 @@ class Watch:
             waypoints=guidance.left,
             places=tuple(places),
             settled=guidance.navigator is None or guidance.navigator.settled,
+            members=self._roster.members.record,
             steered=bool(places) or guidance.taken_over,
             speed_cap=self._capped(centre, offsets) if going else "",
         )
@@ -106,11 +107,16 @@ class Watch:
     def _capped(self, centre: Vector | None, offsets: tuple[Vector, ...]) -> str:
         """Return what holds the group under the speed that is asked of it now, or nothing."""
         guidance, to_goal = self._guidance, bool(self._guidance.left)
+        members = sorted(self._roster.members.now)
         speed = guidance.speed if to_goal else float(f"{math.hypot(*guidance.asked):.3g}")
-        if (asked := (speed, to_goal, offsets)) != self._asked:  # It looks at every pair of slots.
+        if (
+            asked := (speed, to_goal, offsets, members)
+        ) != self._asked:  # It looks at every pair of slots.
             self._asked, self._cap = asked, None
             if speed:
-                self._cap = speed_cap(self._scenario, offsets or None, speed, to_goal=to_goal)
+                self._cap = speed_cap(
+                    self._scenario, offsets or None, speed, to_goal=to_goal, members=members
+                )
         if (cap := self._cap) is None or centre is None:
             return ""
         if guidance.navigator and to_goal and guidance.navigator.mode is not Mode.IN_FORMATION:

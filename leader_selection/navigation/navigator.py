@@ -17,30 +17,31 @@ from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.fleet import survey
 from leader_selection.theory.vectors import ZERO, Vector, add, mean, subtract
 from leader_selection.world.grid import Point
+from leader_selection.world.model import Disc
 from leader_selection.world.work import Steps, paced, take_step
 
 _PLANNING_SHARE, _LONGEST_STEP = 0.2, 0.004
 """The share of a tick that a step of planning may take, and its seconds at most."""
 
-_NEAR = 0.15
+NEAR = 0.15
 """Metres from a goal within which no way is needed."""
 
 _ASTRAY = 0.25
 """Metres from its slot at which a robot is not in formation."""
 
-_RETRY = 2.0
+RETRY = 2.0
 """Seconds until it searches again where there was no way."""
 
-_STUCK = 7.0
+STUCK = 7.0
 """Seconds without getting nearer, on one leg, after which it plans again."""
 
-_LOOK = 0.25
+LOOK = 0.25
 """Seconds between two looks at the robots' places and at the scans."""
 
 _CLEARED = (0.9, 4.0)
 """How far ahead a robot is cleared at most: metres, or seconds if that is further."""
 
-_HEEDED = 3.0
+HEEDED = 3.0
 """Metres ahead within which something new on the way calls for another."""
 
 _LEFT_STANDING = 3.0
@@ -61,10 +62,15 @@ class GroupState(NamedTuple):
     held: Collection[int] = ()
     behind: float = 0.0
     """The longest way that a robot has yet to go round to its slot."""
+    outsiders: Sequence[Disc] = ()
+    """What else stands about: robots that are no members, and a target."""
 
 
 class Navigator:
-    """On each tick, call `pursue`; or `accompany` or `stand`."""
+    """On each tick, call `pursue`; or `accompany` or `stand`. Robots count among the members."""
+
+    has_passed = False
+    """Whether the group goes on from a waypoint, though its centre is not there."""
 
     def __init__(self, swarm: SwarmConfig, speed: float) -> None:
         self.shape = Shape(swarm.offsets, survey(swarm).acceleration)
@@ -132,6 +138,26 @@ class Navigator:
         """Return the slots at the goal: the whole formation, unless it has no room there."""
         return self.shape.slots if self._huddled else self.shape.wide()
 
+    def front(self, centre: Vector) -> Vector:
+        """Return the point that a velocity steers."""
+        return centre
+
+    def is_barred(self, centre: Vector, goal: Vector) -> bool:
+        """Return whether something known keeps a robot from going straight to a free `goal`."""
+        floor, least, slots = self.router.floor, self.router.sizes.least, self.shape.slots
+        ways = [
+            (add(centre, a)[:2], add(goal, b)[:2])
+            for a, b in zip(slots, self.shape.wide(), strict=True)
+        ]
+        free = floor.clearance(*goal[:2]) >= least
+        return free and not all(floor.is_clear(a, b, least / 2) for a, b in ways)
+
+    def regroup(self, swarm: SwarmConfig) -> None:
+        """Lead these robots of the swarm from now on. `shape` must be reformed for them."""
+        self._swarm, self.group, self._stood = swarm, GroupState(), {}
+        self.router.regroup(swarm)
+        self.forget()
+
     def set_speed(self, speed: float) -> None:
         """Drive at `speed` from now on."""
         self._asked, self._travel.cruise = speed, min(speed, self._travel.top)
@@ -147,11 +173,11 @@ class Navigator:
         return self._travel.stand()
 
     def pursue(
-        self, goal: Vector, heading: float | None, centre: Vector, step: float
+        self, goal: Vector, heading: float | None, centre: Vector, step: float, *, last: bool = True
     ) -> Vector | None:
         """Return u_r on the way to `goal`, or None once only the last glide is left.
 
-        The formation turns to any `heading` there.
+        The formation turns to any `heading` there. Unless it is the `last`, another goal follows.
         """
         self._goal, self._heading = goal, heading
         if self.router.has_obstacles and not self.group.places:
@@ -160,7 +186,7 @@ class Navigator:
         self._waited += step * self._waits
         self._stood = {i: self._stood.get(i, 0.0) + step for i in self.group.held}
         self._unlooked += step
-        looks = self._unlooked >= _LOOK
+        looks = self._unlooked >= LOOK
         self._unlooked *= not looks
         if looks and self._schedule:
             self._clear_paths(self._schedule)
@@ -176,15 +202,15 @@ class Navigator:
         return None if self.mode is Mode.ARRIVED else self.stand()
 
     def accompany(
-        self, velocity: Vector, centre: Vector | None, step: float, *, steering: bool
+        self, velocity: Vector, centre: Vector | None, step: float, *, aim: Vector | None
     ) -> Vector:
         """Return as much of `velocity` as leaves the robots speed to turn and open the formation.
 
-        Unless it is `steering`, the velocity only corrects the place, and sets no direction.
+        Under `turn` it turns toward `aim`. Without one, the velocity only corrects the place.
         """
         shape, router, arrived = self.shape, self.router, self.mode is Mode.ARRIVED
-        if steering and self._swarm.turn and math.hypot(*velocity[:2]) > _AT_REST:
-            self._travel.course = math.atan2(velocity[1], velocity[0])
+        if aim and self._swarm.turn and math.hypot(*aim[:2]) > _AT_REST:
+            self._travel.course = math.atan2(aim[1], aim[0])
         centre = self._goal if arrived else centre
         shut = router.has_obstacles and shape.slot_error > 0.0
         shut = self._huddled or (
@@ -204,14 +230,14 @@ class Navigator:
     def _event(self, centre: Vector, *, looks: bool) -> Event | None:
         """Return what has come about in the present mode, if anything."""
         mode, leg, away = self.mode, self._leg, math.dist(self._goal[:2], centre[:2])
-        stuck = min(self.no_nearer, self._in_mode) >= _STUCK
+        stuck = min(self.no_nearer, self._in_mode) >= STUCK
         if mode is Mode.IDLE:
-            there = away < _NEAR and (self._is_formed(centre) or not self.router.has_obstacles)
+            there = away < NEAR and (self._is_formed(centre) or not self.router.has_obstacles)
             return Event.THERE if there and self._heading is None else Event.GOAL
         if mode in (Mode.WAITING, Mode.NO_WAY):
-            return Event.RETRY if self._in_mode >= _RETRY else None
+            return Event.RETRY if self._in_mode >= RETRY else None
         if mode is Mode.ARRIVED:
-            return Event.STUCK if stuck or away > 4 * _NEAR else None
+            return Event.STUCK if stuck or away > 4 * NEAR else None
         if mode is Mode.SEARCHING or leg is None:
             return None
         if isinstance(leg, TeamLeg):
@@ -264,6 +290,7 @@ class Navigator:
             standing=self.group.held if places else (),
             formed=not lead_ins,
             waited=self._waited,
+            outsiders=self.group.outsiders,
         )
         self._search = paced(self.router.search(errand, self._travel.cruise), self._budget)
 
@@ -339,14 +366,14 @@ class Navigator:
             return False
         if isinstance(leg, Route):
             at, room = self._travel.distance, sizes.least
-            marks = np.arange(at, min(at + _HEEDED, leg.until, leg.track.length), room).tolist()
+            marks = np.arange(at, min(at + HEEDED, leg.until, leg.track.length), room).tolist()
             slots = [
                 np.add(leg.narrowing.slots(s, self.shape.heading), leg.track.at(s)) for s in marks
             ]
             points = np.reshape([own[robots, :2] for own in slots], (-1, 2))
         else:
             assert self._schedule is not None, "a plan is run by its schedule"
-            points = np.vstack([self._schedule.ahead(i, _HEEDED)[3:] for i in robots])
+            points = np.vstack([self._schedule.ahead(i, HEEDED)[3:] for i in robots])
             room = 0.85 * sizes.least
         gaps = (np.hypot(*(points - places[i][:2]).T).min(initial=math.inf) for i in new)
         return any(gap < room + sizes.body for gap in gaps) or clutter.blocks(points, room)

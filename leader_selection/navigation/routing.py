@@ -19,6 +19,7 @@ from leader_selection.theory.vectors import Vector, add, rotate
 from leader_selection.vehicle.cruise import closest
 from leader_selection.world.floor import Floor, floor_of
 from leader_selection.world.grid import Point
+from leader_selection.world.model import Disc
 from leader_selection.world.planner import Way, planning, warm_up
 from leader_selection.world.work import LINE, Work
 
@@ -73,6 +74,8 @@ class Errand(NamedTuple):
     """Whether the others stand in formation, and may set out as one."""
     waited: float
     """Seconds for which the group has waited for a way to clear, since it was given the goal."""
+    outsiders: Sequence[Disc] = ()
+    """What else stands about: robots that are no members, and a target."""
 
 
 class Route(NamedTuple):
@@ -108,6 +111,10 @@ class Router:
         if self.floor or swarm.safety.avoid_obstacles:
             warm_up()
 
+    def regroup(self, swarm: SwarmConfig) -> None:
+        """Plan for these robots of the swarm from now on."""
+        self._swarm = swarm
+
     @property
     def has_obstacles(self) -> bool:
         """Whether anything is known to stand anywhere."""
@@ -115,6 +122,8 @@ class Router:
 
     def can_split(self, slots: Sequence[Vector]) -> bool:
         """Return whether robots may go by a plan. That is flat, so none may fly above another."""
+        if self._swarm.safety.together:
+            return False
         gaps = np.linalg.norm(np.array(slots)[:, None, :2] - np.array(slots)[:, :2], axis=2)
         return self.has_obstacles and np.count_nonzero(gaps < 2 * self._fleet.worst.radius) == len(
             slots
@@ -133,20 +142,31 @@ class Router:
     def search(self, errand: Errand, speed: float) -> Work[Route | TeamLeg | Cause]:
         """Return the next leg, or why there is none."""
         standing = [(*errand.starts[i][:2], self.sizes.body) for i in sorted(errand.standing)]
-        self.floor = floor = yield from self.clutter.floor(standing if self.has_obstacles else ())
+        seen = bool(self.clutter) and not standing
+        self.floor = floor = yield from self._floor([*standing, *errand.outsiders])
         if leg := (yield from self._leg(errand, floor, speed)):
-            waits = yield from self._is_worth_waiting(errand, leg.track, speed)
+            waits = seen and (yield from self._is_worth_waiting(errand, leg.track, speed))
             return Cause(Code.OBSTRUCTED) if waits else leg
         if standing and (yield from self._leg(errand, (yield from self.clutter.floor()), speed)):
             return Cause(Code.BLOCKED)
         return Cause(Code.NO_WAY, errand.goal[:2])
 
+    def way(self, errand: Errand) -> Work[Track | Cause]:
+        """Return a way from the centre that is wide enough for the slots, or that there is none."""
+        self.floor = floor = yield from self._floor(errand.outsiders)
+        track = yield from self._track(errand, errand.centre, floor, beside=True)
+        return track or Cause(Code.NO_WAY, errand.goal[:2])
+
+    def _floor(self, discs: Sequence[Disc]) -> Work[Floor]:
+        return self.clutter.floor(discs if self.has_obstacles else ())
+
     def _is_worth_waiting(self, errand: Errand, way: Track, speed: float) -> Work[bool]:
         start, known = way.at(0.0), self.clutter.known
         cost = (way.length - math.dist(start, errand.goal)) / speed
-        seen = known and self.floor is not known and not errand.standing
-        if not (seen and cost > _LONG_DETOUR and errand.waited < _PATIENCE):
+        if not (known and cost > _LONG_DETOUR and errand.waited < _PATIENCE):
             return False
+        if errand.outsiders:
+            known = known.plus(errand.outsiders, np.zeros((0, 2)), 0.0)
         direct = yield from self._track(errand, start, known, beside=True)
         cost = (way.length - direct.length) / speed if direct else 0.0
         return cost > max(_LONG_DETOUR, 2 * errand.waited)
@@ -169,7 +189,7 @@ class Router:
             turn=self._swarm.turn,
             heading=errand.turned,
         )
-        if floor:
+        if floor and not self._swarm.safety.together:
             yield from narrowing.lay_out(floor, self.sizes, errand.starts, splits=splits)
         troubles = (yield from self._troubles(errand, track, narrowing, floor)) if splits else []
         until = troubles[0][0] if troubles else math.inf
@@ -226,10 +246,11 @@ class Router:
         end = (yield from self._free_place(floor, goal[:2])) if beside else goal[:2]
         way: Way | None = None if end is None else [start[:2], end]
         if floor and end:
-            turns = self._swarm.turn
+            rigid = self._swarm.safety.together or self._swarm.trail
+            turns = self._swarm.turn and not rigid
             width = max(abs(y) if turns else math.hypot(x, y) for x, y, _ in errand.slots)
             wanted, elbow_room = (width + sizes.keep, _ROOMY) if errand.formed else (0.0, _SNUG)
-            for radius in (sizes.keep + 0.01, sizes.least):
+            for radius in (rigid * width + sizes.keep + 0.01, rigid * width + sizes.least):
                 if way := (
                     yield from planning(
                         floor, start, end, radius, wanted, sizes.bounds, None, elbow_room

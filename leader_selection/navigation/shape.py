@@ -14,7 +14,7 @@ class Shape:
 
     def __init__(self, offsets: Sequence[Vector], acceleration: float) -> None:
         self.heading = self.turn_rate = 0.0
-        self.rates: tuple[Vector, ...] = (ZERO,) * len(offsets)
+        self.rates: tuple[Vector, ...] = ()
         """Of each slot about the centre, in m/s."""
         self.slot_error = 0.0
         """The greatest distance of a slot from where it is wanted."""
@@ -23,17 +23,21 @@ class Shape:
         self._acceleration = acceleration
         self.reform(offsets)
 
-    def reform(self, offsets: Sequence[Vector], places: Sequence[Vector] = ()) -> None:
+    def reform(
+        self, offsets: Sequence[Vector], places: Sequence[Vector] = (), centre: Vector | None = None
+    ) -> None:
         """Take a new formation, turned like the last.
 
         Given the robots' `places`, the slots set out from there. Else they are in place at once.
+        The `centre` is their mean, unless it is given as some slots stay empty.
         """
-        centre = mean(offsets)
+        lopsided, centre = centre is not None, centre or mean(offsets)
+        self.rates = self.rates if len(self.rates) == len(offsets) else (ZERO,) * len(offsets)
         self.nominal = [subtract(offset, centre) for offset in offsets]
         self.radius = max(1e-3, *(math.hypot(x, y) for x, y, _ in self.nominal))
         self.slots, self.gathering, self._gathering_speed = self.wide(), bool(places), 0.0
         if places:
-            middle = mean(places)
+            middle = subtract(mean(places), mean(self.slots)) if lopsided else mean(places)
             self.slots = [subtract(place, middle) for place in places]
 
     def resume(self, shifts: Sequence[Vector], *, turned: bool) -> None:

@@ -17,16 +17,16 @@ from leader_selection.vehicle.layout import tightest
 _TURNING_SHARE = 0.35
 """Of the top speed, what the outer robots always get for turning the formation."""
 
-_OFF_CENTRE, _OFF_SHAPE = (0.1, 0.3), (0.1, 0.4)
+OFF_CENTRE, OFF_SHAPE = (0.1, 0.3), (0.1, 0.4)
 """Metres of error, of the centre and of a slot, at which the point begins to slow, and stands."""
 
-_BEHIND, _BEHIND_IN_FILE = (0.3, 0.6), (0.1, 0.35)
+_BEHIND, BEHIND_IN_FILE = (0.3, 0.6), (0.1, 0.35)
 """The same for a robot that goes round something. In a file it would be overtaken and shut out."""
 
 _SOON = 0.2
 """Metres ahead at which the slots' motion is judged."""
 
-_CREEP = 0.03
+CREEP = 0.03
 """The speed, in m/s, with which the point reaches the end."""
 
 
@@ -45,8 +45,10 @@ class Travel:
         self.course: float | None = 0.0 if swarm.turn else None
         """The heading that the formation turns to, if it does."""
         self._shape, self._turns = shape, swarm.turn
-        self._ramp = min(fleet.acceleration / 3, 1.0)
-        self._gain = 1.0 / (1.0 + fleet.slowness[1])
+        self.ramp = min(fleet.acceleration / 3, 1.0)
+        """The acceleration along a way, in m/s²."""
+        self.gain = 1.0 / (1.0 + fleet.slowness[1])
+        """Per second, with which the centre is brought back to its point."""
         self._speed = 0.0
 
     def stand(self) -> Vector:
@@ -60,7 +62,7 @@ class Travel:
     ) -> Vector:
         """Return u_r along `route`. Some robot has `behind` metres to go round to its slot."""
         track, narrowing, shape, at = route.track, route.narrowing, self._shape, self.distance
-        here, left, top = track.at(at), track.length - at, self._limit(self.cruise)
+        here, left, top = track.at(at), track.length - at, self.limit(self.cruise)
         self.course = track.course(at) if self._turns else None
         self._turn(min(self.cruise, self._speed + 0.1 * top), top, step)
         now, soon = (narrowing.slots(s, shape.heading) for s in (at, at + _SOON))
@@ -74,20 +76,20 @@ class Travel:
             self.cruise * _SOON / math.hypot(*ahead),
             max(top - abs(shape.turn_rate) * shape.radius, 0.0) * _SOON / max(fastest, 0.1),
             FILE_SPEED if narrowing.share(at + 0.3) > 0.3 else math.inf,
-            math.sqrt(self._ramp * 2 * _SOON / (bend or 1e-9)),
-            _CREEP + min(left, math.sqrt(self._ramp * left)),
+            math.sqrt(self.ramp * 2 * _SOON / (bend or 1e-9)),
+            CREEP + min(left, math.sqrt(self.ramp * left)),
         )
         error = subtract(here, centre)
         speed *= min(
-            _ease(math.hypot(*error) - 0.15 * self._speed, *_OFF_CENTRE),
-            _ease(shape.slot_error + self.unturned * among_walls, *_OFF_SHAPE),
-            _ease(behind, *(_BEHIND_IN_FILE if narrowing.share(at) else _BEHIND)),
+            ease(math.hypot(*error) - 0.15 * self._speed, *OFF_CENTRE),
+            ease(shape.slot_error + self.unturned * among_walls, *OFF_SHAPE),
+            ease(behind, *(BEHIND_IN_FILE if narrowing.share(at) else _BEHIND)),
         )
-        self._speed += max(-1.5 * self._ramp * step, min(speed - self._speed, self._ramp * step))
+        self._speed += max(-1.5 * self.ramp * step, min(speed - self._speed, self.ramp * step))
         self.distance = at = min(at + self._speed * step, track.length)
         velocity = scale(subtract(track.at(at), here), 1.0 / step)
         shape.follow(narrowing.slots(at, shape.heading), velocity, top, step)
-        return add(velocity, clip(scale(error, self._gain), self.cruise / 2))
+        return add(velocity, clip(scale(error, self.gain), self.cruise / 2))
 
     def accompany(
         self, velocity: Vector, behind: float, step: float, *, opens: bool, glides: bool
@@ -97,10 +99,10 @@ class Travel:
         Unless it `opens`, it keeps its shape. New slots are reached together if it `glides`.
         """
         shape, speed = self._shape, math.hypot(*velocity)
-        top = self._limit(speed)
+        top = self.limit(speed)
         if opens and self._turn(min(speed, top), top, step):
             velocity = clip(velocity, max(top - abs(shape.turn_rate) * shape.radius, 0.0))
-        velocity = scale(velocity, _ease(behind, *_BEHIND))
+        velocity = scale(velocity, ease(behind, *_BEHIND))
         if shape.gathering and glides:
             spare = max(top - math.hypot(*velocity), 0.5 * top)
             shape.gather(spare, step)
@@ -117,7 +119,7 @@ class Travel:
         angle = 0.0 if self.course is None else self.course - self._shape.heading
         return abs(math.remainder(angle, math.tau)) * self._shape.radius
 
-    def _limit(self, speed: float) -> float:
+    def limit(self, speed: float) -> float:
         """Return the greatest speed of a slot."""
         return self.top if self.top < math.inf else speed + max(speed, 0.5)
 
@@ -127,6 +129,6 @@ class Travel:
         return bool(self._shape.turn_rate)
 
 
-def _ease(value: float, free: float, stop: float) -> float:
+def ease(value: float, free: float, stop: float) -> float:
     """Return 1 up to `free`, falling to 0 at `stop`."""
     return max(0.0, min((stop - value) / (stop - free), 1.0))

@@ -4,12 +4,17 @@ import math
 from typing import NamedTuple
 
 from leader_selection.protocol.config import AgentConfig
+from leader_selection.protocol.members import membership_fault
+from leader_selection.protocol.messages import Membership
 from leader_selection.protocol.screening import FOREIGN, LARGEST, vectors_fault
 from leader_selection.protocol.sightings import is_whole
 from leader_selection.theory.vectors import ZERO, Vector
 
 UNKNOWN, APART, LINKED = range(3)
 """The values of `Beacon.links`."""
+
+HALTED = 1e6
+"""The strain of a robot that is held."""
 
 MOST_WALKERS = 2
 """In one beacon."""
@@ -52,6 +57,12 @@ class Beacon(NamedTuple):
     """Those nearest to the sender that its scans show: of each, (x, y, radius) and the velocity."""
     sightings: bytes = b""
     """Its odometry and what it saw, as `protocol.sightings` packs them; or empty."""
+    members: Membership = Membership()
+    """The newest that the sender has."""
+    abstains: bool = False
+    """The sender came up during the run and has not heard the master, so no majority counts it."""
+    strain: float = 0.0
+    """Under `together`: the metres that the sender is out of the formation, or `HALTED`."""
 
 
 def fault(beacon: Beacon, config: AgentConfig) -> str | None:
@@ -66,7 +77,7 @@ def fault(beacon: Beacon, config: AgentConfig) -> str | None:
         return "one of its arrays has the wrong size"
     if b.sightings and not is_whole(b.sightings):
         return "its sightings are cut short"
-    numbers = (b.time, b.speed, b.urgency, b.silent_speed, b.spread)
+    numbers = (b.time, b.speed, b.urgency, b.silent_speed, b.spread, b.strain)
     if not math.hypot(*numbers, *position, *other, *b.ahead, *b.astray) < LARGEST:
         return "it holds a number that is not finite, or absurdly large"
     if b.walkers and not _are_walkers(b.walkers):
@@ -75,7 +86,7 @@ def fault(beacon: Beacon, config: AgentConfig) -> str | None:
         return "it holds a negative speed or distance"
     if swarm.dimension == 2 and (position[2] or other[2] or b.ahead[2] or b.astray[2]):
         return "it has a z component, but the swarm has dimension 2"
-    return None
+    return membership_fault(b.members, size) if b.members.version else None
 
 
 def _are_walkers(rows: tuple[Vector, ...]) -> bool:

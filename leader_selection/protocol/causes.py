@@ -47,12 +47,37 @@ class Code(str, Enum):
         "speed_capped",
         "{:.3g} m/s is asked, but the group goes at {:.3g} m/s at most; {}",
     )
+    MISSION_ENDED = "mission_ended", "an operator's goal, joystick or cancel has ended the mission"
+    MISSION_LOST = (
+        "mission_lost",
+        "the master has restarted, and does not have the mission that was sent; send it again",
+    )
+    TARGET_LOST = "target_lost", "no pose of the target has come for {:g} s, so the group stands{}"
+    TARGET_JUMPED = (
+        "target_jumped",
+        (
+            "the target's pose jumped by {:.2f} m, so the group stands; check its source, then "
+            "give `start` to go on"
+        ),
+    )
+    STEP_FAILED = "step_failed", "step {} of the mission cannot be done, so the group stands: {}"
+    NOT_PARKED = "not_parked", "{} did not get to its parking place, and stands at ({:.2f}, {:.2f})"
+    LOW_BATTERY = "low_battery", "the battery of {} is low, and {}"
+    MEMBERS_STUCK = (
+        "members_stuck",
+        (
+            "too few members are heard to finish a change of members; bring back {}, or take them "
+            "away and run `leader-selection remove NAME`"
+        ),
+    )
     PART_FAILED = "part_failed", "{}; mend it, or give `start` to try again"
     RULE_FAILED = "rule_failed", "the rule {} failed at {:.3g} s: {}"
 
     # Why a group gets no nearer, or has not arrived.
     GOAL_AWAY = "goal_away", "the goal is {:.2f} m away"
     WAYPOINTS_LEFT = "waypoints_left", "waypoints before it that were not passed: {}"
+    STEPS_LEFT = "steps_left", "the mission has come only to step {} of lap {}: {}"
+    OFF_PATH = "off_path", "the group cannot keep to its path or its target"
     GIVEN_UP = "given_up", "the goal was cancelled, replaced by steering, or lost with the master"
     NOT_AT_REST = "not_at_rest", "the group had not come to rest there"
     ABSENT = "absent", "held or not heard: {}"
@@ -147,6 +172,7 @@ class Code(str, Enum):
     # The safety filter.
     NO_BEACON = "no_beacon", "no beacon has come from {}, so it could be anywhere"
     NO_QUORUM = "no_quorum", "it hears the beacons of too few robots, and the others may be moving"
+    WAITS_FOR = "waits_for", "{} is {}, and under safety.together all stand with it"
     TOO_CLOSE = (
         "too_close",
         (

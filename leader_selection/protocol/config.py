@@ -6,9 +6,12 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from leader_selection.protocol.fingerprint import fingerprint
+from leader_selection.protocol.members import Members, graph_among, members_of
+from leader_selection.protocol.messages import Membership
 from leader_selection.scenario.model import (
     EPSILON,
     Gains,
+    GraphSchedule,
     Law,
     Safety,
     Scenario,
@@ -67,6 +70,13 @@ class SwarmConfig:
     """That of the heaviest edge. No λ_{2,l} exceeds it."""
     has_sightings: bool = False
     """Whether any robot looks out for the others."""
+    trail: bool = False
+    absent: tuple[int, ...] = ()
+    """Those who are no members at the start."""
+
+    def members(self, record: Membership = Membership()) -> Members:  # noqa: B008 - immutable
+        """Return who is in the group under `record`; by default at the start."""
+        return members_of(record, self.size, self.absent)
 
     def heartbeat_at(self, loss: float) -> int:
         """Return the most ticks between two messages, if links lose the share `loss` of them."""
@@ -85,12 +95,13 @@ class SwarmConfig:
     @property
     def uses_beacon(self) -> bool:
         """Whether the agents broadcast their positions."""
-        return self.safety.avoid_collisions or self.range is not None or self.has_sightings
+        guarded = self.safety.avoid_collisions or self.safety.together
+        return guarded or self.range is not None or self.has_sightings
 
     @property
     def reshapes(self) -> bool:
         """Whether the formation may turn or narrow."""
-        return self.turn or self.face_goal or bool(self.world)
+        return self.turn or self.face_goal or self.trail or bool(self.world)
 
     @property
     def size(self) -> int:
@@ -100,7 +111,7 @@ class SwarmConfig:
 
 @dataclass(frozen=True)
 class AgentConfig:
-    """One agent's configuration: of the graphs, it knows its own neighbours only."""
+    """One agent's configuration: of the graphs, it goes by its own neighbours only."""
 
     swarm: SwarmConfig
     index: int
@@ -111,6 +122,15 @@ class AgentConfig:
     """Where its robot is meant to stand at the start, if the user said so."""
     weights: tuple[Mapping[int, float], ...] = field(default=(), hash=False)
     """Of its edges in each graph of the cycle, by neighbour. Empty if all the swarm's are 1."""
+    graph: GraphSchedule = field(default=GraphSchedule(()), repr=False, compare=False)
+    """The scenario's. It serves only to find who its neighbours are when members change."""
+
+    def among(self, members: Members) -> "AgentConfig":
+        """Return it with the neighbours that it has among these members."""
+        cycle = _neighbours(graph_among(self.graph, self.swarm.size, members), self.swarm.size)
+        own = tuple(graph[self.index] for graph in cycle)
+        weights = own if self.graph.weights else ()
+        return replace(self, schedule=tuple(map(frozenset, own)), weights=weights)
 
     @property
     def robot(self) -> Robot:
@@ -134,12 +154,18 @@ def _heartbeat_at(loss: float, timeout: float, tick: float, most: int) -> int:
     return max(1, min(int(timeout / (tries * tick)), most))
 
 
-def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
-    """Return every agent's configuration."""
-    graphs = [[dict[int, float]() for _ in scenario.names] for _ in scenario.graph.cycle]
-    for neighbours, graph in zip(graphs, scenario.graph.graphs, strict=True):
+def _neighbours(schedule: GraphSchedule, size: int) -> list[list[dict[int, float]]]:
+    """Return, for each graph and agent, the weight of the edge to each neighbour."""
+    graphs = [[dict[int, float]() for _ in range(size)] for _ in schedule.cycle]
+    for neighbours, graph in zip(graphs, schedule.graphs, strict=True):
         for i, j, weight in graph.weighted_edges():
             neighbours[i][j] = neighbours[j][i] = weight
+    return graphs
+
+
+def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
+    """Return every agent's configuration."""
+    graphs = _neighbours(scenario.graph, scenario.size)
     weights = [own.values() for neighbours in graphs for own in neighbours]
     network, tick = scenario.network, 1.0 / scenario.rate
     swarm = SwarmConfig(
@@ -167,8 +193,10 @@ def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
         law=scenario.law,
         heartbeat=heartbeat_ticks(scenario),
         has_sightings=scenario.has_sightings,
+        trail=scenario.trail,
+        absent=scenario.start.absent,
     )
-    return tuple(
+    configs = tuple(
         AgentConfig(
             swarm,
             i,
@@ -176,9 +204,11 @@ def configure(scenario: Scenario) -> tuple[AgentConfig, ...]:
             scenario.graph.period,
             scenario.start.positions[i] if scenario.start.check else None,
             tuple(graph[i] for graph in graphs) if scenario.graph.weights else (),
+            scenario.graph,
         )
         for i in range(scenario.size)
     )
+    return tuple(config.among(swarm.members()) for config in configs) if swarm.absent else configs
 
 
 def heartbeat_ticks(scenario: Scenario) -> int:

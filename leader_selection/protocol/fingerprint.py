@@ -21,6 +21,7 @@ MAY_DIFFER = frozenset(
         "reference.waypoints",
         "reference.speed",
         "reference.tolerance",
+        "mission",
         # How an agent reaches its own driver.
         "robots.platform",
         "robots.command",
@@ -31,6 +32,7 @@ MAY_DIFFER = frozenset(
         "robots.pose.child_frame_id",
         "robots.scan.topic",
         "robots.sightings.topic",
+        "robots.battery.topic",
         # What is only simulated. Delay and jitter are not: the filters reckon with them.
         "faults",
         "network.loss",

@@ -7,6 +7,7 @@ fingerprint of the sender's configuration.
 from typing import NamedTuple
 
 from leader_selection.protocol.causes import Cause, heard
+from leader_selection.scenario.mission import NamedShape
 from leader_selection.theory.vectors import ZERO, Vector
 
 SIGNALS = 7
@@ -89,6 +90,33 @@ class Tuning(NamedTuple):
     strategy: str = ""
     hysteresis: float = 0.0
     speed: float = 0.0
+
+
+class Membership(NamedTuple):
+    """Who is in the group. Of two the greater tuple is the newer; `members` says how to read it."""
+
+    version: int = 0
+    """Counts the changes. At 0 the scenario's members hold, and the rest is empty."""
+    issued: float = 0.0
+    changing: bool = False
+    """The members before this change still count too."""
+    roles: bytes = b""
+    """A `members.Role` for each agent."""
+
+
+class Bookmark(NamedTuple):
+    """How far a mission has come. Of two the greater tuple is the further."""
+
+    number: int = 0
+    """Counts the missions; 0 is none."""
+    ending: int = 0
+    """An `ending.Ending`."""
+    lap: int = 0
+    step: int = 0
+    elapsed: float = 0.0
+    """Seconds of the step's own time."""
+    mission: int = 0
+    """A hash of the mission."""
 
 
 class State(NamedTuple):
@@ -194,6 +222,13 @@ class Status(NamedTuple):
     """Metres within which its true place in the group lies, by sightings; 0 if it needs none."""
     sees: bytes = b""
     """The robots that it sees, as `protocol.sightings.pack_robots` has them."""
+    members: Membership = Membership()
+    """With the next three, what `RunControl` said, for a master that restarts."""
+    places: tuple[Vector, ...] = ()
+    shape: NamedShape = NamedShape()
+    bookmark: Bookmark = Bookmark()
+    charge: float = -1.0
+    """The share of a full charge that its battery has; negative if that is not known."""
 
     @property
     def hold(self) -> Cause | None:
@@ -239,6 +274,12 @@ class RunControl(NamedTuple):
     speed: float = 0.0
     """On those paths, for the robot `pacer`. The others may go a little faster, to close up."""
     pacer: int = 0
+    members: Membership = Membership()
+    places: tuple[Vector, ...] = ()
+    """Once a robot has left: for each that is no member, where it parks or stands."""
+    shape: NamedShape = NamedShape()
+    """Under `close_gaps`, what `offsets` were drawn from."""
+    bookmark: Bookmark = Bookmark()
 
 
 class Progress(NamedTuple):
@@ -258,3 +299,18 @@ class Progress(NamedTuple):
     """Whether the reference comes from waypoints or an operator, and not from a schedule."""
     speed_cap: str = ""
     """Why the group is slower than it is asked to be, or empty."""
+    members: Membership = Membership()
+    bookmark: Bookmark = Bookmark()
+    steps: int = 0
+    """In a lap of the mission."""
+    laps: int = 0
+    """Of the mission; 0 if they go on until the end."""
+    endless: bool = False
+    kind: str = ""
+    """Of the present step, such as `go`."""
+    doing: str = ""
+    """That step in words."""
+    whole: bool = True
+    """Whether every member did the last step that has ended."""
+    target: tuple[Vector, ...] = ()
+    """While the group follows something: its place at `time`, its velocity, and (radius, 0, 0)."""

@@ -20,6 +20,10 @@ class Verb(str, Enum):
     GOAL = "goal"
     CANCEL = "cancel"
     FORMATION = "formation"
+    MISSION = "mission"
+    LEAVE = "leave"
+    JOIN = "join"
+    REMOVE = "remove"
 
 
 class Order(NamedTuple):
@@ -33,6 +37,15 @@ class Order(NamedTuple):
     y: float = 0.0
     shape: str = ""
     spacing: float = 0.0
+    name: str = ""
+    """Of the robot that leaves, joins or is removed; or of a mission's file."""
+    parks: bool = False
+    """Whether one that leaves goes to x, y and z."""
+    z: float = 0.0
+    text: str = ""
+    """Of a mission; empty for the scenario's."""
+    tables: str = ""
+    """The paths that the text names, as JSON."""
 
 
 class Answer(NamedTuple):

@@ -7,11 +7,14 @@ from operator import itemgetter
 
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
+from leader_selection.protocol.ending import Ending
+from leader_selection.protocol.members import membership_fault
 from leader_selection.protocol.messages import (
     LANES,
     PATH_POINTS,
     SIGNALS,
     Announcement,
+    Bookmark,
     Claim,
     Dispatch,
     Progress,
@@ -22,6 +25,7 @@ from leader_selection.protocol.messages import (
 )
 from leader_selection.protocol.sectors import SUMMARY_BYTES
 from leader_selection.protocol.sightings import unpack_robots
+from leader_selection.scenario.sections.shapes import SHAPES
 from leader_selection.scenario.sections.strategies import BUILT_IN
 from leader_selection.theory.vectors import Vector
 
@@ -128,13 +132,16 @@ def control_fault(control: RunControl, swarm: SwarmConfig) -> str | None:
         and len(control.paths) in (0, PATH_POINTS * len(control.shifts))
         and control.speed >= 0.0
     )
-    return fault or (_tuning_fault(control.tuning, swarm) if sized else _WRONG_SIZE)
+    return fault or (_kept_fault(control, swarm) if sized else _WRONG_SIZE)
 
 
 def progress_fault(progress: Progress, swarm: SwarmConfig) -> str | None:
     """Return why the master's word to the monitor is bad, or None."""
     fault = _fault(swarm, progress.swarm, progress.time, progress.places, ())
-    return fault or (None if len(progress.places) in (0, swarm.size) else _WRONG_SIZE)
+    if len(progress.places) not in (0, swarm.size) or len(progress.target) not in (0, 3):
+        return fault or _WRONG_SIZE
+    fault = fault or vectors_fault(progress.target, 3) or _bookmark_fault(progress.bookmark)
+    return fault or membership_fault(progress.members, swarm.size)
 
 
 def announcement_fault(announcement: Announcement, swarm: SwarmConfig) -> str | None:
@@ -158,7 +165,7 @@ def status_fault(status: Status, swarm: SwarmConfig) -> str | None:
         return _NOT_FINITE
     if status.sees and max(unpack_robots(status.sees), default=swarm.size) >= swarm.size:
         return _UNKNOWN_AGENT
-    return _tuning_fault(status.tuning, swarm)
+    return _kept_fault(status, swarm) if abs(status.charge) <= 1.0 else "its charge is no share"
 
 
 def vectors_fault(vectors: Sequence[Vector], dimension: int) -> str | None:
@@ -168,6 +175,27 @@ def vectors_fault(vectors: Sequence[Vector], dimension: int) -> str | None:
     if not math.hypot(*(x for vector in vectors for x in vector)) < LARGEST:
         return _NOT_FINITE
     return _NOT_PLANAR if dimension == 2 and any(z for _, _, z in vectors) else None
+
+
+def _kept_fault(message: RunControl | Status, swarm: SwarmConfig) -> str | None:
+    """Judge what the agents keep for the master."""
+    shape, spacing, radius = message.shape
+    cube = shape == "cube" and swarm.dimension == 2
+    if shape and (cube or shape not in SHAPES or not 0.0 < (radius or spacing) < LARGEST):
+        return "it names a shape that cannot be drawn"
+    if len(message.places) not in (0, swarm.size):
+        return _WRONG_SIZE
+    return (
+        _tuning_fault(message.tuning, swarm)
+        or membership_fault(message.members, swarm.size)
+        or _bookmark_fault(message.bookmark)
+        or (vectors_fault(message.places, swarm.dimension) if message.places else None)
+    )
+
+
+def _bookmark_fault(mark: Bookmark) -> str | None:
+    counted = max(mark.number, mark.lap) < _LARGEST_COUNT and mark.ending < len(Ending)
+    return None if counted and 0.0 <= mark.elapsed < LARGEST else _NOT_FINITE
 
 
 def _tuning_fault(tuning: Tuning, swarm: SwarmConfig) -> str | None:

@@ -22,7 +22,7 @@ MOTION_COLUMNS: dict[str, int | slice] = {
 
 
 class Errors(NamedTuple):
-    """The errors at one tick, over the live agents."""
+    """The errors at one tick, over the live members."""
 
     total: float
     """‖e‖_{k_n}. The squares of the next three add up to its square."""
@@ -56,6 +56,7 @@ class Chunk(NamedTuple):
     ways: Sequence[tuple[Vector, ...]]
     problems: Sequence[Cause | None]
     slots: Array
+    members: NDArray[np.bool_]
 
     def error(self, name: str) -> Array:
         """Return that field of `Errors`, at each tick."""
@@ -89,7 +90,11 @@ def measure_chunk(samples: Sequence[Sample], k_n: float) -> Chunk:
     positions, slots, velocities, estimates = (_stack(columns[name]) for name in vectors)
     named, references = np.array(columns["leader"]), np.array(columns["reference"], float)
     living = np.frombuffer(b"".join(map(bytes, columns["alive"])), bool).reshape(len(samples), -1)
-    errors = error_norms(positions, slots, velocities, estimates, references, named, living, k_n)
+    members = np.ones(living.shape, bool)
+    for tick, away in enumerate(columns["away"] if any(columns["away"]) else ()):
+        members[tick, list(away)] = False
+    counted = living & members
+    errors = error_norms(positions, slots, velocities, estimates, references, named, counted, k_n)
     motions = np.zeros((*living.shape, 6))
     for name, place in MOTION_COLUMNS.items():
         if len(columns[name][0]):
@@ -108,6 +113,7 @@ def measure_chunk(samples: Sequence[Sample], k_n: float) -> Chunk:
         ways=columns["way"],
         problems=columns["problem"],
         slots=slots,
+        members=members,
     )
 
 

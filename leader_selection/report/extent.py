@@ -15,7 +15,7 @@ def floor_extent(scenario: Scenario, points: Array, most: float) -> tuple[Array,
 
     A floor that is over `most` times as wide as their surroundings is left out beyond those.
     """
-    waypoints = np.reshape(scenario.reference.waypoints, (-1, 3))
+    waypoints = np.reshape(scenario.goals, (-1, 3))
     action = np.vstack([points[..., :2].reshape(-1, 2), waypoints[:, :2]])
     low, high = action.min(axis=0), action.max(axis=0)
     pieces = true_floor(scenario).pieces

@@ -45,7 +45,7 @@ class FloorPlan:
                 self._walkers.append((shape, disc))
                 x, y, _ = zip(*map(shape.disc_at, (0.0, run.position_times[-1])), strict=True)
                 axes.plot(x, y, ":", color=PINK, linewidth=0.9, transform=shift)
-        goals = np.reshape(run.scenario.reference.waypoints, (-1, 3))[:, :2]
+        goals = np.reshape(run.scenario.goals, (-1, 3))[:, :2]
         (self._goals,) = axes.plot(*goals.T, "P", color=GREEN, markersize=7, transform=shift)
         self._earlier = LineCollection([], colors=GREEN, linewidths=0.8, alpha=0.5, transform=shift)
         self._earlier.set_linestyle("--")
@@ -61,7 +61,7 @@ class FloorPlan:
         marks: dict[str, Any] = {}
         if any(len(way) for _, way in self._run.ways):
             marks["planned way"] = self._way
-        if self._run.scenario.reference.waypoints:
+        if self._run.scenario.goals:
             marks["waypoint"] = self._goals
         if not all(shape.known for shape in self._run.scenario.world.obstacles):
             marks["unknown obstacle"] = Patch(**_UNKNOWN)

@@ -9,6 +9,7 @@ import numpy as np
 
 from leader_selection.errors import OutcomeError
 from leader_selection.protocol.causes import Cause, Code
+from leader_selection.protocol.ending import Ending
 from leader_selection.protocol.phase import Phase
 from leader_selection.report.contacts import Contacts
 from leader_selection.report.errors import Chunk
@@ -24,11 +25,22 @@ _DISCOVERY = 5.0
 _ORDERED = (Code.GROUNDED, Code.TAKING_OFF, Code.LANDING)
 """Holds that the operator asks for. They are incidents only while the group is meant to move."""
 
+_ENDINGS: dict[int, Code] = {Ending.TAKEN_OVER: Code.MISSION_ENDED, Ending.LOST: Code.MISSION_LOST}
+
 _PRINTED = 12
 """Incidents that a terminal is shown."""
 
 _SIGNS = attrgetter(
-    "alive", "held", "warned", "problem", "phase", "master_alive", "cut_off", "progress.speed_cap"
+    "alive",
+    "held",
+    "warned",
+    "problem",
+    "phase",
+    "master_alive",
+    "cut_off",
+    "away",
+    "progress.speed_cap",
+    "progress.bookmark.ending",
 )
 
 
@@ -38,7 +50,7 @@ class Outcome:
     def __init__(self, scenario: Scenario, *, live: bool) -> None:
         self.goal = Goal(scenario)
         self.shape = ShapeError()
-        self.steered = bool(scenario.reference.waypoints)
+        self.steered = scenario.steered
         """Whether the reference ever came from waypoints or an operator."""
         self._names = scenario.names
         self._live = live
@@ -67,8 +79,8 @@ class Outcome:
         positions = chunk.positions
         if any(len(sample.truth) for sample in samples):
             positions = np.array([sample.judged for sample in samples], float)
-        self._contacts.add(chunk.times, positions, true=true or not self._live)
-        self.shape.add(positions, chunk.slots, chunk.alive)
+        self.shape.add(positions, chunk.slots, chunk.alive & chunk.members)
+        self._contacts.add(samples, positions, true=true or not self._live)
 
     def incidents(self) -> list[dict[str, Any]]:
         """Return those so far."""
@@ -92,13 +104,16 @@ class Outcome:
         if sample.problem:
             absent = {i for i, alive in enumerate(sample.alive) if not alive} | sample.held.keys()
             blocked = sample.problem.code is Code.BLOCKED
-            found.append(Trouble(sample.problem, tuple(absent) if blocked else ()))
+            found.append(Trouble(sample.problem, tuple(absent - sample.away) if blocked else ()))
         if sample.progress.speed_cap:
             found.append(Trouble(Cause(Code.SPEED_CAPPED, said=sample.progress.speed_cap)))
+        if ending := _ENDINGS.get(sample.progress.bookmark.ending):
+            found.append(Trouble(Cause(ending)))
         found += [Trouble(c, (i,)) for i, c in sample.warned.items() if c.code is Code.RULE_FAILED]
         troubles: dict[Hashable, Trouble] = {(t.cause.code, t.robots): t for t in found}
         for i, cause in sample.held.items():
-            if cause.code not in _ORDERED or sample.phase is Phase.RUNNING:
+            ordered = cause.code in _ORDERED and sample.phase is not Phase.RUNNING
+            if not ordered and i not in sample.away:
                 troubles[cause.code, i] = Trouble(Cause(Code.HELD, (names[i], cause)), (i,))
         return troubles
 
@@ -110,7 +125,9 @@ class Outcome:
             if node is None
             else Trouble(Cause(Code.AGENT_LOST, (self._names[node],)), (node,))
             for node, heard in alive.items()
-            if not heard and (node in self._heard or sample.time >= self._all_found_at)
+            if not heard
+            and node not in sample.away
+            and (node in self._heard or sample.time >= self._all_found_at)
         ]
 
 

@@ -9,6 +9,7 @@ from leader_selection.report.errors import Chunk, measure_chunk
 from leader_selection.report.outcome import Outcome
 from leader_selection.report.sample import Sample
 from leader_selection.report.sightings import SightingsLog
+from leader_selection.report.steps import StepLog
 from leader_selection.report.summary import Summariser, to_json
 from leader_selection.report.tables import Tables
 from leader_selection.scenario.dump import dump_scenario
@@ -39,6 +40,8 @@ class Recorder:
         self.outcome = Outcome(scenario, live=live)
         self._k_n = scenario.gains.k_n
         self._folder = folder
+        self._steps = folder and StepLog(folder)
+        self._time = 0.0
         self._pending: list[Sample] = []
         seconds = _LIVE_CHUNK_SECONDS if live else _CHUNK_SECONDS
         self._length = min(scenario.rate * seconds, _CHUNK_VECTORS / scenario.size)
@@ -70,6 +73,8 @@ class Recorder:
         Its `notes` come before the summary's own.
         """
         self._flush()
+        if self._steps:
+            self._steps.close(self._time)
         own, extra = self._summariser.summary(control_rate, self.outcome), extra or {}
         if self._sightings:
             own["mean_uncertainty"] = self._sightings.mean
@@ -87,3 +92,6 @@ class Recorder:
                 self._sightings.add(samples)
             for sink in self._sinks:
                 sink(chunk)
+            if self._steps:
+                self._steps.add(samples)
+            self._time = samples[-1].time

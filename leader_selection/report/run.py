@@ -20,7 +20,16 @@ from leader_selection.report.folder import FORMAT
 from leader_selection.report.integrity import file_warnings
 from leader_selection.report.outcome import outcome_lines
 from leader_selection.report.summary import remarks, settling_text
-from leader_selection.report.tables import ALIVE, HELD, MOTIONS, POSITIONS, TRACE, WAY, trace_rows
+from leader_selection.report.tables import (
+    ALIVE,
+    HELD,
+    MEMBERS,
+    MOTIONS,
+    POSITIONS,
+    TRACE,
+    WAY,
+    trace_rows,
+)
 from leader_selection.scenario.load import load_scenario
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.metric import Array
@@ -58,6 +67,14 @@ class Run:
     """How long before its row's time each command was sent, of shape (times, agents)."""
     damage: tuple[str, ...] = ()
     """A warning for each file of its folder that is no longer as the run wrote it."""
+    members: NDArray[np.bool_] | None = None
+    """Whether each robot was in the group, of shape (times, agents). None if all always were."""
+
+    def away(self, instant: int) -> tuple[int, ...]:
+        """Return the agents that were no members at one index of the positions."""
+        return (
+            () if self.members is None else tuple(np.flatnonzero(~self.members[instant]).tolist())
+        )
 
     def __repr__(self) -> str:
         return f"<Run of {self.scenario.size} agents: {len(self.trace['time'])} ticks>"
@@ -72,6 +89,7 @@ def from_chunks(scenario: Scenario, summary: Mapping[str, Any], chunks: Sequence
         for chunk, before in zip(chunks, befores, strict=False)
         for tick, way in chunk.new_ways(before)
     ]
+    members = np.concatenate([chunk.members for chunk in chunks])
     return Run(
         scenario=scenario,
         summary=summary,
@@ -81,6 +99,7 @@ def from_chunks(scenario: Scenario, summary: Mapping[str, Any], chunks: Sequence
         alive=np.concatenate([chunk.alive for chunk in chunks]),
         held=np.concatenate([chunk.held_mask() for chunk in chunks]),
         ways=ways,
+        members=None if members.all() else members,
         **_split(np.concatenate([chunk.motions for chunk in chunks])),
     )
 
@@ -106,6 +125,9 @@ def read_run(folder: Path, detail: int | None = None) -> Run:
     _apply_changes(folder / "alive.csv", ALIVE, times, alive)
     if (folder / "held.csv").exists():
         _apply_changes(folder / "held.csv", HELD, times, held)
+    members = None
+    if (folder / "members.csv").exists():
+        _apply_changes(folder / "members.csv", MEMBERS, times, members := np.ones_like(alive))
     return Run(
         scenario=scenario,
         summary=summary,
@@ -116,6 +138,7 @@ def read_run(folder: Path, detail: int | None = None) -> Run:
         held=held,
         ways=_read_ways(folder / "way.csv") if (folder / "way.csv").exists() else [],
         damage=damage,
+        members=members,
         **_split(instants[:, :, len(POSITIONS) :]),
     )
 

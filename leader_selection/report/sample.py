@@ -1,7 +1,7 @@
 """The truth about the swarm at one tick, as a model or the monitor hands it to a recorder."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -73,6 +73,8 @@ class Sample(NamedTuple):
     """The true positions, where `positions` are only what the robots report."""
     sighted: Mapping[int, Sighted] = MappingProxyType({})
     """Of each live agent, if the scenario has sightings."""
+    away: frozenset[int] = frozenset()
+    """The agents that are no members. They count in no error."""
 
     @property
     def judged(self) -> Vectors:
@@ -85,9 +87,9 @@ class Sample(NamedTuple):
         return None if self.leader in self.held else self.leader
 
 
-def cut_off(states: Iterable[State | None]) -> tuple[int, ...]:
-    """Return the agents whose claim stems from another election than that of most."""
-    lines = {s.sender: s.claim.line for s in states if s and s.claim.epoch}
+def cut_off(states: Iterable[State | None], away: Container[int] = ()) -> tuple[int, ...]:
+    """Return the members whose claim stems from another election than that of most."""
+    lines = {s.sender: s.claim.line for s in states if s and s.claim.epoch and s.sender not in away}
     if len(set(lines.values())) < 2:
         return ()
     ((main, _),) = Counter(lines.values()).most_common(1)

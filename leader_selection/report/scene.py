@@ -8,6 +8,7 @@ from matplotlib.gridspec import SubplotSpec
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
+from leader_selection.protocol.members import edges_shown
 from leader_selection.report.extent import floor_extent
 from leader_selection.report.floor_plan import FloorPlan
 from leader_selection.report.panels import NAMED_UP_TO, short_name
@@ -162,7 +163,8 @@ class Scene:
     def _edges(self, instant: int) -> NDArray[np.int64]:
         run, alive = self._run, self._run.alive[instant]
         places = {i: place for i, place in enumerate(run.positions[instant].tolist()) if alive[i]}
-        edges = run.scenario.graph.edges_at(run.trace["time"][self.row(instant)], places)
+        time, away = run.trace["time"][self.row(instant)], run.away(instant)
+        edges = edges_shown(run.scenario.graph, time, places, run.scenario.size, away)
         return np.array(edges if len(edges) <= _MOST_LINKS else (), int).reshape(-1, 2)
 
     def _line(self, style: str, **looks: Any) -> Any:

@@ -21,6 +21,8 @@ MOTIONS = ("heading", "command_x", "command_y", "command_z", "command_turn", "co
 """The further columns of positions.csv, which the first release did not write."""
 ALIVE = ("time", "agent", "alive")
 HELD = ("time", "agent", "held")
+MEMBERS = ("time", "agent", "member")
+"""Only a run in which some agent was no member has it."""
 WAY = ("time", "point", "x", "y", "z")
 
 _ERRORS = ("total", "formation_error", "velocity_error", "position", "velocity", "estimate")
@@ -69,6 +71,11 @@ class Tables:
         self._write("positions", template % tuple(values.ravel().tolist()))
         self._write_changes("alive", times, chunk.alive)
         self._write_changes("held", times, chunk.held_mask())
+        if "members" not in self._flags and not chunk.members.all():
+            self._flags["members"] = np.ones(self._scenario.size, bool)
+            create_text(self._folder / "members.csv", ",".join(MEMBERS) + "\n")
+        if "members" in self._flags:
+            self._write_changes("members", times, chunk.members)
         for tick, way in chunk.new_ways(self._way):
             points = enumerate(way) if way else [(-1, ZERO)]
             rows = (f"{times[tick]},{i},{x:.4f},{y:.4f},{z:.4f}\n" for i, (x, y, z) in points)

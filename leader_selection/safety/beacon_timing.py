@@ -49,8 +49,8 @@ class BeaconTiming:
         late = [i for i, b in tracker.live.items() if tracker.time - b.time > timeout / 2]
         asked = any(b.overdue == self._index + 1 for b in tracker.live.values())
         standing = (beacon.held, beacon.layout, beacon.links, not beacon.urgency, not beacon.time)
-        if standing != self._standing:
-            self._standing, self._repeats = standing, 1 + _REPEATS
+        if (news := (*standing, beacon.members)) != self._standing:
+            self._standing, self._repeats = news, 1 + _REPEATS
         if not (
             sent is None
             or self._repeats
@@ -58,6 +58,7 @@ class BeaconTiming:
             or late
             or beacon.urgency
             or beacon.walkers
+            or self._swarm.safety.together
             or self._waited >= heartbeat
             or beacon.time - sent.time > (heartbeat + 0.5) * self._swarm.tick
             or self._has_changed(beacon, sent, noise)

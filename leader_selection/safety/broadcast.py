@@ -31,6 +31,8 @@ def compose(
         ahead=ahead,
         spread=spread,
         astray=astray,
+        members=tracker.members.record,
+        abstains=tracker.abstains,
     )
     if not tracker.silent:
         return beacon

@@ -41,19 +41,20 @@ class SafetyFilter:
         self._among_robots = any(barrier.among_robots for barrier in self.barriers)
         self._on_floor = fleet.mixed and not own.flies
         self._shifts: Sequence[Vector] = ()
-        self._index = index
+        self._index, self._tracker = index, tracker
         self._brisk = own.approach(2 * own.buffer)
         self._detour = Detour(index, swarm.size, self._brisk)
         self._offsets: Sequence[Vector] = swarm.offsets
-        self._layout, self._factor = lay_out(swarm.offsets), 1.0
+        self._layout, self._factor = lay_out(swarm.offsets, tracker.members.out), 1.0
         self._refit()
 
     def slot(self, position: Vector, offsets: Sequence[Vector], shifts: Sequence[Vector]) -> Vector:
         """Return the slot to make for now, given the robot's `position`, before its shift."""
-        if offsets is not self._offsets:
+        empty = self._tracker.members.out
+        if offsets is not self._offsets or empty is not self._layout.empty:
             self._offsets = offsets
-            if tuple(offsets) != self._layout.offsets:
-                self._layout = lay_out(offsets)
+            if tuple(offsets) != self._layout.offsets or empty is not self._layout.empty:
+                self._layout = lay_out(offsets, empty)
                 self._refit()
         if shifts != self._shifts:
             self._shifts = shifts

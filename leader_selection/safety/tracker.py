@@ -8,6 +8,7 @@ from typing import NamedTuple
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
+from leader_selection.protocol.members import Members, Role
 from leader_selection.theory.vectors import ZERO, Vector, add
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.world.model import Disc
@@ -35,7 +36,7 @@ class TrackedRobot(NamedTuple):
 
 
 class Tracker:
-    """The newest beacon of every other robot. None is ever forgotten.
+    """The newest beacon of every other robot. None is forgotten until it is taken away.
 
     `hear` is the one pass over all of them. The filters then ask only about the robots close by.
     """
@@ -54,6 +55,11 @@ class Tracker:
         """A bound on the `usual_reach` of every live robot."""
         self.greatest_urgency = 0.0
         """The longest that a live robot has been blocked."""
+        self.members = config.swarm.members()
+        self.abstains = False
+        """Whether this robot itself counts in no majority."""
+        self._abstaining: set[int] = set()
+        self._removed: frozenset[int] = frozenset()
         self._centre, self._radius = ZERO, 0.0
         self._close: set[int] = set()
         """The live robots within that radius of that centre."""
@@ -62,6 +68,17 @@ class Tracker:
         self._swarm = config.swarm
         self._robots = fleet.robots
         self._worst = fleet.worst
+
+    def regroup(self, members: Members) -> None:
+        """Go by these members from now on."""
+        self.members, self._removed = members, members.having(Role.REMOVED)
+        for index in self._removed:
+            self._forget(index)
+
+    def _forget(self, index: int) -> None:
+        if self.silent.pop(index, None):
+            self.reckoned.pop(index, None)
+            self._ways.pop(index, None)
 
     def hear(self, time: float, beacons: Sequence[Beacon]) -> None:
         """Move on to the run time `time`, and keep the beacons that are news."""
@@ -87,6 +104,10 @@ class Tracker:
                 self.reckoned[sender] = add(beacon.position, beacon.astray)
             elif self.reckoned:
                 self.reckoned.pop(sender, None)
+            if beacon.abstains:
+                self._abstaining.add(sender)
+            elif self._abstaining:
+                self._abstaining.discard(sender)
             if silent:
                 silent.pop(sender, None)
             if beacon.silent != sender:
@@ -96,6 +117,8 @@ class Tracker:
             for index in [i for i, b in live.items() if time - b.time > self._swarm.timeout]:
                 silent[index] = live.pop(index)
                 close.discard(index)
+                if index in self._removed:
+                    self._forget(index)
             oldest = min(map(_TIME, live.values()), default=time)
         speed = max(map(_SPEED, live.values()), default=0.0)
         self.greatest_reach = self._worst.reach(speed, max(time - oldest, self._worst.usual_age))
@@ -104,15 +127,16 @@ class Tracker:
 
     def _hearsay(self, beacon: Beacon) -> None:
         index = beacon.silent
-        if index != self._index and index not in self.live and index not in self.silent:
+        known = index == self._index or index in self.live or index in self.silent
+        if not known and index not in self._removed:
             place, speed = beacon.silent_position, beacon.silent_speed
             self.silent[index] = Beacon(beacon.swarm, index, -math.inf, place, speed)
 
     def unheard(self) -> list[int]:
-        """Return the robots whose place is not known at all."""
+        """Return the robots that are there, but whose place is not known at all."""
         if len(self.live) + len(self.silent) == self._swarm.size - 1:
             return []
-        return sorted({*range(self._swarm.size)} - {self._index, *self.live, *self.silent})
+        return sorted(self.members.needed - {self._index, *self.live, *self.silent})
 
     def doubt(self) -> Cause | None:
         """Return that some robot could be anywhere, if that is so."""
@@ -120,9 +144,11 @@ class Tracker:
         return Cause(Code.NO_BEACON, (self.names[unheard[0]],)) if unheard else None
 
     def has_quorum(self) -> bool:
-        """Return whether it hears most robots, or half with agent 0. At most one part does."""
-        heard = 2 * (len(self.live) + 1) + (self._index == 0 or 0 in self.live)
-        return heard > self._swarm.size
+        """Return whether it hears most members. At most one part does; `members` says why."""
+        if len(self.live) + 1 == self._swarm.size and not (self._abstaining or self.abstains):
+            return True
+        heard = self.live.keys() - self._abstaining
+        return self.members.has_quorum(heard if self.abstains else heard | {self._index})
 
     def within(self, position: Vector, distance: float) -> list[int]:
         """Return the live robots whose last place is within `distance` of `position`."""

@@ -12,6 +12,7 @@ import yaml
 from leader_selection.scenario.model import OFFSET_UNITS, Edges, Fault, Law, Scenario, namespace
 from leader_selection.scenario.reading.keys import VERSION
 from leader_selection.scenario.reading.limits import TEXT_LENGTH
+from leader_selection.scenario.sections.mission import write_mission, write_shape
 from leader_selection.scenario.sections.sightings import write_sensing
 from leader_selection.theory.graphs import FIXED_TYPES, named_graph
 from leader_selection.theory.vectors import Vector
@@ -55,6 +56,8 @@ def dump_scenario(scenario: Scenario) -> str:
     start, reference, safety = scenario.start, scenario.reference, scenario.safety
     numbered = all(name == f"agent_{i}" for i, name in enumerate(scenario.names))
     route = "waypoints" if reference.waypoints else "velocities"
+    mission, slots = scenario.mission, {"offsets": vectors(scenario.offsets)}
+    flags = {key: True for key in ("face_goal", "trail", "close_gaps") if getattr(scenario, key)}
     keys = {
         "version": VERSION,
         "agents": scenario.size if numbered else list(scenario.names),
@@ -69,19 +72,25 @@ def dump_scenario(scenario: Scenario) -> str:
         "faults": [_fault(fault) for fault in scenario.faults],
         "robots": _robots(scenario),
         "safety": {
-            **{key: value for key, value in asdict(safety).items() if value != ()},
+            **{
+                key: value
+                for key, value in asdict(safety).items()
+                if value != () and key != "together"
+            },
+            **({"together": True} if safety.together else {}),
             "bounds": [list(side) for side in safety.bounds] if safety.bounds else None,
         },
         "formation": {
             "turn": scenario.turn,
-            **({"face_goal": True} if scenario.face_goal else {}),
+            **flags,
             "assign": scenario.assign,
             **_law(scenario.law),
-            "offsets": vectors(scenario.offsets),
+            **(write_shape(scenario.shape) or slots),
         },
         "start": {
             "leader": start.leader,
             "check": start.check,
+            **({"absent": list(start.absent)} if start.absent else {}),
             "positions": vectors(start.positions),
             "headings": [float(heading) for heading in start.headings],
         },
@@ -91,8 +100,9 @@ def dump_scenario(scenario: Scenario) -> str:
             "timeout": reference.timeout,
             "speed": reference.speed,
             "tolerance": reference.tolerance,
-            route: vectors(reference.waypoints or reference.velocities),
+            **({} if mission else {route: vectors(reference.waypoints or reference.velocities)}),
         },
+        **({"mission": write_mission(mission, scenario.dimension)} if mission else {}),
         **({"world": _world(scenario.world)} if scenario.world else {}),
     }
     return _HEADER + yaml.dump(
@@ -172,14 +182,17 @@ def _robots(scenario: Scenario) -> dict[str, Any]:
     robots = [asdict(robot) for robot in scenario.robots]
     has_traits = any(robot.traits for robot in scenario.robots)
     kinds = {robot.actual for robot in scenario.robots}
+    drains = any(kind.endurance or kind.charge != 1.0 for kind in kinds)
     for robot, given in zip(robots, scenario.robots, strict=True):
         robot["actual"]["drift"] = robot["actual"]["drift"][: scenario.dimension]
         robot["scan"] = given.scan and _scan(given.scan)
         write_sensing(robot, given, kinds)
+        if not drains:
+            del robot["actual"]["charge"], robot["actual"]["endurance"]
         if not has_traits:
             del robot["traits"]
     unlike = {}  # Sections that only some robots have, or with other keys, go with each robot.
-    for key in ("scan", "sightings", "outline"):
+    for key in ("scan", "sightings", "outline", "battery"):
         forms = {tuple(robot[key] or ()) for robot in robots}
         if len(forms) > 1 or (forms == {()} and key != "scan"):
             unlike[key] = [robot.pop(key) for robot in robots]

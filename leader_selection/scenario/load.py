@@ -10,6 +10,8 @@ from leader_selection.errors import InputError
 from leader_selection.scenario.advice.gains import PAPER_GAINS, choose_gains
 from leader_selection.scenario.advice.options import held_reference, idle_seed
 from leader_selection.scenario.advice.weight import choose_weight, worst_eigenvalue
+from leader_selection.scenario.itinerary import at_the_start
+from leader_selection.scenario.mission import NamedShape
 from leader_selection.scenario.model import (
     EPSILON,
     Gains,
@@ -37,9 +39,11 @@ from leader_selection.scenario.sections.layout import (
     read_dimension,
     read_formation,
     read_safety,
+    read_shape,
     read_start,
     read_vectors,
 )
+from leader_selection.scenario.sections.mission import check_parks, read_mission
 from leader_selection.scenario.sections.own_parts import placed, read_law
 from leader_selection.scenario.sections.robots import check_drifts, read_robots
 from leader_selection.scenario.sections.sightings import check_planar
@@ -135,6 +139,12 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
     safety = read_safety(root, dimension)
     add_starts(root, places, dimension, safety)
     offsets = read_formation(root, agents, dimension, robots, safety)
+    formation, mission = root["formation"], root["mission"]
+    close_gaps, trail = (formation[key].get(False) for key in ("close_gaps", "trail"))
+    redrawn = close_gaps and not formation["offsets"].given
+    if trail and safety.together:
+        formation["trail"].fail("bends the formation, which safety.together keeps rigid; drop one")
+    prompt = mission.given or trail or safety.together  # A reference that lags would bend these.
     scenario = Scenario(
         names=agents.names,
         dimension=dimension,
@@ -144,10 +154,10 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
         offsets=offsets,
         start=read_start(root, agents, dimension, robots, safety, offsets, world),
         graph=graph,
-        reference=_reference(root["reference"], seed, duration, tick, dimension, robots, network),
+        reference=_reference(root, seed, duration, tick, dimension, robots, network),
         robots=robots,
         selection=_selection(root["selection"], agents, tick),
-        propagation=root["propagation"].get("consensus"),
+        propagation=root["propagation"].get("relay" if prompt else "consensus"),
         network=network,
         faults=tuple(read_fault(item, agents) for item in root["faults"]),
         safety=safety,
@@ -156,10 +166,18 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
         face_goal=root["formation"]["face_goal"].get(False),
         assign=root["formation"]["assign"].get("listed"),
         law=read_law(root["formation"]),
+        trail=trail,
+        close_gaps=close_gaps,
+        shape=read_shape(formation, dimension, robots) if redrawn else NamedShape(),
         gains=Gains(*PAPER_GAINS, 1.0),
         default_dwell=root["selection"]["dwell"].value is None,
     )
     scenario = with_default_dwell(scenario)
+    check_parks(root["robots"], scenario)
+    if mission.given:
+        scenario = replace(
+            scenario, mission=read_mission(mission, scenario, at_the_start(scenario))
+        )
     return replace(scenario, gains=_gains(root["gains"], scenario))  # last: it may take seconds
 
 
@@ -174,7 +192,7 @@ def _check_version(document: Node) -> None:
 
 
 def _reference(
-    section: Entry,
+    root: Entry,
     seed: int,
     duration: float | None,
     tick: float,
@@ -182,10 +200,13 @@ def _reference(
     robots: Sequence[Robot],
     network: Network,
 ) -> ReferenceSchedule:
+    section = root["reference"]
     period = read_period(section["period"], 5.0, tick)
     speeds = [_SPEED_SHARE * robot.max_speed for robot in robots if robot.max_speed]
     form = section.one_of("velocities", "waypoints")
-    if form is None:
+    if form and root["mission"].given:
+        section[form].fail("cannot go with mission; keep one of the two")
+    if form is None and not root["mission"].given:
         needed = math.inf if duration is None else math.ceil((duration - EPSILON) / period)
         count = int(min(needed, _ENDLESS_DRAWS if duration is None else limits.REFERENCES - 1))
         axes = 2 if any(robot.kinematics.on_floor for robot in robots) else dimension

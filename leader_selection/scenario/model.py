@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from leader_selection.parts import checked, load_part
+from leader_selection.scenario.mission import Go, Join, Leave, Mission, NamedShape
 from leader_selection.theory.graphs import Graph, edges_within
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import Vector, mean
 from leader_selection.vehicle.robot import Robot
 from leader_selection.world.model import World
 
@@ -40,6 +41,8 @@ class Start:
     leader: int
     check: bool = False
     """Whether real robots are meant to stand there, so that one found elsewhere is reported."""
+    absent: tuple[int, ...] = ()
+    """Sorted. They are no members until they join."""
 
 
 @dataclass(frozen=True)
@@ -217,6 +220,8 @@ class Safety:
     avoid_obstacles: bool = False
     barriers: tuple[str, ...] = ()
     """A user's own, as `module:name`."""
+    together: bool = False
+    """Whether all stop if one member is held, lost or blocked."""
 
     @property
     def watches(self) -> bool:
@@ -254,6 +259,12 @@ class Scenario:
     face_goal: bool = False
     """Whether the formation turns to the heading of an operator's goal, as it arrives."""
     law: Law = Law()
+    trail: bool = False
+    """Whether a slot's x is a distance along the group's track, and its y is to the side of it."""
+    close_gaps: bool = False
+    shape: NamedShape = field(default_factory=NamedShape)
+    """Under `close_gaps`, what `offsets` are drawn from."""
+    mission: Mission | None = None
     doubts: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """Warnings about how it was written, such as a decimal comma. They decide nothing."""
     default_dwell: bool = field(default=False, compare=False, repr=False)
@@ -271,6 +282,34 @@ class Scenario:
         return len(self.names)
 
     @property
+    def members(self) -> list[int]:
+        """The agents that are in the group at the start."""
+        return sorted({*range(self.size)}.difference(self.start.absent))
+
+    @property
+    def centre(self) -> Vector:
+        """The point of `offsets` that goals place. Slots that stay empty count."""
+        return mean([self.offsets[i] for i in self.members] if self.shape.shape else self.offsets)
+
+    @property
+    def steered(self) -> bool:
+        """Whether the master steers the group to places, and follows no schedule of velocities."""
+        return bool(self.reference.waypoints or self.mission)
+
+    @property
+    def goals(self) -> tuple[Vector, ...]:
+        """The waypoints, or the places that the mission goes to."""
+        steps = self.mission.steps if self.mission else ()
+        return self.reference.waypoints or tuple(s.place for s in steps if isinstance(s, Go))
+
+    @property
+    def changes_members(self) -> bool:
+        """Whether it foresees that robots come and go."""
+        steps = self.mission.steps if self.mission else ()
+        swaps = self.close_gaps or any(isinstance(step, Leave | Join) for step in steps)
+        return bool(swaps or self.start.absent or any(robot.battery for robot in self.robots))
+
+    @property
     def namespaces(self) -> tuple[str, ...]:
         """Each agent's ROS namespace, without a slash."""
         return tuple(namespace(name) for name in self.names)
@@ -278,7 +317,8 @@ class Scenario:
     @property
     def uses_beacon(self) -> bool:
         """Whether the agents broadcast their positions."""
-        return self.safety.avoid_collisions or self.graph.range is not None or self.has_sightings
+        guarded = self.safety.avoid_collisions or self.safety.together
+        return guarded or self.graph.range is not None or self.has_sightings
 
     @property
     def has_sightings(self) -> bool:

@@ -16,6 +16,7 @@ from leader_selection.protocol.messages import (
     Announcement,
     Claim,
     Dispatch,
+    Membership,
     Progress,
     Reference,
     RunControl,
@@ -26,6 +27,7 @@ from leader_selection.protocol.phase import Phase, phase_of
 from leader_selection.report.sample import Sample, cut_off
 from leader_selection.report.sightings import sighted
 from leader_selection.scenario.model import EPSILON, Scenario
+from leader_selection.sim.battery import SimulatedBattery
 from leader_selection.sim.body import Body
 from leader_selection.sim.detector import Detector
 from leader_selection.sim.faults import FaultPlan
@@ -58,6 +60,9 @@ class Simulation:
         self.detectors = {
             i: Detector(scenario, i) for i, robot in enumerate(robots) if robot.sights_by("topic")
         }
+        self._batteries = {
+            i: SimulatedBattery(r) for i, r in enumerate(scenario.robots) if r.battery
+        }
         self._lives = Random(f"{scenario.seed} incarnations")
         self.agents = [self._new_agent(i) for i in range(scenario.size)]
         self.master = self._new_master(autostart=False)
@@ -77,6 +82,7 @@ class Simulation:
         self._newest = Claim(leader=start.leader)
         self._reference = Reference()
         self._progress = Progress()
+        self._members = Membership()
         self._tick = 0
         self._set_up()
 
@@ -149,6 +155,8 @@ class Simulation:
             if i in self.detectors:
                 seen = self.detectors[i].detect(local, self.time, body, self._placed())
                 inbox = inbox._replace(detections=seen)
+            if i in self._batteries:
+                agent.charge = self._batteries[i].advance(agent.knowledge)
             output = agent.tick(local, pose, inbox)
             body.drive(output.command)
             self._send(tick, i, output)
@@ -196,7 +204,7 @@ class Simulation:
 
     def _listeners(self, sender: int, time: float) -> Iterable[int]:
         """Return who listens: its neighbours now and on arrival, or all that see it in range."""
-        config = self.configs[sender]
+        config = self.agents[sender].config
         if config.schedule:
             now, then = config.neighbours_at(time), config.neighbours_at(time + config.swarm.hop)
             return now if now is then else now | then
@@ -204,10 +212,13 @@ class Simulation:
 
     def _sample(self) -> Sample:
         states = [a.state if up else None for a, up in zip(self.agents, self.awake, strict=True)]
-        self._newest = max((state.claim for state in states if state), default=self._newest)
         master, heard = self.master, not self.plan.strikes(MASTER, "crash", "freeze")
-        if master.watch.report.swarm:  # One that has just restarted has nothing to say yet.
-            self._progress = master.watch.report
+        if master.report.swarm:  # One that has just restarted has nothing to say yet.
+            self._progress = master.report
+        self._members = max(self._members, master.roster.members.record)
+        away = self.configs[0].swarm.members(self._members).out
+        claims = (state.claim for state in states if state and state.sender not in away)
+        self._newest = max(claims, default=self._newest)
         phases = set(map(phase_of, {state.orders for state in states if state}))
         return Sample(
             time=self.time,
@@ -231,8 +242,9 @@ class Simulation:
             progress=self._progress,
             phase=Phase.STOPPED if Phase.STOPPED in phases else phase_of(master.book.orders),
             master_alive=heard,
-            cut_off=cut_off(states),
             sighted=sighted(self.statuses, self.awake) if self._has_sightings else {},
+            cut_off=cut_off(states, away),
+            away=away,
         )
 
 

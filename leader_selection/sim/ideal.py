@@ -39,6 +39,9 @@ def check(scenario: Scenario) -> list[str]:
     for key, used in (
         ("graph.range", scenario.graph.range is not None),
         ("reference.waypoints", bool(scenario.reference.waypoints)),
+        ("mission", scenario.mission is not None),
+        ("formation.trail", scenario.trail),
+        ("start.absent", bool(scenario.start.absent)),
     ):
         if used:
             raise InputError(

@@ -1,7 +1,7 @@
 """Undirected graphs on the agents 0 … size − 1, as sorted pairs (i, j) with i < j."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import combinations, pairwise, repeat
 from random import Random
 from typing import TYPE_CHECKING, NamedTuple
@@ -145,6 +145,26 @@ def components(size: int, edges: Iterable[Edge]) -> list[list[int]]:
             for agent in smaller:
                 part_of[agent] = larger
     return sorted(sorted(part) for i, part in enumerate(part_of) if part[0] == i)
+
+
+def bridged(size: int, graph: Graph, kept: Collection[int]) -> dict[Edge, float]:
+    """Return the edges among those `kept`, with their weights. A connected graph stays so.
+
+    The neighbours of each connected set of the others are joined in a line, with the least weight
+    that led into it. So a ring stays a ring, and a line a line.
+    """
+    edges = {(i, j): w for i, j, w in graph.weighted_edges() if i in kept and j in kept}
+    holes = components(size, [(i, j) for i, j in graph.edges if i not in kept and j not in kept])
+    hole_of = {i: k for k, hole in enumerate(holes) for i in hole if i not in kept}
+    rims: dict[int, dict[int, float]] = {}
+    for i, j, weight in graph.weighted_edges():
+        if (i in kept) != (j in kept):
+            inside, outside = (i, j) if i in kept else (j, i)
+            rims.setdefault(hole_of[outside], {})[inside] = weight
+    for rim in rims.values():
+        for edge in pairwise(sorted(rim)):
+            edges.setdefault(edge, min(rim.values()))
+    return edges
 
 
 def cut_off(size: int, edges: Iterable[Edge]) -> list[int]:

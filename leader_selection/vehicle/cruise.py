@@ -1,6 +1,6 @@
 """The greatest speeds of a group in formation, at which no limit and no filter bends it."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from leader_selection.theory.vectors import Vector
 from leader_selection.vehicle.envelope import fastest
@@ -12,6 +12,9 @@ CRUISE_SHARE = 0.95
 
 PLANNED_SHARE = 0.88
 """The same for `max_speed` along a planned way, where the rest also keeps the centre on it."""
+
+RAMP_SHARE = 0.5
+"""The share of the acceleration that the group uses. The rest is for γ."""
 
 LINK_BUFFER = 0.01
 """The share of the range by which a taut link stays short of where the guard would refuse."""
@@ -27,9 +30,11 @@ def least_spacing(fleet: Fleet) -> float:
     return closest(fleet) + fleet.worst.buffer / 5
 
 
-def slot_spacing(fleet: Fleet, offsets: Sequence[Vector]) -> float:
-    """Return the least distance between two slots, in which downwash counts against height."""
-    flyers = frozenset(i for i, robot in enumerate(fleet.robots) if robot.flies)
+def slot_spacing(fleet: Fleet, offsets: Sequence[Vector], empty: Container[int] = ()) -> float:
+    """Return the least distance between two taken slots. Downwash counts against height."""
+    taken = [i for i in range(len(offsets)) if i not in empty]
+    flyers = frozenset(k for k, i in enumerate(taken) if fleet.robots[i].flies)
+    offsets = [offsets[i] for i in taken]
     extra = max(fleet.worst.downwash - 2 * min(robot.radius for robot in fleet.kinds), 0.0)
     return tightest(tuple(offsets), flyers, closest(fleet) / (closest(fleet) + extra))
 

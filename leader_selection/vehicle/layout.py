@@ -18,6 +18,8 @@ class Layout(NamedTuple):
     greatest: Vector
     radius: float
     """From the centre to the furthest slot."""
+    empty: frozenset[int] = frozenset()
+    """The agents that are no members. Their slots do not count."""
 
     def shrink(self, offset: Vector, factor: float) -> Vector:
         """Return where `offset` lies once the formation is scaled about its centre."""
@@ -33,13 +35,14 @@ class SpanningTree(NamedTuple):
     longest: float
 
 
-def lay_out(offsets: Sequence[Vector]) -> Layout:
+def lay_out(offsets: Sequence[Vector], empty: frozenset[int] = frozenset()) -> Layout:
     """Return the layout of `offsets`."""
-    x, y, z = zip(*offsets, strict=True)
-    centre = scale((sum(x), sum(y), sum(z)), 1.0 / len(offsets))
-    radius = max(math.dist(centre, offset) for offset in offsets)
+    taken = [offset for i, offset in enumerate(offsets) if i not in empty]
+    x, y, z = zip(*taken, strict=True)
+    centre = scale((sum(x), sum(y), sum(z)), 1.0 / len(taken))
+    radius = max(math.dist(centre, offset) for offset in taken)
     least, greatest = (min(x), min(y), min(z)), (max(x), max(y), max(z))
-    return Layout(tuple(offsets), centre, least, greatest, radius)
+    return Layout(tuple(offsets), centre, least, greatest, radius, empty)
 
 
 @lru_cache(maxsize=2)

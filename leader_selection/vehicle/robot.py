@@ -65,6 +65,17 @@ class ScanLink:
 
 
 @dataclass(frozen=True)
+class Battery:
+    """How a robot's BatteryState reaches its agent, and what a low one means."""
+
+    topic: str = "battery_state"
+    low: float = 0.2
+    """The share of a full charge under which the robot leaves the group."""
+    park: Vector | None = None
+    """Where it then goes; else to its start."""
+
+
+@dataclass(frozen=True)
 class Response:
     """How the velocity v follows the command u: lag·v̇ = u(t − delay) − v, in s."""
 
@@ -92,6 +103,10 @@ class Actual:
     sightings: SightingError = SightingError()  # noqa: RUF009 - frozen
     start_error: tuple[float, float, float] = ZERO
     """The x, y and yaw by which it is put down off its start. Its pose does not show them."""
+    charge: float = 1.0
+    """The share of a full charge that its battery has at first."""
+    endurance: float | None = None
+    """Seconds that a full charge lasts in the group, and takes out of it."""
 
     @property
     def drifts(self) -> bool:
@@ -143,6 +158,7 @@ class Robot:
     """Those of a user's model, which is imported only to drive the robot."""
     platform: str | None = None
     """A user's link to the real robot, as `module:name`, in place of the topics."""
+    battery: Battery | None = None
     sightings: SightingsLink | None = None
     outline: Outline | None = None
     """None is its whole circle."""

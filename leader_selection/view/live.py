@@ -111,6 +111,7 @@ class Live:
             "plot": self._history.plot(),
             "shapes": [shape for shape in SHAPES if not (flat and shape == "cube")],
             "goals": self._takes_goals,
+            "mission": snapshot.mission if snapshot else "",
         }
 
     @property
@@ -133,7 +134,8 @@ class Live:
             return Banner("no robot heard", Tone.BAD)
         if phase is not Phase.RUNNING:
             return Banner(phase.value, Tone.PLAIN)
-        amiss = self._problem() or not set(snapshot.conditions) <= {"well", "warned"}
+        conditions = {c for i, c in enumerate(snapshot.conditions) if i not in snapshot.away}
+        amiss = self._problem() or not conditions <= {"well", "warned"}
         return Banner(phase.value, Tone.WARNING if amiss else Tone.GOOD)
 
     def _arrival(self) -> Banner:
@@ -199,6 +201,14 @@ class Live:
             if value not in SHAPES or not spacing:
                 raise _Refused("choose a shape, and give a positive spacing in metres, such as 0.7")
             return order._replace(shape=value, spacing=spacing)
+        if verb is Verb.MISSION:
+            if not isinstance(value, str):
+                raise _Refused("write the mission's steps, or nothing for the scenario's")
+            return order._replace(text=value)
+        if verb in (Verb.LEAVE, Verb.JOIN, Verb.REMOVE):
+            if self.setting is None or value not in self.setting.names:
+                raise _Refused("the swarm has no robot of that name")
+            return order._replace(name=value)
         if verb is Verb.GOAL:
             x, y = map(number, value) if isinstance(value, tuple) else (None, None)
             if x is None or y is None:
@@ -217,7 +227,7 @@ class Live:
 
     def _hear(self, reply: Reply) -> None:
         order, answer = reply.order, reply.answer
-        if answer.success and order.verb in (Verb.GOAL, Verb.CANCEL):
+        if answer.success and order.verb in (Verb.GOAL, Verb.CANCEL, Verb.MISSION):
             self.goal = (order.x, order.y) if order.verb == Verb.GOAL else None
         if order.verb and reply.asked_at > self._stopped_at:  # Else the stop is the news.
             self._say(f"The master: {answer.message}", Tone.GOOD if answer.success else Tone.BAD)

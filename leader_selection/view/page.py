@@ -130,8 +130,8 @@ class Page:
         return state | {"figures": figures, "robots": _robots(names, snapshot), "view": view}
 
 
-def _robots(names: tuple[str, ...], snapshot: Snapshot) -> list[tuple[str, str, str]]:
-    """Return each robot's name, kind of mark and health in words, those in trouble first."""
+def _robots(names: tuple[str, ...], snapshot: Snapshot) -> list[tuple[str, str, str, list[str]]]:
+    """Return each robot's name, mark, health in words and orders, those in trouble first."""
     rows = []
     for i, (name, condition) in enumerate(zip(names, snapshot.conditions, strict=True)):
         leads, remark = i == snapshot.leader and condition != "silent", snapshot.remarks[i]
@@ -148,8 +148,14 @@ def _robots(names: tuple[str, ...], snapshot: Snapshot) -> list[tuple[str, str, 
         words = "not heard" if condition == "silent" else ": ".join(filter(None, (role, remark)))
         if snapshot.uncertainties and condition != "silent":
             words += f"; {_sightings(names, snapshot, i)}"
-        rows.append((name, "leader" if leads and condition == "well" else condition, words))
-    return sorted(rows, key=lambda row: row[1] in ("well", "leader"))
+        mark: str = "leader" if leads and condition == "well" else condition
+        orders = ["leave"]
+        if i in snapshot.away and condition != "unstopped":
+            silent = condition == "silent"
+            words = ": ".join(filter(None, ("no member", "not heard" if silent else remark)))
+            mark, orders = "away", ["remove" if silent else "join"]
+        rows.append((name, mark, words, orders))
+    return sorted(rows, key=lambda row: row[1] in ("well", "leader", "away"))
 
 
 def _sightings(names: tuple[str, ...], snapshot: Snapshot, robot: int) -> str:

@@ -166,6 +166,7 @@ class Replay:
             error=float(row["error"]),
             formation_error=float(row["formation_error"]),
             problem="; ".join(_reasons(run.summary.get("problems", ()), time).values()),
+            away=run.away(instant),
         ).with_sightings({i: said for i, said in self._sightings.at(time).items() if alive[i]})
 
     def _slots(self, instant: int, recorded: float) -> Array | None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import viser
 
+from leader_selection.protocol.members import edges_shown
 from leader_selection.theory.metric import Array
 from leader_selection.view import shapes
 from leader_selection.view.camera import Camera, reach
@@ -21,8 +22,8 @@ _MOST_EDGES = 1500
 """More would hide the robots, so then only the leader's are drawn."""
 
 # Okabe and Ito's palette, as in the figures. panel.css has the same colours.
-_LEADER = (230, 140, 0)
 _SIGHTED = (130, 70, 190)
+_LEADER, _AWAY = (230, 140, 0), (170, 200, 220)
 _BODIES = {
     "well": (0, 114, 178),
     "warned": (0, 114, 178),
@@ -39,6 +40,7 @@ _LINES = {  # Colour, and width in pixels.
     "way": ((0, 158, 115), 2.5),
     "reference": ((0, 158, 115), 3.5),
     "goal": ((204, 60, 150), 3.0),
+    "target": ((204, 60, 150), 3.0),
     "leader": (_LEADER, 3.0),
     "headings": ((20, 24, 30), 2.0),
     "sightings": (_SIGHTED, 3.0),
@@ -109,6 +111,8 @@ class Scene:
             self._draw_sightings(snapshot, radii)
             self._draw("trails", shapes.joined(trails.swapaxes(0, 1)))
             self._draw("way", shapes.joined(snapshot.way))
+            target = np.reshape(snapshot.target, (-1, 4))
+            self._draw("target", shapes.rings(target[:, :3], np.maximum(target[:, 3], speck)))
             mark = np.array([(*goal, self._height)] * 2 if goal else []).reshape(-1, 3)
             self._draw("goal", shapes.rings(mark, radii.max() * np.array([0.4, 1.8][: len(mark)])))
 
@@ -135,6 +139,7 @@ class Scene:
         places, leader, flies = snapshot.positions, snapshot.leader, self.setting.dimension == 3
         colours = np.array([_BODIES[condition] for condition in snapshot.conditions], float)
         leaders = [] if leader is None or snapshot.conditions[leader] == "silent" else [leader]
+        colours[list(snapshot.away)] = _AWAY
         colours[leaders] = _LEADER
         self._bodies.batched_positions = (places - self.camera.focus).astype(np.float32)
         self._bodies.batched_scales = radii.astype(np.float32)
@@ -174,7 +179,9 @@ class Scene:
     def _draw_formation(self, snapshot: Snapshot, radii: Array) -> None:
         places, centre = snapshot.positions, snapshot.centre
         heard = [i for i, condition in enumerate(snapshot.conditions) if condition != "silent"]
-        edges = self.setting.graph.edges_at(snapshot.time, {i: places[i].tolist() for i in heard})
+        known, size = {i: places[i].tolist() for i in heard}, len(places)
+        edges = edges_shown(self.setting.graph, snapshot.time, known, size, snapshot.away)
+        heard = [i for i in heard if i not in snapshot.away]
         if len(edges) > _MOST_EDGES:
             edges = tuple(edge for edge in edges if snapshot.leader in edge)
         self._draw("edges", places[np.array(edges, int).reshape(-1, 2)])

@@ -83,6 +83,12 @@ class Snapshot(NamedTuple):
     """Each robot's, or none without sightings."""
     sightings: tuple[tuple[int, int], ...] = ()
     """Who sees whom."""
+    away: tuple[int, ...] = ()
+    """Those that are no members."""
+    mission: str = ""
+    """Where the mission stands, in words."""
+    target: tuple[float, ...] = ()
+    """The x, y, z and radius of what the group follows."""
 
     def with_sightings(self, sighted: Mapping[int, Sighted]) -> "Snapshot":
         """Return the same, with what the agents have said of their sightings."""
@@ -106,6 +112,7 @@ class Snapshot(NamedTuple):
     def group(self) -> list[int]:
         """The robots that keep the formation or, if none does, all."""
         free = [i for i, condition in enumerate(self.conditions) if condition in ("well", "warned")]
+        free = [i for i in free if i not in self.away]
         return free or list(range(len(self.conditions)))
 
     @property
@@ -279,4 +286,7 @@ def _snapshot(keys: Any, size: int) -> Snapshot:
         stopped=tuple(_index(agent, size) for agent in keys["stopped"]),
         uncertainties=tuple(_numbers(stated, size).tolist()) if stated else (),
         sightings=tuple((_index(i, size), _index(j, size)) for i, j in keys["sightings"]),
+        away=tuple(_index(agent, size) for agent in keys["away"]),
+        mission=str(keys["mission"]),
+        target=tuple(_numbers(keys["target"], 4).tolist()) if keys["target"] else (),
     )

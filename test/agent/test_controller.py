@@ -8,8 +8,9 @@ import pytest
 from leader_selection.agent.controller import Controller
 from leader_selection.protocol.beacon import Beacon, fault
 from leader_selection.protocol.config import configure
+from leader_selection.protocol.messages import Membership
 from leader_selection.scenario.load import build_scenario
-from leader_selection.theory.vectors import ZERO
+from leader_selection.theory.vectors import ZERO, Vector
 from leader_selection.vehicle.motion import Command, MotionState, Pose
 
 EAST = (0.2, 0.0, 0.0)
@@ -66,7 +67,14 @@ def test_beacons_go_out_at_20_hz_at_most_also_before_the_start(rate, count):
 def test_the_message_mirrors_the_beacon():
     lines = (Path(__file__).parents[2] / "msg" / "Beacon.msg").read_text().splitlines()
     fields = [tuple(words) for line in lines if (words := line.partition("#")[0].split())]
-    kinds = {int: "uint32", float: "float64", bool: "bool"}
+    kinds = {
+        int: "uint32",
+        float: "float64",
+        bool: "bool",
+        bytes: "uint8[]",
+        Membership: "Membership",
+        tuple[Vector, ...]: "geometry_msgs/Point[]",
+    }
     assert fields == [(kinds.get(t, "float64[3]"), n) for n, t in Beacon.__annotations__.items()]
 
 

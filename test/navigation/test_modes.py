@@ -97,7 +97,7 @@ class Group:
         velocity = navigator.pursue((*goal, 0.0), heading, centre, STEP)
         if velocity is None:
             glide = clip(subtract((*goal, 0.0), centre), SPEED)
-            velocity = navigator.accompany(glide, centre, STEP, steering=False)
+            velocity = navigator.accompany(glide, centre, STEP, aim=None)
         self._modes.append(navigator.mode)
         for i in set(range(3)) - self.held if moves else ():
             if path := navigator.paths[i * PATH_POINTS : (i + 1) * PATH_POINTS]:

@@ -47,6 +47,10 @@ TRIED = {
     "start.positions": [SQUARE, LINE],
     "start.headings": [[0, 0, 0, 0], [0, 0, 0, 1]],
     "start.leader": [0, 1],
+    "start.absent": [[], [1], [2]],
+    "mission.repeat": [1, 2, None],
+    "mission.steps": [[{"wait": 1}], [{"go": [1, 0]}]],
+    "robots.battery.park": [None, [3, 3]],
     "graph.edges": [[[0, 1], [1, 2], [2, 3]], [[0, 1], [0, 2], [0, 3]]],
     "graph.cycle": [CYCLE, CYCLE[::-1]],
     "reference.velocities": [[[1, 0]], [[0, 1]]],
@@ -67,6 +71,7 @@ TRIED = {
 }
 """Values for the keys that are not a number, a word or a flag."""
 NEEDS = {
+    "mission.repeat": {"mission.steps": [{"wait": 1}]},
     "formation.settings": {"formation.law": LAWS[0]},
     "graph.degree": {"graph.type": "random"},
     "graph.period": {"graph.cycle": CYCLE},

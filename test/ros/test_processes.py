@@ -10,7 +10,6 @@ from leader_selection import InputError, build_scenario
 from leader_selection.cli import main
 from leader_selection.ros.processes import plan
 from leader_selection.ros.processes.plan import (
-    find_agent,
     is_over,
     robot_processes,
     swarm_processes,
@@ -20,6 +19,7 @@ from leader_selection.ros.transport.middleware import (
     discovery_environment,
     node_environment,
 )
+from leader_selection.scenario.sections.agents import find_agent
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 LOCAL = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": "2"}

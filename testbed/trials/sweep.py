@@ -17,7 +17,7 @@ from leader_selection.sim.network import MASTER
 from leader_selection.theory.graphs import random_graph
 from testbed.judges.invariants import Referee, ViolationError
 from testbed.judges.witness import Witness
-from testbed.trials import errands, robot_faults
+from testbed.trials import errands, members, robot_faults
 
 HEALED = 6.0
 DEADLINE = 60.0
@@ -110,7 +110,16 @@ def run_case(seed, broken=False):
     if failure is None and seed % 2 == 0:
         failure, more = (errands if seed % 4 else robot_faults).run_case(seed // 4)
         counts.update(more)
+    elif failure is None:
+        failure, more = members.run_case(seed // 2)
+        counts.update(more)
     command = f"python -m benchmarks.faults.fault_sweep --seed {seed}" + " --broken" * broken
+    return failure and f"{failure}\n  repeat with: {command}", counts
+
+
+def run_members(seed):
+    failure, counts = members.run_case(seed)
+    command = f"python -m benchmarks.faults.fault_sweep --members --seed {seed}"
     return failure and f"{failure}\n  repeat with: {command}", counts
 
 

@@ -1,5 +1,7 @@
 """What an agent estimates of the whole swarm, to weigh the candidates for the lead."""
 
+from collections.abc import Mapping
+
 from leader_selection.agent.estimators.averages import Averages
 from leader_selection.agent.estimators.eigenvalues import PowerIteration
 from leader_selection.agent.estimators.swarm_size import Census
@@ -27,7 +29,6 @@ class Estimators:
         self.power = PowerIteration(
             config.index, swarm.size, swarm.max_degree, rest, swarm.max_weight
         )
-        self._weights_at = config.weights_at if config.weights else None
         self.census = Census(config.index, swarm.size, swarm.timeout)
 
     def update(
@@ -38,10 +39,11 @@ class Estimators:
         estimate: Vector,
         correction: Vector,
         clock: RunClock,
+        weights: Mapping[int, float] | None,
     ) -> None:
         """Take a step, given the agent's `last` state, and its p̃, û and γ now."""
         averages = self.averages
-        self.power.update(peers, self._weights_at(clock.time) if self._weights_at else None)
+        self.power.update(peers, weights)
         self.census.update(peers, clock.uptime)
         if isinstance(averages, TreeAverages):
             off = subtract(last.anchor, averages.centre) if last and peers else ZERO

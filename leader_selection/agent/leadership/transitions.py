@@ -15,8 +15,11 @@ A master that restarts and misses the news of the run may start it again. It the
 claim or, if the first leader has restarted too, begins a line under another founder.
 
 Without a failure there is one epoch. An election needs a claim that has not advanced for the
-timeout, and also first-hand evidence of a failure: a lost neighbour, or one's own restart. Delays
-that add up along a path to more than the timeout therefore start none.
+timeout, and also first-hand evidence of a failure: a lost neighbour, one's own restart, or a claim
+that names no member. Delays that add up along a path to more than the timeout therefore start none.
+
+A leader that leaves the group hands over like one that is held, and the master keeps it in the
+graph until it has. Outside the graph an agent keeps its claim, and neither leads nor elects.
 
 After a failure every part gets a leader. In a part without one the claim stops advancing, and
 someone there borders on the cut or has restarted. Rival founders wait before they act, and usually
@@ -109,8 +112,8 @@ class Leadership:
             self.hear(claim, now)
 
     def wait(self, now: float) -> None:
-        """Pass a tick before the run, when nobody is meant to lead."""
-        self._advanced = now
+        """Pass a tick before the run, or outside the group, when this agent must not lead."""
+        self.holds, self._advanced = False, now
 
     def tick(self, now: float, *, failure_seen: bool) -> None:
         """Beat if the claim is ours; hold an election if the leader is gone."""

@@ -34,6 +34,8 @@ class Health:
         self.arrived: bool | None = None
         self.incidents: list[dict[str, Any]] = []
         """With `arrived`, as the summary would have them now."""
+        self.away: frozenset[int] = frozenset(scenario.start.absent)
+        """The agents that are no members. Nothing is amiss with the whole if one is held or off."""
         self._names = scenario.names
         self._drops = (0, 0.0)
         self._statuses: dict[int, tuple[Status, float]] = {}
@@ -55,7 +57,7 @@ class Health:
         """Return why, for each agent that is heard and keeps its robot still."""
         heard = [s for s, heard_at in self._statuses.values() if now - heard_at < STATUS_TIMEOUT]
         holds = {s.sender: hold for s in heard if (hold := s.hold) and hold.code != STALLED.code}
-        return dict(sorted(holds.items()))
+        return {i: hold for i, hold in sorted(holds.items()) if i not in self.away}
 
     def agents(self, now: float) -> list[Any]:
         """Return a diagnostic for each agent."""
@@ -104,12 +106,14 @@ class Health:
 
     def _agent(self, index: int, name: str, now: float) -> Any:
         if (status := self.status(index, now)) is None:
+            if index in self.away:
+                return diagnostic(name, _OK, "no member, and not heard", None)
             return diagnostic(name, DiagnosticStatus.STALE, "not heard", Code.AGENT_LOST)
         level = _ERROR if status.problem else _WARN if status.warning else _OK
         text = "; ".join(filter(None, (status.problem, status.warning)))
         code = Code.HELD if status.problem else oddity.code if (oddity := status.oddity) else None
         cause = status.code or status.warning_code
-        text = text or phase_of(status.orders).value
+        text = text or ("no member" if index in self.away else phase_of(status.orders).value)
         return diagnostic(name, level, text, code, dropped=status.dropped, cause=cause)
 
 

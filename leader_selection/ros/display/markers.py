@@ -13,6 +13,7 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from leader_selection.errors import RunError
+from leader_selection.protocol.members import edges_shown
 from leader_selection.protocol.messages import State
 from leader_selection.report.sample import Sample
 from leader_selection.ros.availability import message_class
@@ -96,7 +97,8 @@ class Picture:
             for i, state in enumerate(states)
             if state and sample.alive[i]
         }
-        group = [state for i, state in live.items() if i not in sample.held] or [*live.values()]
+        idle = sample.held.keys() | sample.away
+        group = [state for i, state in live.items() if i not in idle] or [*live.values()]
         if self._frames is not None and self._frames.get_subscription_count() and live:
             transforms = self._transforms(live, group)
             self._frames.publish(message_class("TFMessage")(transforms=transforms))
@@ -200,11 +202,16 @@ class Picture:
         markers = [
             self._disc("slots", i, add(origin, s.slot), scale((3, 3, 0.02), self._radii[i]), _SLOT)
             for i, s in live.items()
+            if i not in sample.away
         ]
         if self._walls:
             markers.append(self._line("bounds", 0, Marker.LINE_LIST, self._walls, _WALL))
         places = {i: state.position for i, state in live.items()}
-        ends = [_point(places[i]) for edge in graph.edges_at(sample.time, places) for i in edge]
+        edges = edges_shown(graph, sample.time, places, self._scenario.size, sample.away)
+        ends = [_point(places[i]) for edge in edges for i in edge]
+        if target := sample.progress.target:
+            size = scale((2, 2, 0.02), max(target[2][0], self._radii[0]))
+            markers.append(self._disc("target", 0, target[0], size, _REFERENCE))
         if ends:
             markers.append(self._line("edges", 0, Marker.LINE_LIST, ends, _EDGE))
         if speed := math.hypot(*sample.reference):

@@ -5,6 +5,7 @@ import secrets
 import numpy as np
 from std_msgs.msg import String
 
+from leader_selection.protocol.ending import mission_line
 from leader_selection.protocol.phase import Phase, phase_of
 from leader_selection.report.errors import measure
 from leader_selection.report.sample import Sample
@@ -69,6 +70,9 @@ class Snapshots:
             arrived=self._health.arrived,
             incidents=read_incidents(over + lasting),
             stopped=tuple(s.sender for s in statuses if s and phase_of(s.orders) is Phase.STOPPED),
+            away=tuple(sorted(sample.away)),
+            mission=mission_line(sample.progress),
+            target=(*target[0], target[2][0]) if (target := sample.progress.target) else (),
         ).with_sightings(sample.sighted)
         self._publisher.publish(String(data=write_snapshot(self._run, snapshot)))
 

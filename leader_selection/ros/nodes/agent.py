@@ -18,6 +18,7 @@ from leader_selection.protocol.messages import Announcement, Dispatch, RunContro
 from leader_selection.ros.nodes.group import RobotNode, run_group
 from leader_selection.ros.operator import flight
 from leader_selection.ros.platforms.base import open_platform
+from leader_selection.ros.platforms.batteries import BatterySource
 from leader_selection.ros.platforms.driver import HEARTBEAT
 from leader_selection.ros.transport import topics
 from leader_selection.ros.transport.loop import STALLED, Mailbox, best_effort
@@ -51,6 +52,7 @@ class AgentNode(RobotNode):
         self._status = Sender(self, Status, topics.STATUS)
         self.robot = open_platform(self, scenario, index)
         self.robot.open_sensors(self.agent.knowledge)
+        self._battery = BatterySource(self, config.robot) if config.robot.battery else None
         kind, orders = traits(config.robot), root + flight.TOPIC
         self._flight = kind.takes_off and Mailbox(self, String, orders, QoSProfile(depth=1))
         self._heartbeat = kind.watched and self.create_publisher(Empty, HEARTBEAT, best_effort())
@@ -58,8 +60,7 @@ class AgentNode(RobotNode):
         drops = self.agent.knowledge.drops
         self._neighbours: dict[int, Receiver[State]] = {}
         self._needed_at: dict[int, float] = {}
-        for neighbour in frozenset[int]().union(*config.schedule):
-            self._subscribe(neighbour)
+        self._wire()
         self._dispatches = Receiver(self, Dispatch, topics.reference_topic(namespace), drops)
         self._controls = Receiver(self, RunControl, topics.RUN, drops)
         self._polls = itertools.cycle([True] + [False] * (int(_POLL * scenario.rate) - 1))
@@ -99,11 +100,15 @@ class AgentNode(RobotNode):
             inbox = inbox._replace(scan=scan)
         if (detections := self.robot.detections(now, known.clock.time)) is not None:
             inbox = inbox._replace(detections=detections)
+        if self._battery is not None and polls:
+            self.agent.charge = self._battery.charge(known)
         output = self.agent.tick(now, pose, inbox)
         self._drive(now, output.command)
         self._send(output)
         if not self.agent.config.schedule:
             self._follow_range(known.neighbours.expected, known.clock.uptime)
+        elif self.agent.config is not self._wired:
+            self._wire()
         self.finished = known.finished or known.clock.time >= self._end
 
     def stall(self) -> None:
@@ -143,6 +148,8 @@ class AgentNode(RobotNode):
         if (status := output.status) is not None:
             self._last_status = status
             advice, remark = status.problem and self.robot.pose_advice(), self.robot.warning()
+            if self._battery is not None:
+                remark = _join(remark, self._battery.warning(self.agent.knowledge))
             problem, warning = _join(status.problem, advice), _join(status.warning, remark)
             code = status.warning_code or Code.DRIVER.value * bool(warning)
             status = status._replace(problem=problem, warning=warning, warning_code=code)
@@ -169,6 +176,15 @@ class AgentNode(RobotNode):
             return self._neighbours
         soon = clock.time + 2 * config.swarm.tick
         return config.neighbours_at(clock.time) | config.neighbours_at(soon)
+
+    def _wire(self) -> None:
+        """Subscribe to the neighbours that it has among the members, and to no others."""
+        self._wired = self.agent.config
+        wanted = frozenset[int]().union(*self._wired.schedule)
+        for neighbour in wanted - self._neighbours.keys():
+            self._subscribe(neighbour)
+        for gone in self._neighbours.keys() - wanted:
+            self.destroy_subscription(self._neighbours.pop(gone).mailbox.subscription)
 
     def _subscribe(self, neighbour: int) -> None:
         topic = topics.state_topic(self._namespaces[neighbour])

@@ -4,6 +4,7 @@ import argparse
 import os
 import time
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any
 
 from std_msgs.msg import Empty
@@ -12,6 +13,7 @@ from leader_selection.errors import RunError
 from leader_selection.master.master import Master, MasterInbox
 from leader_selection.protocol.causes import Cause, Code, sentences
 from leader_selection.protocol.config import configure
+from leader_selection.protocol.ending import mission_line
 from leader_selection.protocol.messages import (
     Announcement,
     Dispatch,
@@ -24,6 +26,7 @@ from leader_selection.protocol.messages import (
 from leader_selection.ros.namespace import command_for
 from leader_selection.ros.operator.action import WaypointServer
 from leader_selection.ros.operator.flight import awaits_take_off
+from leader_selection.ros.operator.missions import Targets
 from leader_selection.ros.operator.parameters import Parameters
 from leader_selection.ros.operator.services import Console
 from leader_selection.ros.transport import topics
@@ -36,8 +39,13 @@ from leader_selection.scenario.model import Scenario
 _REMINDER = 10.0
 """Seconds between two notes on what the start is waiting for."""
 
-_REPORT_PERIOD = 0.5
-"""Seconds between two words to the monitor, if nothing is new."""
+_REPORT_PERIOD, _TARGET_PERIOD = 0.5, 0.09
+"""Seconds between two words to the monitor if nothing is new, and if they show a target."""
+
+_NEWS = attrgetter(
+    *("goal", "waypoints", "settled", "members"),
+    *(f"bookmark.{field}" for field in ("number", "ending", "lap", "step")),
+)
 
 
 class MasterNode(TickingNode):
@@ -65,6 +73,7 @@ class MasterNode(TickingNode):
             self.master.awaited.add("monitor")
         self._console = Console(self, self.master, scenario)
         self.goals = WaypointServer(self, self.master, swarm, scenario.frame)
+        self._targets = Targets(self, self.master)
         self._problem: Cause | None = None
         self._hindered: Code | None = None
         self._way = WaySender(self, scenario.frame) if self.master.guidance.navigator else None
@@ -90,6 +99,7 @@ class MasterNode(TickingNode):
             self._announcements.take(),
             self._statuses.take(),
             [(i, state) for i, states in enumerate(self._states) for state in states.take()],
+            self._targets.take(now),
         )
         number = master.reference.number
         dispatches, control = master.tick(now, inbox)
@@ -98,8 +108,10 @@ class MasterNode(TickingNode):
         self._control.send(control)
         if master.clock.running and (control or master.reference.number != number):
             self._reference.send(master.reference)
-        self._report(master.watch.report)
+        self._report(master.report)
         self._tunable.poll()
+        if self._way is None and master.guidance.navigator:
+            self._way = WaySender(self, master.scenario.frame)
         if self._way is not None:
             self._way.send(now, master.way)
         if (problem := master.problem) and problem.code != self._hindered:
@@ -111,10 +123,13 @@ class MasterNode(TickingNode):
 
     def _report(self, report: Progress) -> None:
         last = self._reported
-        news = (report.goal, report.waypoints) != (last.goal, last.waypoints)
-        if news or report.settled != last.settled or report.time - last.time >= _REPORT_PERIOD:
-            self._reported = report
-            self._progress.send(report)
+        period = _TARGET_PERIOD if report.target else _REPORT_PERIOD
+        if _NEWS(report) == _NEWS(last) and report.time - last.time < period:
+            return
+        self._reported = report
+        self._progress.send(report)
+        if report.bookmark[:4] != last.bookmark[:4]:
+            self.get_logger().info(mission_line(report))
 
     def _follow_strategy(self) -> None:
         if self.master.tuner.central and not self._states:
@@ -164,7 +179,9 @@ def _serve(
             raise RunError(f"not ready after {deadline:g} s: {obstacles}{advice}")
         elif time.monotonic() - reminded > _REMINDER:
             reminded = time.monotonic()
-            log.info(f"waiting: {obstacles}")
+            missing = any(reason.code is Code.MISSING for reason in reasons)
+            without = f"; to start without a robot, run: {command_for(node.root, 'leave NAME')}"
+            log.info(f"waiting: {obstacles}{without * missing}")
     with node.between_ticks:
         node.goals.end("the master was ended")
         master.leaving = True  # Stop the group now, and not only when the reference lapses.

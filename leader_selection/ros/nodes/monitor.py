@@ -18,6 +18,7 @@ from leader_selection.protocol import screening
 from leader_selection.protocol.causes import Cause, heard
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import configure
+from leader_selection.protocol.ending import mission_line
 from leader_selection.protocol.messages import (
     Progress,
     Reference,
@@ -111,6 +112,7 @@ class MonitorNode(TickingNode):
         if not self.clock.running and self.observer.hears_all and self.health.master_heard_at > 0:
             self._ready.publish(Empty())
         self.record(self.clock.time - _LAG)
+        self.health.away = self.observer.away
         self._steps += 1
         self._show()
 
@@ -217,6 +219,7 @@ class MonitorNode(TickingNode):
                 agents = self.health.agents(now)
                 self._diagnostics.publish(DiagnosticArray(header=header, status=[whole, *agents]))
             named = {names[i]: problem for i, problem in sample.held.items()}
+            numbers = "  ".join(filter(None, (numbers, mission_line(sample.progress))))
             self.line.show(compose(phase_of(orders), numbers, named, self.health.master_problem))
 
     def _tell_outcome(self) -> None:

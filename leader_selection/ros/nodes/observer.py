@@ -6,7 +6,16 @@ from collections.abc import Iterator
 
 from leader_selection.master.roster import STATUS_TIMEOUT
 from leader_selection.protocol.causes import heard
-from leader_selection.protocol.messages import Claim, Progress, Reference, RunControl, State, Status
+from leader_selection.protocol.members import members_of
+from leader_selection.protocol.messages import (
+    Claim,
+    Membership,
+    Progress,
+    Reference,
+    RunControl,
+    State,
+    Status,
+)
 from leader_selection.protocol.phase import Phase, phase_of
 from leader_selection.report.sample import Sample, cut_off
 from leader_selection.report.sightings import sighted
@@ -43,11 +52,17 @@ class Observer:
         self._ticks = [0] * scenario.size
         self._seconds = [0.0] * scenario.size
         self._tick: int | None = None
+        self._members = Membership()
+
+    @property
+    def away(self) -> frozenset[int]:
+        """The agents that are no members, as of the last sample."""
+        return members_of(self._members, self._scenario.size, self._scenario.start.absent).out
 
     @property
     def hears_all(self) -> bool:
-        """Whether a state of every agent has come."""
-        return None not in self.states
+        """Whether a state of every member has come."""
+        return all(state or i in self.away for i, state in enumerate(self.states))
 
     def hear(self, state: State) -> None:
         """Take an agent's state."""
@@ -72,6 +87,8 @@ class Observer:
     def hear_control(self, control: RunControl) -> None:
         """Take the master's broadcast."""
         self._controls.append(control)
+        if self._tick is None:
+            self._members = max(self._members, control.members)
 
     def hear_progress(self, progress: Progress) -> None:
         """Take the master's word on its goal."""
@@ -114,10 +131,12 @@ class Observer:
         for i, reports in enumerate(self._reports):
             while reports and reports[0].time <= time:
                 self._statuses[i] = reports.popleft()
+                self._members = max(self._members, self._statuses[i].members)
         while self._ways and self._ways[0][0] <= time:
             self._way = self._ways.popleft()[1]
         while self._controls and self._controls[0].time <= time:
             self._control = self._controls.popleft()
+            self._members = max(self._members, self._control.members)
         while self._progresses and self._progresses[0].time <= time:
             self._progress = self._progresses.popleft()
         while self._references and self._references[0].renewed <= time:
@@ -128,7 +147,9 @@ class Observer:
     def _sample(self, time: float) -> Sample:
         scenario, timeout = self._scenario, self._scenario.network.timeout
         live = [s if s and time - s.time <= timeout else None for s in self.states]
-        self._claim = max((s.claim for s in live if s and s.claim.epoch), default=self._claim)
+        away = self.away
+        claims = (s.claim for s in live if s and s.claim.epoch and s.sender not in away)
+        self._claim = max(claims, default=self._claim)
         velocities = [s.velocity if s else ZERO for s in live]
         statuses = {i: status for i, status in self._statuses.items() if live[i]}
         control = self._control
@@ -163,7 +184,8 @@ class Observer:
             progress=self._progress,
             phase=next((p for p in (Phase.STOPPED, Phase.PAUSED) if p in phases), Phase.RUNNING),
             master_alive=control is not None,
-            cut_off=cut_off(live),
+            cut_off=cut_off(live, away),
+            away=away,
             warned={i: oddity for i, status in statuses.items() if (oddity := status.oddity)},
             sighted=sighted(statuses, [*map(bool, live)]) if self._has_sightings else {},
         )

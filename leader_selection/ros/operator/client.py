@@ -45,8 +45,14 @@ def order(name: str, root: str = "", given: float | None = None) -> str:
     """
     given, node = time.monotonic() if given is None else given, _node(root)
     if name in (Verb.START, Verb.RELEASE):
-        return _granted(_call_dated(node, root, name, given))
+        return _granted(_call_dated(node, root, Order(name), given))
     return _granted(_call(node, root, name, Trigger, Trigger.Request()))
+
+
+@explaining_refusals(os.environ)
+def instruct(what: Order, root: str, given: float) -> str:
+    """Send a mission or a change of members, unless a stop came after `given`."""
+    return _granted(_call_dated(_node(root), root, what, given))
 
 
 @explaining_refusals(os.environ)
@@ -158,13 +164,13 @@ def _call(node: Any, root: str, service: str, kind: Any, request: Any) -> Any:
     return _repeat(node, root, node.create_client(kind, f"{root}/swarm/{service}"), lambda: request)
 
 
-def _call_dated(node: Any, root: str, verb: str, given: float) -> Any:
+def _call_dated(node: Any, root: str, what: Order, given: float) -> Any:
     """Each attempt expires by itself, and all say when the order was first given."""
     client = node.create_client(OrderService, f"{root}/swarm/order")
     ahead = _repeat(node, root, client, OrderService.Request).clock - time.monotonic()
 
     def attempt() -> Any:
-        dated = Order(verb, given + ahead, time.monotonic() + LIFETIME + ahead)
+        dated = what._replace(given=given + ahead, expires=time.monotonic() + LIFETIME + ahead)
         return OrderService.Request(**dated._asdict())
 
     return _repeat(node, root, client, attempt)

@@ -1,7 +1,9 @@
 """The operator's side of the master: its services, and the topics that steer."""
 
+import os
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, Twist
@@ -13,15 +15,17 @@ from leader_selection.master.desk import Desk
 from leader_selection.master.master import Master
 from leader_selection.master.missions.waypoints import heading_of
 from leader_selection.protocol.causes import Code, sentences
-from leader_selection.protocol.orders import Order
+from leader_selection.protocol.orders import Order, Verb
 from leader_selection.protocol.screening import vectors_fault
 from leader_selection.ros.operator import flight
 from leader_selection.ros.operator.frames import last_facing
+from leader_selection.ros.operator.missions import Shelf
 from leader_selection.ros.platforms.built_in import WORLD
+from leader_selection.ros.security.enclaves import is_secured
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.presets import DRONE_PRESET, traits
-from leader_selection.srv import ChangeFormation
+from leader_selection.srv import ChangeFormation, ChangeMember, RunMission
 from leader_selection.srv import Order as OrderService
 from leader_selection.theory.vectors import ZERO, Vector
 
@@ -48,6 +52,16 @@ class Console:
         self._flight = node.create_publisher(String, topic, 1) if drones else None
         node.create_service(ChangeFormation, "change_formation", self._change_formation)
         node.create_service(OrderService, "order", self._order)
+        node.create_service(RunMission, "mission", self._run_mission)
+        for verb in (Verb.LEAVE, Verb.JOIN, Verb.REMOVE):
+            node.create_service(ChangeMember, verb.value, partial(self._change_member, verb))
+        shelf = Shelf(node, master)
+        desk.keep, master.runner.recall = shelf.keep, shelf.recall
+        if is_secured(os.environ) and scenario.graph.range is None and not scenario.changes_members:
+            desk.fixed_members = (
+                "the agents may read only their first neighbours, so members cannot change; set "
+                "formation.close_gaps or start.absent, and make the permissions again"
+            )
 
     def poll(self) -> None:
         """Pass on the steering that has come since the last tick."""
@@ -116,10 +130,23 @@ class Console:
 
     def _change_formation(self, request: Any, response: Any) -> Any:
         offsets = tuple((point.x, point.y, point.z) for point in request.offsets)
+        change = partial(self._desk.change_formation, request.shape, request.spacing, offsets)
+        return self._answer(change, response)
+
+    def _run_mission(self, request: Any, response: Any) -> Any:
+        return self._answer(partial(self._desk.run_mission, request.text), response)
+
+    def _change_member(self, verb: Verb, request: Any, response: Any) -> Any:
+        if len(request.park) > (verb is Verb.LEAVE):
+            response.message = "park takes one place at most, and only for leave"
+            return response
+        park = self._vector(request.park[0]) if request.park else None
+        return self._answer(partial(self._desk.change_member, verb, request.name, park), response)
+
+    def _answer(self, order: Callable[[], str], response: Any) -> Any:
         try:
             with self._node.between_ticks:
-                reply = self._desk.change_formation(request.shape, request.spacing, offsets)
-            response.success, response.message = True, reply
-        except InputError as error:
+                response.success, response.message = True, order()
+        except (InputError, RunError) as error:
             response.message = str(error)
         return response

@@ -23,9 +23,19 @@ class PoseSource:
     """The newest pose from a topic or from TF, in the driver's own frame."""
 
     def __init__(
-        self, node: TickingNode, link: PoseLink, *, steers: bool = False, frame: str = ""
+        self,
+        node: TickingNode,
+        link: PoseLink,
+        *,
+        steers: bool = False,
+        frame: str = "",
+        keys: str = "robots.pose",
     ) -> None:
-        """A robot that `steers` needs its heading. TF's `frame` serves until the topic speaks."""
+        """A robot that `steers` needs its heading. TF's `frame` serves until the topic speaks.
+
+        `keys` is where the scenario sets the link.
+        """
+        self._keys = keys
         self.refusal = ""
         """Why the last message was no pose, with the remedy."""
         self.body_frame = link.child_frame_id * (link.type == "TF")
@@ -89,7 +99,7 @@ class PoseSource:
         if self._fell_back or self.refusal:
             return ""
         if not offers:
-            remedy = "start the driver, or set robots.pose.topic"
+            remedy = f"start the driver, or set {self._keys}.topic"
             if "/mavros/" in topic:
                 space = topic[1:].partition("/mavros/")[0]
                 remedy += f". MAVROS needs namespace:={space}/mavros, and its own tgt_system"
@@ -97,10 +107,10 @@ class PoseSource:
                 remedy += other_tf_advice(link)
             return "; ".join(filter(None, (f"nothing publishes {topic}", remedy, self._absent)))
         if wrong := other_type(offers, self._type):
-            return f"{topic} carries {wrong}, not {link.type}; set robots.pose.type"
+            return f"{topic} carries {wrong}, not {link.type}; set {self._keys}.type"
         policies = {offer.qos_profile.reliability for offer in offers}
         if link.reliable and policies == {ReliabilityPolicy.BEST_EFFORT}:
-            return f"QoS mismatch: {topic} is best effort; set robots.pose.reliable to false"
+            return f"QoS mismatch: {topic} is best effort; set {self._keys}.reliable to false"
         return self._transforms.problem if self._transforms else self._absent or amcl_advice(link)
 
     def _read(self) -> Reading | None:
@@ -125,6 +135,6 @@ class PoseSource:
         if name not in poses:
             self._absent = (
                 f"{self._topic} holds {', '.join(poses) or 'no body'}, but not {name}; "
-                "check that it is tracked, or set robots.pose.child_frame_id"
+                f"check that it is tracked, or set {self._keys}.child_frame_id"
             )
         return poses.get(name)

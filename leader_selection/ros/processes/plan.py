@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from leader_selection.errors import InputError
 from leader_selection.report.folder import create_folder
 from leader_selection.ros.security.enclaves import is_secured
 from leader_selection.scenario.advice.warnings import warnings
@@ -51,15 +50,6 @@ class Process(NamedTuple):
         """Return the command line that starts it without `ros2`."""
         clock = ["--ros-args", "-p", "use_sim_time:=true"] if self.simulated_time else []
         return [sys.executable, "-m", "leader_selection.ros", self.node, *self.words(), *clock]
-
-
-def find_agent(scenario: Scenario, word: str) -> int:
-    """Return the index of the agent that `word` gives by name, namespace or index."""
-    for choices in (scenario.names, scenario.namespaces, [str(i) for i in range(scenario.size)]):
-        if word in choices:
-            return choices.index(word)
-    names = ", ".join(scenario.names[:20]) + (", …" if scenario.size > 20 else "")
-    raise InputError(f"the scenario has no agent {word!r}; give an index, or one of {names}")
 
 
 def live_warnings(scenario: Scenario) -> list[str]:

@@ -12,9 +12,10 @@ from leader_selection.ros.security.enclaves import CLIENT, OPERATOR, RVIZ, SHARE
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.presets import traits
 from leader_selection.sim.odometer import TRUTH, tells_truth
+from leader_selection.vehicle.robot import PoseLink
 
 _ORDERS = ("order", "pause", "emergency_stop", "takeoff", "land", "change_formation")
-_BARE_ORDERS = ("start", "release")
+_BARE_ORDERS = ("start", "release", "mission", "leave", "join", "remove")
 """For `ros2 service call`. Our own programs send these through `order`."""
 _STEERING = ("cmd_vel", "goal", "waypoints")
 _MARKERS = ("obstacles", "markers", "obstacles/_buf*", "markers/_buf*")
@@ -95,8 +96,12 @@ def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rig
     """Return a robot's agent, and its watchdog if it has one."""
     names, robot, swarm = scenario.namespaces, config.robot, f"{root}/swarm"
     home = f"{root}/{names[config.index]}"
-    anybody = set(range(scenario.size)) - {config.index}  # Under graph.range, all may come near.
-    neighbours = set[int]().union(*config.schedule) if config.schedule else anybody
+    anybody = set(range(scenario.size)) - {config.index}  # By range, or as members change.
+    neighbours = (
+        set[int]().union(*config.schedule)
+        if config.schedule and not scenario.changes_members
+        else anybody
+    )
     beacon = [f"{swarm}/beacon"] * scenario.uses_beacon
     writes = ["state", f"{swarm}/leader", f"{swarm}/status", *beacon]
     reads = [
@@ -105,6 +110,7 @@ def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rig
         *beacon,
         *(f"{root}/{names[i]}/state" for i in neighbours),
     ]
+    reads += [robot.battery.topic] if robot.battery else []
     stop = ["emergency_stop"]
     reads += [robot.sightings.topic] if robot.sightings and robot.sights_by("topic") else []
     if not (platform := traits(robot)).watched:
@@ -137,6 +143,9 @@ def _master(scenario: Scenario, root: str) -> Rights:
     flight = ["flight"] * any(traits(robot).takes_off for robot in scenario.robots)
     said = ["run", "progress", "reference", "way", *flight]
     heard = ["leader", "status", "run", "monitor_ready", *_STEERING, *_TF]
+    for step in scenario.mission.steps if scenario.mission else ():
+        if isinstance(link := getattr(step, "source", None), PoseLink):
+            heard += [link.topic, *[f"{link.topic}_static"] * (link.type == "TF")]
     return _node(
         f"{root}/swarm",
         "master",

@@ -41,7 +41,7 @@ class Bounds(Barrier):
 
     def fit(self, layout: Layout, shifts: Sequence[Vector], factor: float) -> None:
         """Find the values of p̃ at which all slots are inside; centre a formation too large."""
-        layout = lay_out(list(map(add, layout.offsets, shifts))) if shifts else layout
+        layout = lay_out(list(map(add, layout.offsets, shifts)), layout.empty) if shifts else layout
         least, greatest = (layout.shrink(end, factor) for end in (layout.least, layout.greatest))
         self._anchors = []
         for (low, high), first, last in zip(

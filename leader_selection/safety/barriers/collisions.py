@@ -63,7 +63,7 @@ class Collisions(Barrier):
 
     def cruise(self, layout: Layout, factor: float) -> float:
         """Return the speed at which a robot can still stop for the one in the next slot."""
-        self._spacing = slot_spacing(self._fleet, layout.offsets) or math.inf
+        self._spacing = slot_spacing(self._fleet, layout.offsets, layout.empty) or math.inf
         return collision_speed(self._fleet, factor * self._spacing)
 
     def scale(
@@ -130,7 +130,8 @@ class Collisions(Barrier):
             # Slots that are closer than the buffer must still be reached.
             spare = math.dist(slot, layout.offsets[seen.sender]) - apart
             spare -= 0.0 if beacon.held else max(seen.distance - distance, 0.0)
-            apart += max(0.0, min(own.buffer, spare))
+            slotless = seen.sender in layout.empty or self._index in layout.empty
+            apart += own.buffer if slotless else max(0.0, min(own.buffer, spare))
             if beacon.urgency > max(situation.urgency, _PATIENCE):
                 apart += own.buffer
             along = dot(normal, group_velocity)

@@ -63,7 +63,10 @@ class Connectivity(Barrier):
         tracker, tree = self._tracker, self.tree
         if tracker.unheard():
             return False
-        absent = frozenset(tracker.silent)
+        absent = frozenset(tracker.silent) | layout.empty
+        if self._index in absent:  # It holds no link.
+            self._basis, self._gained, self._complete = None, set(), True
+            return False
         if self._basis is None or self._basis[0] is not layout or self._basis[1] != absent:
             self._basis, self.tree = (layout, absent), spanning_tree(layout.offsets, absent)
             self._gained = set()
@@ -79,7 +82,11 @@ class Connectivity(Barrier):
         }
         self.links = LINKED if self._gained == wanted else APART
         key = self.tree.key
-        reports = {b.links if b.layout == key else UNKNOWN for b in tracker.live.values()}
+        reports = {
+            b.links if b.layout == key else UNKNOWN
+            for i, b in tracker.live.items()
+            if i not in absent
+        }
         reports.add(self.links)
         self._complete, self._gathering = reports == {LINKED}, APART in reports
         return self.tree is not tree
@@ -107,7 +114,7 @@ class Connectivity(Barrier):
         indices = {*self._gained}
         if not self._complete:
             indices.update(tracker.within(position, self._range + tracker.greatest_reach))
-        near = sorted(tracker.sight(position, index) for index in indices)
+        near = sorted(tracker.sight(position, index) for index in indices - situation.layout.empty)
         self._held = [
             seen
             for k, seen in enumerate(near)

@@ -14,7 +14,7 @@ def idle_seed(root: Entry, scenario: Scenario) -> Iterator[str]:
     graphs = [root["graph"], *root["graph"]["cycle"]]
     draws = (
         not root["start"]["positions"].given and start_spread(root["start"], scenario.robots),
-        not (root["reference"]["velocities"].given or root["reference"]["waypoints"].given),
+        not (root["reference"]["velocities"].given or scenario.steered),
         any(graph["type"].value == "random" for graph in graphs),
         strategy.startswith("random") or strategy not in BUILT_IN,
         0 < network.loss < 1 or 0 < network.duplicate < 1 or network.jitter,

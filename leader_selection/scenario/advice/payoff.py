@@ -37,7 +37,7 @@ def payoff(scenario: Scenario) -> Payoff | None:
     reference, strategy = scenario.reference, scenario.selection.strategy
     if scenario.graph.range is not None:
         scenario = replace(scenario, graph=GraphSchedule.of(known_graphs(scenario)[1:]))
-    if reference.waypoints:
+    if scenario.steered:
         steps = ((reference.speed, 0.0, 0.0), ZERO)
         scenario = replace(scenario, reference=replace(reference, velocities=steps))
     if find_strategy(strategy).rule is None:

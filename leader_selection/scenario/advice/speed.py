@@ -13,10 +13,12 @@ from typing import NamedTuple
 from leader_selection.scenario.advice.gains import hop_time
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.agents import describe
+from leader_selection.scenario.sections.slots import among
 from leader_selection.theory.vectors import Vector, scale
 from leader_selection.vehicle.cruise import (
     CRUISE_SHARE,
     PLANNED_SHARE,
+    RAMP_SHARE,
     collision_speed,
     least_spacing,
     link_speed,
@@ -33,6 +35,9 @@ _NOTICED = 0.99
 
 _HEADROOM = 1.1
 """A remedy lifts a filter's cap this far over what is asked: close to it, the guard cuts in."""
+
+_ON_A_PATH = 0.95
+"""The share of the group's limits that a timed path may take. The rest keeps the centre on it."""
 
 _DOUBLINGS = 40
 """How often a remedy's value is doubled at most."""
@@ -63,6 +68,7 @@ def speed_cap(
     asked: float | None = None,
     *,
     to_goal: bool | None = None,
+    members: Sequence[int] = (),
 ) -> SpeedCap | None:
     """Return what keeps the group under the speed `asked`, or None if nothing does.
 
@@ -70,7 +76,8 @@ def speed_cap(
     not given is as in the scenario, where the fastest of the references is taken.
     """
     scenario = replace(scenario, offsets=tuple(offsets or scenario.offsets))
-    to_goal = bool(scenario.reference.waypoints) if to_goal is None else to_goal
+    scenario = among(scenario, members or scenario.members)
+    to_goal = scenario.steered if to_goal is None else to_goal
     asked = _asked(scenario, to_goal=to_goal) if asked is None else asked
     share = PLANNED_SHARE if to_goal and _plans(scenario) else CRUISE_SHARE
     caps = _caps(scenario, share)
@@ -81,9 +88,18 @@ def speed_cap(
     return SpeedCap(caps[key], asked, key, _remedy(scenario, changes), changes)
 
 
+def path_limits(
+    scenario: Scenario, offsets: Sequence[Vector], members: Sequence[int]
+) -> tuple[float, float]:
+    """Return the speed and the acceleration up to which `members` keep to a timed path."""
+    scenario = among(replace(scenario, offsets=tuple(offsets)), members)
+    speed = min(_caps(scenario, CRUISE_SHARE).values())
+    return _ON_A_PATH * speed, _ON_A_PATH * RAMP_SHARE * _fleet(scenario).acceleration
+
+
 def speed_warnings(scenario: Scenario) -> Iterator[str]:
     """Yield what will keep the group under the scenario's own reference."""
-    if cap := speed_cap(scenario):
+    if not scenario.mission and (cap := speed_cap(scenario)):
         yield (
             f"the reference asks for {cap.asked:.3g} m/s, but the group will go slower: at most "
             f"{cap.speed:.3g} m/s, {_REASONS[cap.key]}; {cap.remedy}; or lower the reference"
@@ -106,7 +122,7 @@ def _taken_for_walls(scenario: Scenario) -> bool:
     if not scanning or scenario.uses_beacon:
         return False
     fleet = _fleet(scenario)
-    robot, speed = fleet.worst, _asked(scenario, to_goal=bool(scenario.reference.waypoints))
+    robot, speed = fleet.worst, _asked(scenario, to_goal=scenario.steered)
     gap = _nearest(scenario) - 2 * robot.radius - robot.margin - robot.buffer
     return robot.approach(gap) < min(speed, fleet.speed)
 
@@ -114,7 +130,8 @@ def _taken_for_walls(scenario: Scenario) -> bool:
 def _plans(scenario: Scenario) -> bool:
     """Return whether the master takes the group to a goal along a planned way."""
     among_walls = bool(scenario.world.known) or scenario.safety.avoid_obstacles
-    return among_walls or scenario.turn or scenario.face_goal or scenario.assign == "nearest"
+    shaped = scenario.turn or scenario.face_goal or scenario.trail or scenario.assign == "nearest"
+    return among_walls or shaped or scenario.mission is not None
 
 
 def _fleet(scenario: Scenario) -> Fleet:

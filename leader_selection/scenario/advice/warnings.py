@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from leader_selection.scenario.advice.deputies import deputy_warnings
 from leader_selection.scenario.advice.drivers import driver_warnings
 from leader_selection.scenario.advice.gains import DRIVER_LAG, hop_time, known_graphs, recommend
+from leader_selection.scenario.advice.mission import mission_warnings
 from leader_selection.scenario.advice.odometry import sighting_warnings
 from leader_selection.scenario.advice.speed import speed_warnings
 from leader_selection.scenario.advice.weight import choose_weight, is_solvable, worst_eigenvalue
@@ -29,6 +30,7 @@ def warnings(scenario: Scenario) -> list[str]:
         _swing,
         _downwash,
         world_warnings,
+        mission_warnings,
         driver_warnings,
         sighting_warnings,
         _leftovers,

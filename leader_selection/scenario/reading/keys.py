@@ -9,6 +9,7 @@ from leader_selection.scenario.reading import limits
 from leader_selection.scenario.reading.angles import Angle
 from leader_selection.scenario.reading.edge import Edge
 from leader_selection.scenario.reading.map_file import ORIGIN, PATH, RESOLUTION
+from leader_selection.scenario.reading.mission_keys import mission_keys
 from leader_selection.scenario.reading.units import Delay, Share
 from leader_selection.scenario.reading.value_types import (
     Choice,
@@ -75,6 +76,8 @@ _FORMATION: _Keys = {
     "radius": (_POSITIVE, "A circle's radius, in m, in place of its spacing."),
     "turn": (Flag(), "Turn the formation's +x into the direction of travel."),
     "face_goal": (Flag(), "Turn the formation's +x to a goal's heading, as it arrives."),
+    "trail": (Flag(), "A convoy: a slot's x is a distance along the group's track."),
+    "close_gaps": (Flag(), "Draw a named shape anew for those who are members."),
     "assign": (Choice(("listed", "nearest")), "nearest: take the slots that need least travel."),
     "law": (
         Choice((PAPER_LAW,), IMPORT_PATH, _OWN),
@@ -87,6 +90,7 @@ _START: _Keys = {
     "spread": (Number(0, 1e6), "Without positions: how far from the slots they are drawn, in m."),
     "headings": (ListOf(Angle(-7, 7), 1, limits.AGENTS, "[0, 1.57]"), "Each yaw, in radians."),
     "leader": (_AGENT, "Who leads before the first selection."),
+    "absent": (ListOf(_AGENT, 0, limits.AGENTS, "[tb4]"), "Who is no member until it joins."),
     "check": (Flag(), "Report a real robot that is not at its start, or whose odometry is not 0."),
 }
 _ONE_GRAPH: _Keys = {
@@ -222,11 +226,21 @@ _START_ERROR = ListOf(Number(-10, 10), 3, 3, "[0.1, 0, 0.17]", last=Angle(-3.2, 
 _ACTUAL: _Keys = {
     **{key: (OrNull(kind), text) for key, (kind, text) in _RESPONSE.items()},
     "dead_band": (OrNull(Number(0, 1e3)), "The robot ignores speeds under this, in m/s."),
+    "charge": (Number(0, 1), "The share of a full charge that its battery has at first."),
+    "endurance": (OrNull(_POSITIVE), "How long a full charge lasts, and takes when parked, in s."),
     "pose_delay": (OrNull(_LATENESS), "The true age of each pose, whatever its stamp, in s."),
     "drift": (_VECTOR, "Added to the robot's velocity, along the world's axes, in m/s."),
     "odometry": (Section(_ODOMETRY), "The steady errors by which its pose drifts."),
     "sightings": (Section(_SIGHTING_ERROR), "The errors in its view of the other robots."),
     "start_error": (_START_ERROR, "The x, y and yaw by which it is put down off its start."),
+}
+_BATTERY: _Keys = {
+    "topic": (
+        _TOPIC,
+        "Of a BatteryState. In the agent's namespace, unless it starts with a slash.",
+    ),
+    "low": (_CHANCE, "The share of a full charge under which the robot leaves the group."),
+    "park": (OrNull(_VECTOR), "Where it then goes, in m. If null: to its start."),
 }
 _ROBOT: _Keys = {
     "preset": (
@@ -257,6 +271,7 @@ _ROBOT: _Keys = {
     "max_jump": (_POSITIVE, "A pose that jumps further stops the robot, in m."),
     "pose_noise": (Number(0, 1e3), "The standard deviation of a pose on each axis, in m."),
     "pose_delay": (_LATENESS, "The age of each pose, also if it is freshly stamped, in s."),
+    "battery": (OrNull(Section(_BATTERY)), "Watch its battery, and swap it out when that is low."),
     "command": (Section(_COMMAND), "How velocity commands reach the driver."),
     "pose": (Section(_POSE), "How the pose reaches the agent."),
     "scan": (OrNull(Section(_SCAN)), "A lidar, for obstacles that no map shows."),
@@ -274,6 +289,7 @@ _SAFETY: _Keys = {
         ListOf(Text(IMPORT_PATH, "module:name"), 0, 20, "[my_module:MyBarrier]"),
         "Barriers of your own, as module:name.",
     ),
+    "together": (Flag(), "Stop all if one member is held, lost or blocked: for carriers."),
     "keep_connected": (Flag(), "Never let the graph of graph.range split."),
     "check_motion": (Flag(), "Hold a robot that does not move as it is told."),
     "bounds": (
@@ -310,6 +326,7 @@ _WORLD: _Keys = {
     ),
 }
 
+MISSION = mission_keys(_AGENT)
 SCENARIO = Section(
     {
         "version": (Number(1, VERSION, whole=True), "The version of this format."),
@@ -325,6 +342,7 @@ SCENARIO = Section(
         "start": (Section(_START), "The state at t = 0."),
         "graph": (Section(_GRAPH), "Who talks to whom: a type, edges, a range or a cycle."),
         "reference": (Section(_REFERENCE), "The velocity that the master gives the leader."),
+        "mission": (MISSION, "Steps, in place of reference.velocities and reference.waypoints."),
         "gains": (Section(_GAINS), "The gains of the laws."),
         "selection": (Section(_SELECTION), "How the next leader is chosen."),
         "propagation": (Choice(("consensus", "relay")), "How the reference spreads."),

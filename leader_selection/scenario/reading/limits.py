@@ -16,6 +16,10 @@ LISTED_EDGES = 50_000
 """Those of them that are listed or drawn, and so have to be written out in a run's scenario."""
 REFERENCES = 10_000
 """Velocities or waypoints."""
+STEPS = 1_000
+PATH_POINTS = 20_000
+"""In all the paths of a mission, so that a scenario that holds them is within FILE_BYTES."""
+PATH_SECONDS = 86_400
 FAULTS = 1_000
 OBSTACLES = 2_000
 PATH_LENGTH = 4_096

@@ -59,7 +59,7 @@ def read_text(source: str | os.PathLike[str], what: str = "scenario") -> tuple[s
             f"{path}: is larger than the limit of {limits.FILE_BYTES:,} bytes; "
             + (shorten if what == "scenario" else f"name the {what}'s YAML file")
         )
-    text = _decode(data).replace("\ufeff", "").rstrip("\x1a\0")
+    text = decode(data).replace("\ufeff", "").rstrip("\x1a\0")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if _JSON.match(text):  # Between braces, indentation means nothing.
         text = text.replace("\t", " ")
@@ -74,7 +74,7 @@ def read_text(source: str | os.PathLike[str], what: str = "scenario") -> tuple[s
     return str(path), _BLANK.sub(" ", text)
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
     """Decode Unicode by its mark or its zero bytes, and anything else as UTF-8.
 
     A code page need not be guessed: what it alone can spell is valid only in a comment, so its

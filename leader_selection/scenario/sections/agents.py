@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from leader_selection.scenario.model import namespace
-from leader_selection.scenario.reading.located_value import Entry, listed, shown, suggestion
+from leader_selection.errors import InputError
+from leader_selection.scenario.model import Scenario, namespace
+from leader_selection.scenario.reading.located_value import Entry, Node, listed, shown, suggestion
 
 
 class Agents:
@@ -17,6 +18,12 @@ class Agents:
             _check_names(entry)
         self.size = len(self.names)
         self._indices = {name: i for i, name in enumerate(self.names)}
+
+    @classmethod
+    def named(cls, names: Sequence[str]) -> "Agents":
+        """Return those of a scenario that has been read."""
+        node = Node("", "")
+        return cls(Entry([Entry(name, node, "agents") for name in names], node, "agents"))
 
     def index(self, entry: Entry, *others: str) -> int:
         """Return the agent that `entry` means. A bare number is an index, even if it is a name too.
@@ -39,6 +46,15 @@ class Agents:
         """Refuse a list that has not one item per agent."""
         if len(entry.value) != self.size:
             entry.fail(f"has {len(entry.value)} items for {self.size} agents; give one for each")
+
+
+def find_agent(scenario: Scenario, word: str) -> int:
+    """Return the index of the agent that `word` gives by name, namespace or index."""
+    for choices in (scenario.names, scenario.namespaces, [str(i) for i in range(scenario.size)]):
+        if word in choices:
+            return choices.index(word)
+    names = ", ".join(scenario.names[:20]) + (", …" if scenario.size > 20 else "")
+    raise InputError(f"the scenario has no agent {word!r}; give an index, or one of {names}")
 
 
 def describe(names: Sequence[str], indices: Iterable[int]) -> str:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+from leader_selection.scenario.mission import NamedShape
 from leader_selection.scenario.model import Safety, Start
 from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.sections.agents import Agents
 from leader_selection.scenario.sections.draws import draw_positions
 from leader_selection.scenario.sections.own_parts import read_barriers
-from leader_selection.scenario.sections.shapes import circle_spacing, formation_offsets
+from leader_selection.scenario.sections.shapes import default_spacing, drawn, for_all
 from leader_selection.scenario.sections.slots import SLACK, misfit, out_of_reach, overlap, split
 from leader_selection.theory.vectors import Vector
 from leader_selection.vehicle.robot import Robot
@@ -77,7 +78,9 @@ def read_formation(
         agents.check_count(source)
         offsets = read_vectors(source, dimension)
     else:
-        offsets = _shape(section, agents.size, dimension, robots)
+        members = read_members(root, agents) if section["close_gaps"].value else range(agents.size)
+        slots = drawn(read_shape(section, dimension, robots), len(members), dimension)
+        offsets = for_all(slots, members, agents.size, default_spacing([r.radius for r in robots]))
     source = source if source.given else section
     source.fail_on(
         out_of_reach(offsets, dimension)
@@ -85,8 +88,18 @@ def read_formation(
         or misfit(offsets, robots, safety)
     )
     link_range = root["graph"]["range"]
-    link_range.fail_on(split(offsets, "slots", agents.names, link_range.value))
+    link_range.fail_on(
+        split(offsets, "slots", agents.names, link_range.value, read_members(root, agents))
+    )
     return offsets
+
+
+def read_members(root: Entry, agents: Agents) -> list[int]:
+    """Return the agents that `start.absent` leaves."""
+    absent = root["start"]["absent"]
+    if not (members := sorted({*range(agents.size)}.difference(map(agents.index, absent)))):
+        absent.fail("names every agent; leave one in the group")
+    return members
 
 
 def read_start(
@@ -100,6 +113,7 @@ def read_start(
 ) -> Start:
     """Return a start that breaks no safety rule."""
     section, link_range = root["start"], root["graph"]["range"]
+    members = read_members(root, agents)
     placed = [_is_placed(robot) for robot in robots]
     if section.one_of("positions", "spread") == "positions":
         given = section["positions"]
@@ -113,7 +127,7 @@ def read_start(
             for k, (low, high) in enumerate((safety.bounds or ())[: 3 - wheeled]):
                 if not low - SLACK <= position[k] <= high + SLACK:
                     item.fail(f"is outside safety.bounds along {'xyz'[k]}; move it inside")
-        link_range.fail_on(split(positions, "starts", agents.names, link_range.value))
+        link_range.fail_on(split(positions, "starts", agents.names, link_range.value, members))
     else:
         seed, spread = root["seed"].get(0), start_spread(section, robots)
         positions = draw_positions(
@@ -128,10 +142,13 @@ def read_start(
                 "a driver such as MAVROS keeps east and north however the robot stands"
             )
     headings = tuple(item.value for item in section["headings"]) or (0.0,) * agents.size
-    leader = agents.index(section["leader"]) if section["leader"].given else 0
+    leader = agents.index(section["leader"]) if section["leader"].given else members[0]
+    if leader not in members:
+        section["leader"].fail("is in start.absent; name a member")
     counted = any(robot.driver != "built-in" and robot.pose.origin == "start" for robot in robots)
     check = section["check"].get(section["positions"].given or counted)
-    return Start(positions, headings, leader, check)
+    absent = tuple(sorted({*range(agents.size)}.difference(members)))
+    return Start(positions, headings, leader, check, absent)
 
 
 def start_spread(section: Entry, robots: Sequence[Robot]) -> float:
@@ -144,15 +161,15 @@ def _is_placed(robot: Robot) -> bool:
     return robot.driver == "hardware" and robot.pose.origin == "start"
 
 
-def _shape(
-    section: Entry, size: int, dimension: int, robots: Sequence[Robot]
-) -> tuple[Vector, ...]:
+def read_shape(section: Entry, dimension: int, robots: Sequence[Robot]) -> NamedShape:
+    """Return the shape that a formation without offsets names."""
     shape = section["shape"].get("circle")
-    spacing = section["spacing"].get(max(1.0, 4.0 * max(robot.radius for robot in robots)))
-    if section["radius"].given:
-        if shape != "circle":
-            section["radius"].fail(f"goes only with a circle; give the {shape} a spacing")
-        spacing = circle_spacing(size, section["radius"].value)
     if shape == "cube" and dimension == 2:
         section["shape"].fail("is a cube, which needs dimension 3; use a grid in the plane")
-    return formation_offsets(shape, size, spacing, dimension)
+    if not section["radius"].given:
+        return NamedShape(
+            shape, section["spacing"].get(default_spacing([r.radius for r in robots]))
+        )
+    if shape != "circle":
+        section["radius"].fail(f"goes only with a circle; give the {shape} a spacing")
+    return NamedShape(shape, 0.0, section["radius"].value)

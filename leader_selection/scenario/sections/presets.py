@@ -105,6 +105,7 @@ MESSAGE_PACKAGES = {
     "FullState": "crazyflie_interfaces",
     "VelocityWorld": "crazyflie_interfaces",
     "NamedPoseArray": "motion_capture_tracking_interfaces",
+    "BatteryState": "sensor_msgs",
     "Odometry": "nav_msgs",
     "TFMessage": "tf2_msgs",
 }

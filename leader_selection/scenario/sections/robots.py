@@ -17,6 +17,7 @@ from leader_selection.theory.vectors import ZERO
 from leader_selection.vehicle.robot import (
     MOUNT_KEYS,
     Actual,
+    Battery,
     CommandLink,
     PoseLink,
     Response,
@@ -107,9 +108,11 @@ def _settings(layers: list[Entry]) -> Settings:
         for key, entry in (layer.value or {}).items():
             if key in _PARTS:
                 written.update({f"{key}.{inner}": item for inner, item in entry.value.items()})
-            elif key == "scan":
+            elif key in ("scan", "battery"):
                 written[key] = entry
-                written.update({f"scan.{name}": item for name, item in (entry.value or {}).items()})
+                written.update(
+                    {f"{key}.{name}": item for name, item in (entry.value or {}).items()}
+                )
             elif key not in ("preset", "each"):
                 written[key] = entry
         for key in NESTED:
@@ -159,7 +162,9 @@ def _robot(settings: Settings, space: str, tick: float, frame: str) -> Robot:
         values.update({"pose.topic": "/poses", "pose.child_frame_id": "{name}"})
     if written.get("command.type") == "FullState":
         values["command.topic"] = "cmd_full_state"
-    scans = written.pop("scan", None) is not None
+    scans, battery = (written.pop(key, None) is not None for key in ("scan", "battery"))
+    if written.get("battery.park"):
+        written["battery.park"] = (*(x.value for x in written["battery.park"]), 0.0)[:3]
     values["pose_timeout"] = max(0.5, round(4 * tick + 2 * written.get("pose_delay", 0.0), 9))
     for key, value in {**values, **written}.items():
         values[key] = value.replace("{name}", space) if isinstance(value, str) else value
@@ -174,6 +179,7 @@ def _robot(settings: Settings, space: str, tick: float, frame: str) -> Robot:
     read_sensing(values)
     parts = {key: kind(**part(kind, f"{key}.")) for key, kind in _PARTS.items()}
     scan = _scan(part(ScanLink, "scan."), values.get("scan.default_pose", ZERO)) if scans else None
+    parts["battery"] = Battery(**part(Battery, "battery.")) if battery else None
     return Robot(**part(Robot, ""), **parts, scan=scan)
 
 
@@ -221,6 +227,7 @@ def _claim_links(
     links = [("command", robot.command.topic), ("pose", robot.pose.topic)]
     if robot.sightings and robot.sights_by("topic"):
         links.append(("sightings", robot.sightings.topic))
+    links += [("battery", robot.battery.topic)] if robot.battery else []
     for link, topic in links + ([("scan", robot.scan.topic)] if robot.scan else []):
         entry = settings.get(f"{link}.topic", section)
         full = topic if topic.startswith("/") else f"/{namespace(name)}/{topic}"

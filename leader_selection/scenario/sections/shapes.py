@@ -1,8 +1,10 @@
 """Ready-made formations."""
 
 import math
+from collections.abc import Sequence
 
 from leader_selection.errors import InputError
+from leader_selection.scenario.mission import NamedShape
 from leader_selection.scenario.reading.located_value import shown, suggestion
 from leader_selection.theory.graphs import grid_columns
 from leader_selection.theory.vectors import Vector
@@ -28,6 +30,29 @@ def formation_offsets(shape: str, size: int, spacing: float, dimension: int) -> 
         [round(spacing * (slot[k] - centre[k]), 9) + 0.0 for slot in slots] for k in range(3)
     )
     return tuple(zip(x, y, z, strict=True))
+
+
+def drawn(shape: NamedShape, size: int, dimension: int) -> tuple[Vector, ...]:
+    """Return the slots of `shape` for `size` robots."""
+    if size == 1:
+        return ((0.0, 0.0, 0.0),)
+    spacing = circle_spacing(size, shape.radius) if shape.radius else shape.spacing
+    return formation_offsets(shape.shape, size, spacing, dimension)
+
+
+def for_all(
+    slots: Sequence[Vector], members: Sequence[int], size: int, gap: float
+) -> tuple[Vector, ...]:
+    """Return the members' `slots`, and for the other agents places `gap` apart behind them."""
+    own, (x, y, z) = dict(zip(members, slots, strict=True)), min(slots)
+    others = [i for i in range(size) if i not in own]
+    own |= {i: (x - gap * k, y, z) for k, i in enumerate(others, 1)}
+    return tuple(own[i] for i in range(size))
+
+
+def default_spacing(radii: Sequence[float]) -> float:
+    """Return the spacing of a shape for which none is given."""
+    return max(1.0, 4.0 * max(radii))
 
 
 def circle_spacing(size: int, radius: float) -> float:

@@ -5,6 +5,7 @@ The loader asks about a file's slots and starts, and the master about an operato
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 from leader_selection.scenario.model import Safety, Scenario
@@ -18,8 +19,22 @@ SLACK = 1e-7
 """Metres by which rounding may break a rule."""
 
 
-def slot_problem(scenario: Scenario, offsets: Sequence[Vector]) -> str | None:
-    """Return why the scenario's robots cannot take the formation `offsets`, or None."""
+def among(scenario: Scenario, members: Sequence[int]) -> Scenario:
+    """Return the scenario with the names, robots and slots of `members` alone."""
+    return replace(
+        scenario,
+        names=tuple(scenario.names[i] for i in members),
+        robots=tuple(scenario.robots[i] for i in members),
+        offsets=tuple(scenario.offsets[i] for i in members),
+        start=replace(scenario.start, absent=()),
+    )
+
+
+def slot_problem(
+    scenario: Scenario, offsets: Sequence[Vector], members: Sequence[int] = ()
+) -> str | None:
+    """Return why the scenario's robots, or its `members`, cannot take `offsets`, or None."""
+    scenario = among(scenario, members) if members else scenario
     names = scenario.names
     if len(offsets) != scenario.size:
         return f"the formation has {len(offsets)} slots for {len(names)} agents; give one for each"
@@ -79,18 +94,28 @@ def misfit(offsets: Sequence[Vector], robots: Sequence[Robot], safety: Safety) -
 
 
 def split(
-    points: Sequence[Vector], what: str, names: Sequence[str], link_range: float | None
+    points: Sequence[Vector],
+    what: str,
+    names: Sequence[str],
+    link_range: float | None,
+    members: Sequence[int] = (),
 ) -> str | None:
-    """Refuse a range under which the points are not connected, or have too many edges."""
+    """Refuse a range under which the points are not connected, or have too many edges.
+
+    Given `members`, only theirs count.
+    """
     if link_range is None:
         return None
+    members = members or range(len(points))
+    points = [points[i] for i in members]
     edges = list(islice(pairs_within(points, link_range + SLACK), limits.EDGES + 1))
     if len(edges) > limits.EDGES:
         return f"gives more edges than the limit of {limits.EDGES:,}; shorten it"
     if lost := cut_off(len(points), edges):
         return (
             f"of {link_range:g} m leaves the graph of the {what} disconnected, with "
-            f"{describe(names, lost)} cut off; lengthen the range, or move the {what} closer"
+            f"{describe(names, [members[k] for k in lost])} cut off; "
+            f"lengthen the range, or move the {what} closer"
         )
     return None
 

@@ -6,6 +6,7 @@
   const ELSEWHERE = "Use the hardware stop, or run: leader-selection stop";
   const TICKETS_KEPT = 50; // about ten seconds' worth
   const NOTHING = { text: "", tone: "plain" };
+  const MEMBER_ORDERS = { leave: "Send out", join: "Call in", remove: "Taken away" };
   const ENDINGS = {
     swarm: "The swarm was ended, and its page with it.",
     server: "The page's server was ended. That stops no robot, and Stop no longer works from here.",
@@ -90,13 +91,26 @@
   function showRobots(robots) {
     const list = element("robots");
     while (list.children.length > robots.length) list.lastChild.remove();
-    robots.forEach(([name, mark, words], i) => {
+    robots.forEach(([name, mark, words, orders = []], i) => {
       const row = list.children[i] ?? list.appendChild(document.createElement("li"));
-      if (!row.firstChild) row.append(document.createElement("b"), document.createElement("span"));
+      if (!row.firstChild) row.append(...["b", "span", "menu"].map((tag) => document.createElement(tag)));
       row.className = mark;
-      write(row.firstChild, name);
-      write(row.lastChild, words);
+      write(row.children[0], name);
+      write(row.children[1], words);
+      if (isNew(`orders ${i}`, [name, orders]) || row.lastChild.children.length !== orders.length) {
+        row.lastChild.replaceChildren(...orders.map((verb) => memberButton(verb, name)));
+      }
     });
+  }
+
+  function memberButton(verb, name) {
+    const button = Object.assign(document.createElement("button"), { textContent: MEMBER_ORDERS[verb] });
+    button.setAttribute("aria-label", `${MEMBER_ORDERS[verb]}: ${name}`);
+    button.addEventListener("click", (event) => {
+      button.blur();
+      send(event, verb, name);
+    });
+    return button;
   }
 
   function show() {
@@ -109,7 +123,7 @@
     const { mode, arrival, incidents } = state;
     const outcome = { mode, arrival, incidents, span: mode === "replay" ? state.plot.span : [0, 0] };
     if (isNew("outcome", outcome)) drawOutcome(outcome, (time) => send(null, "seek", time));
-    const texts = { title: state.title, ...state.figures };
+    const texts = { title: state.title, mission: state.mission ?? "", ...state.figures };
     for (const [id, text] of Object.entries(texts)) write(element(id), text);
     for (const [id, on] of Object.entries({ goals: state.goals, ...state.view })) {
       if (isNew(id, on)) element(id).checked = on;
@@ -181,6 +195,10 @@
   element("formation").addEventListener("submit", (event) => {
     event.preventDefault();
     send(event, "formation", element("shape").value, { spacing: element("spacing").value });
+  });
+  element("errand").addEventListener("submit", (event) => {
+    event.preventDefault();
+    send(event, "mission", element("plan").value);
   });
   element("pace").addEventListener("change", (event) => send(event, "speed", Number(element("pace").value)));
   element("seek").addEventListener("input", (event) => send(event, "seek", element("seek").valueAsNumber));
