@@ -164,7 +164,8 @@ class Knowledge:
                     self.reference = state.reference
         if clock.running and attendance.linked:
             restarted = self.joined_at is not None
-            gone = leadership.claim.leader not in attendance.members.linked
+            claim, members = leadership.claim, attendance.members
+            gone = claim.leader not in members.linked if claim.epoch else members.record.version > 0
             leadership.tick(clock.uptime, failure_seen=neighbours.failure_seen or restarted or gone)
         else:
             leadership.wait(clock.uptime)

@@ -163,6 +163,7 @@ class Master:
         if not self.book.orders.starts:
             if obstacles := self.obstacles():
                 raise RunError("the swarm is not ready: " + sentences(obstacles))
+            self.members.begin()
             self.formation.begin()
             leader = self.tuner.leader_under(str(self.tuner.values["selection.strategy"]))
             leader = leader if leader in self.roster.members.now else min(self.roster.members.now)

@@ -11,7 +11,7 @@ from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.members import Members, Role, graph_among
 from leader_selection.protocol.messages import Membership, Status
-from leader_selection.protocol.orders import OrderBook
+from leader_selection.protocol.orders import SERIALS_PER_SECOND, OrderBook
 from leader_selection.scenario.itinerary import check_places
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import ZERO, Vector
@@ -51,6 +51,8 @@ class MemberList:
         self._scenario, self._swarm, self._book = scenario, swarm, book
         self._roster, self._dispatcher, self._clock = roster, dispatcher, clock
         self._confirmed_at = math.inf
+        self._own = False
+        """Whether this master has started the run, or has issued a version itself."""
         self._parking: dict[int, tuple[Vector, float, float]] = {}
         """Of each: where it last was, for how long it has not moved from there, and in all."""
         self._failure: tuple[Cause, float] | None = None
@@ -63,11 +65,16 @@ class MemberList:
 
     @property
     def confirmed(self) -> bool:
-        """Whether the next change may begin: majorities have the last, or nobody moves yet."""
+        """Whether majorities have the last version, or nobody moves yet."""
         heard, record = self._roster.heard(), self.members.record
         if heard and not self._book.orders.starts:
             return True
         return self.members.has_quorum({i for i, s in heard.items() if s.members == record})
+
+    @property
+    def may_change(self) -> bool:
+        """Whether the next version may be issued."""
+        return self.confirmed and (self._own or not self.members.record.changing)
 
     @property
     def problem(self) -> Cause | None:
@@ -96,6 +103,10 @@ class MemberList:
             self._adopt(status.members)
         if status.members == self.members.record and not self.places:
             self.places = status.places
+
+    def begin(self) -> None:
+        """Note that this master starts the run."""
+        self._own = True
 
     def leave(self, agent: int, park: Vector | None = None, flags: int = 0) -> None:
         """Take `agent` out of the group, or send one that is out to another place."""
@@ -130,8 +141,13 @@ class MemberList:
             raise RunError(f"{name} may still be heard; switch it off, and take it away first")
         if members.now == {agent}:
             raise InputError(f"{name} is the last member; let another join first")
+        if not (self._own or self.may_change):
+            raise RunError(
+                "the master has restarted, and hears too few to know who the members are; bring "
+                "more of them back, or start the swarm anew"
+            )
         role = members.roles[agent] & (Role.SPENT | Role.VACANT) | Role.OUT | Role.REMOVED
-        self._issue({agent: role}, changing=members.record.changing)
+        self._issue({agent: role}, changing=members.record.changing and members.before != {agent})
 
     def review(self, *, going: bool) -> None:
         """End a change once that is safe, and see those who park to their places."""
@@ -142,6 +158,9 @@ class MemberList:
             return
         members, now = self.members, self._clock.uptime
         self._confirmed_at = min(self._confirmed_at, now)
+        if not self.may_change:
+            self._issue({}, changing=True)
+            return
         if members.record.changing:
             waited = (now - self._confirmed_at) / self._swarm.timeout
             leaving = self._dispatcher.leaders & members.before & members.out
@@ -183,7 +202,7 @@ class MemberList:
 
     def _change(self, news: Mapping[int, int]) -> None:
         members = self.members
-        if not self.confirmed:
+        if not self.may_change:
             raise RunError(
                 "too few members are heard for a change to be safe; bring them back, or take them "
                 "away and run `leader-selection remove NAME`"
@@ -197,9 +216,9 @@ class MemberList:
         roles = [news.get(i, role) & ~Role.FORMER for i, role in enumerate(members.roles)]
         for i in members.before if changing else ():
             roles[i] |= Role.FORMER * (not roles[i] & Role.REMOVED)
-        self._adopt(
-            Membership(members.record.version + 1, self._clock.time, changing, bytes(roles))
-        )
+        time, self._own = self._clock.time, True
+        version = max(members.record.version + 1, int(time * SERIALS_PER_SECOND))
+        self._adopt(Membership(version, time, changing, bytes(roles)))
 
     def _adopt(self, record: Membership) -> None:
         self._roster.members = members = self._swarm.members(record)

@@ -7,6 +7,9 @@ Under the first a robot needs a majority of the old members and one of the new. 
 version only when such majorities have confirmed the last. So of those whom a robot counts, one at
 least has the last version but one, and its beacons pass that on.
 
+A master that has restarted cannot know what the last one issued to a few. Versions grow with the
+run time, so its own outbid those; and a change that it finds under way it first issues once more.
+
 A robot that has restarted may have forgotten what it confirmed, and is not counted until it has
 heard the master. One that the operator has taken away is gone at once: it is in no part.
 
@@ -44,7 +47,7 @@ class Role(IntFlag):
 def is_majority(voters: Collection[int], heard: Collection[int]) -> bool:
     """Return whether more than half of `voters` are `heard`, or half with the first of them."""
     count = sum(i in heard for i in voters)
-    return not voters or 2 * count + (min(voters) in heard) > len(voters)
+    return 2 * count + (min(voters) in heard) > len(voters)
 
 
 class Members:
@@ -112,4 +115,6 @@ def membership_fault(record: Membership, size: int) -> str | None:
         return None
     if not (0 < record.version < 4e9 and abs(record.issued) < 1e12 and len(record.roles) == size):
         return "its membership has no version, or not one role for each agent"
-    return "its membership has no member" if all(x & Role.OUT for x in record.roles) else None
+    former = not record.changing or any(role & Role.FORMER for role in record.roles)
+    whole = former and not all(role & Role.OUT for role in record.roles)
+    return None if whole else "its membership has no member"

@@ -96,7 +96,7 @@ class Membership(NamedTuple):
     """Who is in the group. Of two the greater tuple is the newer; `members` says how to read it."""
 
     version: int = 0
-    """Counts the changes. At 0 the scenario's members hold, and the rest is empty."""
+    """Grows with each change. At 0 the scenario's members hold, and the rest is empty."""
     issued: float = 0.0
     changing: bool = False
     """The members before this change still count too."""

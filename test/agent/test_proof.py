@@ -7,9 +7,10 @@ import pytest
 from leader_selection.agent.leadership import transitions
 from leader_selection.agent.leadership.transitions import Leadership, first_claim
 from leader_selection.protocol.messages import Claim
-from testbed.judges.proof import MODEL, TIMEOUT, Bounds, verify, walk
+from testbed.judges.proof import MEMBERS, MODEL, TIMEOUT, Bounds, MemberBounds, verify, walk
 
 SAFETY, PAIR, TRIO = Bounds(3, 3, 1, calm=False), Bounds(2, 3, 2), Bounds(3, 2, 0)
+LEAVING = Bounds(3, 2, 0, changes=1)
 
 BROKEN = {
     "a leader waits for an acknowledgement": (
@@ -62,11 +63,22 @@ BROKEN = {
         "",
         (TRIO, "one_leader_in_the_end"),
     ),
+    "nobody minds that the leader has left": (
+        "evidence[i] || gone(i)",
+        "evidence[i]",
+        (LEAVING, "one_leader_in_the_end"),
+    ),
+}
+BROKEN_MEMBERS = {
+    "the new members alone count": (" && is_majority(before[m], heard))", ")"),
+    "the master does not wait": ("(has_quorum(master, confirmed) && (own", "((own"),
+    "a restarted master ends a change at once": (" && (own || !changing))", ")"),
+    "a restarted agent counts at once": ("side & ~abstaining", "side"),
 }
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("bounds", [SAFETY, PAIR, TRIO], ids=str)
+@pytest.mark.parametrize("bounds", [SAFETY, PAIR, TRIO, LEAVING], ids=str)
 def test_never_two_leaders_under_one_term_and_one_in_the_end(bounds):
     verdict = verify(bounds, optimise="-O0")
     assert verdict.broken is None, verdict.trail
@@ -81,6 +93,21 @@ def test_spin_finds_a_rule_that_is_broken_on_purpose(name):
     assert model.count(rule) == 1
     verdict = verify(bounds, model.replace(rule, fault), optimise="-O0")
     assert (verdict.broken or "nothing").startswith(expected)
+
+
+@pytest.mark.slow
+def test_no_two_parts_move_while_members_change():
+    verdict = verify(MemberBounds(3, 3, 1), MEMBERS.read_text(), "-O0")
+    assert (verdict.broken, verdict.states > 1000) == (None, True), verdict.trail
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", BROKEN_MEMBERS)
+def test_spin_finds_a_broken_rule_of_the_members(name):
+    (rule, fault), model = BROKEN_MEMBERS[name], MEMBERS.read_text()
+    assert model.count(rule) == 1
+    verdict = verify(MemberBounds(3, 3, 1), model.replace(rule, fault), "-O0")
+    assert verdict.broken == "one_part_moves"
 
 
 def unpacked(number):
@@ -104,6 +131,8 @@ def replay(calls):
             clocks[i] += argument
         elif call == "tick":
             member.tick(clocks[i], failure_seen=bool(argument))
+        elif call == "wait":
+            member.wait(clocks[i])
         elif call != "boot":
             getattr(member, call)(unpacked(argument), clocks[i])
         assert (member.claim, member.holds) == (unpacked(claim), bool(holds)), line
@@ -113,7 +142,7 @@ def replay(calls):
 
 @pytest.fixture(scope="module")
 def walks():
-    return [walk(Bounds(4, 12, 4), seed) for seed in range(1, 21)]
+    return [walk(Bounds(4, 12, 4, changes=2), seed) for seed in range(1, 21)]
 
 
 def test_the_code_does_what_the_model_does(walks):

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from leader_selection import build_scenario, load_scenario
-from leader_selection.master.missions.waypoints import Mission, Outcome, facing_of, heading_of
+from leader_selection.master.missions.waypoints import WaypointGoal, Outcome, facing_of, heading_of
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.sim.distributed import Simulation
 
@@ -32,7 +32,7 @@ def swarm(robots=None, faults=(), **formation):
 
 def go(world, points, facing):
     """Return how the goal ends."""
-    mission, end = Mission(world.master, world.configs[0].swarm), world.time + 40.0
+    mission, end = WaypointGoal(world.master, world.configs[0].swarm), world.time + 40.0
     mission.go([(x, y, 0.0) for x, y in points], facing)
     while (mission.review() or mission.outcome) is None and world.time < end:
         world.step()

@@ -1,4 +1,4 @@
-"""Runs Spin on the Promela model of leadership."""
+"""Runs Spin on the Promela models of leadership and of the members."""
 
 import re
 import shutil
@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from leader_selection.agent.leadership import transitions
+from leader_selection.protocol import members
 
 MODEL = Path(transitions.__file__).with_suffix(".pml")
+MEMBERS = Path(members.__file__).with_suffix(".pml")
 TIMEOUT = 4
 """In ticks: the least that leaves a founder a whole tick to wait."""
 
@@ -21,6 +23,8 @@ class Bounds(NamedTuple):
     calm: bool = True
     """Whether the calm is played too, which shows that one leader remains."""
     first: int = 0
+    changes: int = 0
+    """How often an agent may leave or join."""
 
     def defines(self, calm_from=1):
         # The fields of a claim have few bits.
@@ -30,12 +34,26 @@ class Bounds(NamedTuple):
             "AGENTS": self.agents,
             "CLAIMS": self.claims,
             "CRASHES": self.crashes,
+            "CHANGES": self.changes,
             "FIRST": self.first,
             "CALM_FROM": calm_from if self.calm else self.claims + 1,
             "TIMEOUT": TIMEOUT,
             "BOUND": int(transitions.failover_bound(TIMEOUT, self.agents - 1, 1)),
         }
         return [f"-D{name}={value}" for name, value in values.items()]
+
+
+class MemberBounds(NamedTuple):
+    """For the model of the members."""
+
+    agents: int
+    versions: int
+    crashes: int
+
+    def defines(self):
+        if not 2 <= self.agents <= 5:
+            raise ValueError("the model takes 2 to 5 agents")
+        return [f"-D{name.upper()}={value}" for name, value in self._asdict().items()]
 
 
 class Verdict(NamedTuple):
@@ -64,7 +82,7 @@ def verify(bounds, model=None, optimise="-O2"):
         run(folder, "gcc", optimise, *options, "-o", "pan", "pan.c")
         report = run(folder, str(Path(folder, "pan")), "-m10000", "-w20")
         states = int(float(re.search(r"(\S+) states, stored", report)[1]))
-        if broken := re.search(r"assertion violated (one_leader\w+)", report):
+        if broken := re.search(r"assertion violated (one_\w+)", report):
             return Verdict(
                 broken[1], states, run(folder, "spin", "-t", "-B", *bounds.defines(), "model.pml")
             )

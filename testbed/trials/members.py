@@ -19,13 +19,13 @@ HEALED, DEADLINE = 6.0, 40.0
 RADIUS, RATE = 0.15, 10
 HAND_OVER = 0.6
 """Seconds for which the lead may be on its way across the graph."""
-SETTLED = 2.0
-"""Seconds after a cut within which all but one part must stand; and for which a cure must hold."""
+STANDS, SETTLED = 1.2, 1.5
+"""Seconds after a cut within which all but one part must stand, and for which a cure must hold."""
 
 
 def draw_fault(random, size):
-    at = round(random.uniform(0.2, 3.5), 1)
-    fault = {"at": at, "until": min(at + random.choice([0.3, 0.8, 2.0, 4.0]), HEALED - 0.1)}
+    at = round(random.uniform(0.2, 3.0), 1)
+    fault = {"at": at, "until": min(at + random.choice([0.3, 0.8, 3.0, 5.0]), HEALED - 0.1)}
     if random.random() < 0.45:
         agents, cut = random.sample(range(size), size), random.randrange(size)
         return {**fault, "partition": [agents[:cut], agents[cut:]]}
@@ -83,6 +83,11 @@ def give(world, agent, luck, counts):
         counts["changes of members that were refused"] += 1
 
 
+def may_move(agent):
+    """Whether its filter lets it, also if the law happens to leave it standing."""
+    return agent.state.velocity != ZERO or not agent._controller._held
+
+
 def check(world, sample, cut_since, versions):
     agents = {i: agent for i, agent in enumerate(world.agents) if world.awake[i]}
     for (i, a), (j, b) in combinations(enumerate(sample.positions), 2):
@@ -95,9 +100,9 @@ def check(world, sample, cut_since, versions):
         require(not (attendance.out and agent.state.leading), f"agent {i} leads, and is no member")
     lines = [agent.state.claim.line for agent in agents.values() if agent.state.leading]
     require(len(set(lines)) == len(lines), "two lead in one epoch")
-    if world.time - cut_since > SETTLED:
-        driven = [i for i, agent in agents.items() if agent.state.velocity != ZERO]
-        for i, j in combinations(driven, 2):
+    if world.time - cut_since > STANDS:
+        free = [i for i, agent in agents.items() if may_move(agent)]
+        for i, j in combinations(free, 2):
             require(not world.links.cut(i, j), f"robots {i} and {j} move on two sides of a cut")
 
 
@@ -127,7 +132,7 @@ def run_case(seed):
                 sides, cut_since = world.links.sides, world.time
             check(world, sample, cut_since, versions)
             counts["ticks of a swarm that has been cut for long"] += (
-                bool(sides) and world.time - cut_since > SETTLED
+                bool(sides) and world.time - cut_since > STANDS
             )
             led_at = world.time if sample.leaders else led_at
             if world.time >= HEALED:

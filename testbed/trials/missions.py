@@ -34,9 +34,9 @@ def is_done(sample):
     return sample.progress.bookmark.ending == Ending.DONE
 
 
-def play(scenario, watch=lambda world, sample: None, folder=None, over=is_done):
+def play(scenario, watch=lambda world, sample: None, folder=None, over=is_done, kind=Simulation):
     """Run until a second after it is `over`. Return the samples and the summary."""
-    world, recorder, samples = Simulation(scenario), Recorder(scenario, folder), []
+    world, recorder, samples = kind(scenario), Recorder(scenario, folder), []
     end = scenario.duration
     while world.time < end:
         samples.append(sample := world.step())

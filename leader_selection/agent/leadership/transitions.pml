@@ -14,6 +14,9 @@
 #ifndef CRASHES
 #define CRASHES 1    /* of agents and the master together; each may be followed by a restart */
 #endif
+#ifndef CHANGES
+#define CHANGES 0    /* leavings and joinings together */
+#endif
 #ifndef FIRST
 #define FIRST 0      /* the agent that the master names at the start */
 #endif
@@ -49,11 +52,15 @@ bool holds[AGENTS];
 byte quiet[AGENTS];  /* now - _advanced, up to LONG */
 byte wait[AGENTS];   /* since - now, down to 0 */
 byte life[AGENTS];   /* its incarnation, or 0 while it is dead */
+bool out[AGENTS];    /* it is no member, and outside the graph */
+bool changed;        /* whether the members ever have */
 
 #define first_claim(l, n) CLAIM(1, n, 0, l, n)
 #define next_claim(c, l, n) CLAIM(EPOCH(c), FOUNDER(c), TERM(c) + 1, l, n)
 #define named(i) (EPOCH(claim[i]) > 0 && LEADER(claim[i]) == i)
 #define ours(i) (named(i) && INCARNATION(claim[i]) == life[i])
+#define gone(i) (EPOCH(claim[i]) -> out[LEADER(claim[i])] : changed)
+#define takes_part(i) (life[i] && !out[i])
 
 inline adopt(self, new) {
   claim[self] = new; holds[self] = false; quiet[self] = 0; wait[self] = 0
@@ -84,6 +91,11 @@ inline tick(self, failure_seen) {
   printf("tick %d %d %d %d\n", self, failure_seen, claim[self], holds[self])
 }
 
+inline rest(self) {
+  holds[self] = false; quiet[self] = 0;
+  printf("wait %d 0 %d %d\n", self, claim[self], holds[self])
+}
+
 inline hand_over(self, successor) {
   if
   :: holds[self] && successor == next_claim(claim[self], LEADER(successor), INCARNATION(successor)) ->
@@ -99,7 +111,7 @@ inline hand_over(self, successor) {
  * of them, at any time, any number of times or never. That takes in loss, delay, reordering and
  * repetition, on every graph, under every partition, and what the master passes on. */
 int air[CLAIMS];
-byte issued, crashes;
+byte issued, crashes, changes;
 byte owner[LIVES + 1];  /* for each incarnation so far, its agent + 1 */
 bool evidence[AGENTS];  /* it has lost a neighbour, or came up during the run */
 bool failed;            /* whether anything worse than a bad link has happened */
@@ -178,15 +190,28 @@ inline event() {
      choose(m, 0, issued - 1);
      d_step { hear(a, air[m]) }
   :: d_step {  /* The agent that a claim names takes over, or finds that it was its former life. */
-       life[a] && named(a) && !holds[a] && (ours(a) || issued < CLAIMS) ->
+       takes_part(a) && named(a) && !holds[a] && (ours(a) || issued < CLAIMS) ->
        elapse(a, LONG); tick(a, evidence[a]); send(claim[a]); skip
      }
   :: d_step {  /* It loses a neighbour, which may be dead, cut off or just slow, and times out. */
-       life[a] && !named(a) && issued && issued < CLAIMS ->
+       takes_part(a) && !named(a) && issued && issued < CLAIMS ->
        evidence[a] = true; failed = true;
        elapse(a, LONG); tick(a, evidence[a]); send(claim[a]); skip
      }
-  :: life[a] && named(a) && issued < CLAIMS ->
+  :: d_step {  /* Its claim names one that has left without handing over, and it times out. */
+       takes_part(a) && gone(a) && issued && issued < CLAIMS ->
+       failed = true;
+       elapse(a, LONG); tick(a, true); send(claim[a]); skip
+     }
+  :: d_step {  /* It leaves the graph, whether or not it has handed over; or it joins again. */
+       changes < CHANGES ->
+       changes++; changed = true; out[a] = !out[a];
+       if
+       :: life[a] && out[a] -> rest(a)
+       :: else
+       fi
+     }
+  :: takes_part(a) && named(a) && issued < CLAIMS ->
      /* It, or the master, picks a successor on news of any age: perhaps one that is dead. */
      choose(m, 0, issued - 1);
      choose(n, 1, LIVES);
@@ -221,7 +246,7 @@ bool busy;           /* whether each leader hands over after one tick */
 
 hidden int sent[AGENTS], settled[AGENTS];
 hidden byte part[AGENTS], led[AGENTS];
-hidden byte i, time, step, leaders, recent, held;
+hidden byte members, i, time, step, leaders, recent, held, witnessed;
 
 #define LINKED(x, y) (links[x] >> (y) & 1)
 
@@ -229,7 +254,7 @@ inline choose_links() {
   for (a : 0 .. AGENTS - 2) {
     for (n : a + 1 .. AGENTS - 1) {
       if
-      :: life[a] && life[n] -> links[a] = links[a] | 1 << n; links[n] = links[n] | 1 << a
+      :: takes_part(a) && takes_part(n) -> links[a] = links[a] | 1 << n; links[n] = links[n] | 1 << a
       :: skip
       fi
     }
@@ -237,13 +262,16 @@ inline choose_links() {
 }
 
 inline find_parts() {
-  for (i : 0 .. AGENTS - 1) { part[i] = links[i] | 1 << i; led[i] = 0 };
+  members = 0;
+  for (i : 0 .. AGENTS - 1) {
+    part[i] = links[i] | 1 << i; led[i] = 0; members = members | (!out[i]) << i
+  };
   for (k : 0 .. AGENTS - 1) {
     for (i : 0 .. AGENTS - 1) { part[i] = (part[i] >> k & 1 -> part[i] | part[k] : part[i]) }
   }
 }
 
-/* The scenario's graph is connected, so in a part that lacks an agent, someone misses a neighbour.
+/* The members' graph is connected, so in a part that lacks a member, someone misses a neighbour.
  * Let that be its first member from `witness` on. With `witness` at AGENTS, everybody does. */
 inline notice_losses(witness) {
   for (i : 0 .. AGENTS - 1) {
@@ -253,7 +281,7 @@ inline notice_losses(witness) {
     :: else -> k = (k + 1) % AGENTS
     od;
     if
-    :: witness == AGENTS || (k == i && part[i] != (1 << AGENTS) - 1) ->
+    :: witness == AGENTS || (k == i && !out[i] && part[i] != members) ->
        evidence[i] = true; failed = true
     :: else
     fi
@@ -264,7 +292,7 @@ inline calm_tick() {
   for (i : 0 .. AGENTS - 1) { sent[i] = claim[i] };
   for (i : 0 .. AGENTS - 1) {
     if
-    :: life[i] ->
+    :: takes_part(i) ->
        held = holds[i];
        elapse(i, step);
        for (k : 0 .. AGENTS - 1) {
@@ -273,7 +301,9 @@ inline calm_tick() {
          :: else
          fi
        };
-       tick(i, evidence[i]);
+       witnessed = evidence[i] || gone(i);
+       failed = failed || gone(i);
+       tick(i, witnessed);
        if
        :: busy && held && links[i] ->
           k = (i + 1) % AGENTS;
@@ -305,7 +335,7 @@ inline check_parts() {
       :: else
       fi
     };
-    one_leader_in_the_end = !life[i] || (one_leader_in_the_end && leaders <= 1 && recent);
+    one_leader_in_the_end = !takes_part(i) || (one_leader_in_the_end && leaders <= 1 && recent);
     assert(one_leader_in_the_end)
   }
 }
@@ -321,7 +351,7 @@ active proctype world() {
        issued >= CALM_FROM ->
        for (j : 0 .. CLAIMS - 1) { air[j] = 0 };
        for (j : 1 .. LIVES) { owner[j] = 0 };
-       issued = 0; crashes = 0
+       issued = 0; crashes = 0; changes = 0
      };
      break
   od;
@@ -343,7 +373,9 @@ active proctype world() {
         :: else
         fi
       };
-      for (i : 0 .. AGENTS - 1) { adopt(i, 0); life[i] = 0; links[i] = 0; evidence[i] = false };
+      for (i : 0 .. AGENTS - 1) {
+        adopt(i, 0); life[i] = 0; links[i] = 0; evidence[i] = false; out[i] = false
+      };
       a = 0; n = 0; m = 0
     }
   }

@@ -15,8 +15,9 @@ A master that restarts and misses the news of the run may start it again. It the
 claim or, if the first leader has restarted too, begins a line under another founder.
 
 Without a failure there is one epoch. An election needs a claim that has not advanced for the
-timeout, and also first-hand evidence of a failure: a lost neighbour, one's own restart, or a claim
-that names no member. Delays that add up along a path to more than the timeout therefore start none.
+timeout, and also first-hand evidence of a failure: a lost neighbour, one's own restart, or that the
+members have changed and the claim names none of them. Delays that add up along a path to more than
+the timeout therefore start none.
 
 A leader that leaves the group hands over like one that is held, and the master keeps it in the
 graph until it has. Outside the graph an agent keeps its claim, and neither leads nor elects.

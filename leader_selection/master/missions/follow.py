@@ -28,6 +28,9 @@ _LOOK = 0.5
 _MOVED = 1.0
 """Metres that the aim must have moved, or half the way to it, for a way to be planned anew."""
 
+_PLANNED, _BRISK = 0.95, 2.0
+"""The share of its greatest speed at which it catches up along that way, and the most m/s."""
+
 _ROUND = math.pi / 4
 """Radians ahead at which the group aims, as it goes round the target."""
 
@@ -108,7 +111,7 @@ class Following(Task[Follow]):
                 self._planned_to = None
             elif not last or math.dist(aim, last) > max(_MOVED, math.dist(centre, last) / 2):
                 self._planned_to = aim
-                guidance.send([aim], None, min(self._tracking.speed, 2 * guidance.speed))
+                guidance.send([aim], None, min(_PLANNED * self._tracking.speed, _BRISK))
         if self._planned_to and min(gap for gap, _ in self._gaps(centre, place)) < 0.0:
             self._planned_to = None
         return self._planned_to is not None

@@ -80,7 +80,7 @@ def waypoints_fault(waypoints: Sequence[Vector], facing: Vector = ZERO) -> str |
     return next((f"poses[{k}] is refused: {fault}" for k, fault in faults if fault), None)
 
 
-class Mission:
+class WaypointGoal:
     """Call `go` or `stand` at once, and then `review` before each tick until there is an `outcome`.
 
     A mission that fails leaves the group standing, unless another input has taken over.

@@ -1,4 +1,4 @@
-"""The server of the action FollowWaypoints. `master.mission` decides; this translates."""
+"""The server of the action FollowWaypoints. `master.missions.waypoints` decides; this translates."""
 
 import math
 import threading
@@ -15,7 +15,7 @@ from leader_selection.errors import RunError
 from leader_selection.master.master import Master
 from leader_selection.master.missions.waypoints import (
     MOST_WAYPOINTS,
-    Mission,
+    WaypointGoal,
     Outcome,
     waypoints_fault,
 )
@@ -58,7 +58,7 @@ class WaypointServer:
         self._frame = frame
         self._new: deque[_Goal] = deque()
         self._over: deque[tuple[_Goal, Outcome]] = deque()
-        self._active: tuple[_Goal, Mission] | None = None
+        self._active: tuple[_Goal, WaypointGoal] | None = None
         self._lookup: Lookup | None = None
         self._last: tuple[_Goal | None, float] = (None, 0.0)
         self._told_at = -math.inf
@@ -101,7 +101,7 @@ class WaypointServer:
             time.sleep(_PARTING)
 
     def _begin(self, goal: _Goal) -> None:
-        mission = Mission(self._master, self._swarm)
+        mission = WaypointGoal(self._master, self._swarm)
         self._active, self._told_at = (goal, mission), -math.inf
         foreign = [frame for frame in goal.frames if frame not in ("", WORLD, self._frame)]
         if foreign and not waypoints_fault(goal.points):

@@ -12,7 +12,7 @@ from leader_selection.scenario.reading.located_value import shown
 from leader_selection.scenario.reading.text import decode
 
 _COLUMNS = ("time", "x", "y", "z")
-_TITLE = re.compile(r"#?\s*(time|t|x|y|z)(?:[\s_/(\[]+([a-z]+)\s*[)\]]?)?")
+_TITLE = re.compile(r"(time|t|x|y|z)(?:[\s_/(\[]+([a-z]+)\s*[)\]]?)?")
 _UNITS = {None, "s", "sec", "seconds", "m", "metres", "meters"}
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _ABOVE = 10
@@ -30,8 +30,9 @@ def read_path(path: Path) -> list[list[float]]:
     body = [(number, text) for number, text in lines[first + 1 :] if text.lstrip()[0] != "#"]
     if len(body) < 2:
         raise InputError(f"{path}: has fewer than two points; give rows of time,x,y")
-    delimiter = _delimiter(lines[first][1] if columns else body[0][1])
-    width = len(_cells(lines[first][1] if columns else body[0][1], delimiter))
+    head = lines[first][1].lstrip("# ") if columns else body[0][1]
+    delimiter = _delimiter(head)
+    width = len(_cells(head, delimiter))
     if not columns and width not in (3, 4):
         raise InputError(f"{path}:{body[0][0]}: is no header, and no point; begin with time,x,y")
     rows: list[list[float]] = []
@@ -95,7 +96,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
 def _columns(path: Path, number: int, line: str) -> list[int]:
     """Return where time, x, y and any z stand, if the line is the header."""
     found: dict[str, tuple[int, str | None]] = {}
-    for k, cell in enumerate(_cells(line.lower(), _delimiter(line))):
+    line = line.lower().lstrip("# ") or ","
+    for k, cell in enumerate(_cells(line, _delimiter(line))):
         if title := _TITLE.fullmatch(cell):
             name = "time" if title[1] == "t" else title[1]
             if name not in found or found[name][1] not in _UNITS:

@@ -9,7 +9,7 @@ import pytest
 
 from leader_selection import build_scenario
 from leader_selection.master.arrival import out_of_bounds
-from leader_selection.master.missions.waypoints import Code, Mission, Outcome
+from leader_selection.master.missions.waypoints import Code, WaypointGoal, Outcome
 from leader_selection.protocol.config import configure
 from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.sim.distributed import Simulation
@@ -40,7 +40,7 @@ def among(obstacles, **keys):
 
 
 def send(world, *points):
-    mission = Mission(world.master, world.configs[0].swarm)
+    mission = WaypointGoal(world.master, world.configs[0].swarm)
     mission.go([(*map(float, point), 0.0)[:3] for point in points])
     return mission
 
