@@ -56,6 +56,7 @@ class Convoy(Navigator):
         self._finding: Steps[Track | Cause] | None = None
         self._corner: Vector | None = None  # The waypoint that the head has just cut.
         self._along = self._speed = self._radius = self._width = self._in_bends = 0.0
+        self._run_on = 0.0  # Metres beyond the goal at which the head stops.
 
     @property
     def way(self) -> tuple[Vector, ...]:
@@ -67,7 +68,7 @@ class Convoy(Navigator):
         """The metres that the centre has yet to go; 0 without a way."""
         if self._track is None or self._trail is None:
             return 0.0
-        return self._track.length - self._along + self._trail.lead
+        return self._track.length - self._along + self._run_on
 
     def resting_slots(self) -> list[Vector]:
         """Return the slots as they lie along the track, once it has arrived."""
@@ -105,7 +106,7 @@ class Convoy(Navigator):
             else:
                 self._track, self._finding = None, paced(self._find(trail), self._budget)
         if self.mode is Mode.SEARCHING:
-            self._go_on_finding()
+            self._go_on_finding(trail)
         if self.mode is Mode.ARRIVED:
             return None
         if (track := self._track) is None:
@@ -215,17 +216,12 @@ class Convoy(Navigator):
         if track is None or mode is not Mode.IN_FORMATION:
             return None
         beyond = self._along - track.length
-        if beyond >= (trail.lead if last else -_AHEAD * self._radius):
+        if beyond >= (self._run_on if last else -_AHEAD * self._radius):
             return Event.THERE
         self._unlooked += step
         if self._unlooked < LOOK:
             return None
         self._unlooked, room = 0.0, sizes.least + self._width
-        soon = add(trail.head, rotate((sizes.keep + self._speed, 0.0, 0.0), trail.course))[:2]
-        if beyond >= -sizes.keep and not (
-            self.router.floor.clearance(*soon) >= room and sizes.holds(soon)
-        ):
-            return Event.THERE  # A wall keeps the head from running on.
         marks = np.arange(self._along, min(self._along + HEEDED, track.length), room).tolist()
         if self.router.clutter.blocks(np.array([track.at(at)[:2] for at in marks]), 0.85 * room):
             return Event.OBSTRUCTED
@@ -279,11 +275,21 @@ class Convoy(Navigator):
         )
         return self.router.way(errand)
 
-    def _go_on_finding(self) -> None:
+    def _go_on_finding(self, trail: Trail) -> None:
         over, found = take_step(self._finding)
         if over and found is not None:
             self._fire(Event.NOTHING if isinstance(found, Cause) else Event.ROUTE)
             self._track, self.problem = (None, found) if isinstance(found, Cause) else (found, None)
+            self._run_on = self._room_beyond(self._track, trail.lead) if self._track else 0.0
+
+    def _room_beyond(self, track: Track, most: float) -> float:
+        """Return how far the head can run on from the end of `track` before a wall stops it."""
+        sizes, floor = self.router.sizes, self.router.floor
+        for beyond in np.arange(-sizes.keep, most, sizes.keep / 8).tolist():
+            soon = track.at(track.length + beyond + sizes.keep)[:2]
+            if floor.clearance(*soon) < sizes.least + self._width or not sizes.holds(soon):
+                return float(beyond)
+        return most
 
 
 def _stance(group: GroupState, slots: list[Vector]) -> tuple[float, Vector] | None:

@@ -17,9 +17,9 @@ from leader_selection.vehicle.fleet import beacon_ticks
 
 SIZES = {
     "State": 704,
-    "Beacon": 184,
-    "Status": 280,
-    "RunControl": 184,
+    "Beacon": 220,
+    "Status": 372,
+    "RunControl": 264,
     "Announcement": 76,
     "Dispatch": 100,
 }

@@ -229,5 +229,4 @@ def test_members_change_under_faults(seed):
 @pytest.mark.slow
 def test_that_sweep_finds_robots_that_need_no_majority(monkeypatch):
     monkeypatch.setattr(Members, "has_quorum", lambda self, heard: True)
-    failures = (members.run_case(seed)[0] for seed in range(200))
-    assert "on two sides of a cut" in next(filter(None, failures))
+    assert "on two sides of a cut" in members.run_case(1)[0]

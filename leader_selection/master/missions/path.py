@@ -59,7 +59,7 @@ class Flying(Task[TimedPath]):
         self._fly(self._tracking, centre, seconds)
         if self.elapsed >= path.duration:
             self._over, self.way, self.speed_cap, self.problem = True, (), "", None
-            self.send(path.at(path.duration)[0])
+            self.send(add(path.at(path.duration)[0], self._tracking.ahead))
         return False
 
     def _fly(self, tracking: Tracking, centre: Vector, seconds: float) -> None:

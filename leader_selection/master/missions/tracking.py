@@ -11,7 +11,7 @@ from leader_selection.master.progress import STALL
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.fleet import survey
 from leader_selection.scenario.advice.speed import path_limits
-from leader_selection.theory.vectors import Vector, add, clip, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
 
 if TYPE_CHECKING:
     from leader_selection.master.master import Master
@@ -41,6 +41,8 @@ class Tracking:
         self.gain = 1.0 / (1.0 + survey(swarm).slowness[1])
         self.error = 0.0
         """Metres from the point, at the last `velocity`."""
+        self.ahead = ZERO
+        """From wheeled bodies to the points that are steered, as they last drove."""
         self.problem: Cause | None = None
         self._master, self._look_ahead = master, survey(swarm).look_ahead[0]
         self._mark, self._marked_at = master.centre, master.clock.uptime
@@ -60,8 +62,9 @@ class Tracking:
 
     def velocity(self, centre: Vector, place: Vector, velocity: Vector, change: Vector) -> Vector:
         """Return u_r for bodies that are to be at `place`, with that velocity and its `change`."""
-        here, level = self.guided(centre), clip((velocity[0], velocity[1], 0.0), _UNDER_WAY)
-        place = add(add(place, velocity, self.lag), level, self._look_ahead / _UNDER_WAY)
+        if (level := math.hypot(*velocity[:2])) >= _UNDER_WAY:
+            self.ahead = scale((velocity[0], velocity[1], 0.0), self._look_ahead / level)
+        here, place = self.guided(centre), add(add(place, velocity, self.lag), self.ahead)
         gap = subtract(self._master.guidance.aim(place, here), here)
         self.error = math.hypot(*gap)
         self._watch(centre)

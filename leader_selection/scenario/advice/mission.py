@@ -108,7 +108,7 @@ def mission_warnings(scenario: Scenario) -> Iterator[str]:
     if (scenario.duration or math.inf) < (needed := duration(scenario)) < math.inf:
         yield (
             f"the mission takes about {needed:.0f} s, but the run ends at {scenario.duration:g} s; "
-            f"set duration to {math.ceil(1.3 * needed / 10) * 10}"
+            f"set duration to {math.ceil(1.5 * needed / 10) * 10}"
         )
     if scenario.propagation == "consensus" and any(
         isinstance(step, model.TimedPath | model.Follow) for step in scenario.mission.steps

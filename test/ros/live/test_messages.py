@@ -23,7 +23,7 @@ from testbed.swarms import make_world, run_until
 
 ROOT = Path(__file__).parents[3]
 KINDS = [Beacon, *(x for x in vars(messages).values() if hasattr(x, "_fields") and x is not Cause)]
-POINTS = ("offsets", "shifts", "rates", "places", "paths")
+POINTS = ("offsets", "shifts", "rates", "places", "paths", "walkers", "target")
 
 
 def to_ros(message):
