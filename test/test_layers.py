@@ -54,6 +54,7 @@ def test_an_agent_has_no_io_clock_or_eigensolver():
         "heapq",
         "enum",
         "functools",
+        "struct",
         "types",
         "typing",
         "zlib",

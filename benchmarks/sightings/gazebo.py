@@ -1,6 +1,6 @@
 """Three models with unlike wheels in Gazebo, with and without sightings, by Gazebo's own poses.
 
-python -m benchmarks.sightings.gazebo [--model turtlebot3_burger] [--laps 3] [--only sightings]
+python -m benchmarks.sightings.gazebo [--model turtlebot3_burger] [--laps 3.1] [--only sightings]
 
 Without --model they are ours. A lap is 10.1 m, at 0.17 m/s. It runs in a network namespace.
 """
@@ -26,7 +26,7 @@ from testbed.trials.sightings import unlike_burgers
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--model", help="of turtlebot3_gazebo: its name, or its folder")
-    parser.add_argument("--laps", type=float, default=3)
+    parser.add_argument("--laps", type=float, default=3.1)
     parser.add_argument("--only", choices=("sightings", "odometry"))
     parser.add_argument("--out", type=Path, help="a folder in which to keep the runs")
     arguments = parser.parse_args()

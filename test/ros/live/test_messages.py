@@ -62,7 +62,7 @@ def example(kind, numbers):
     for name, hint in get_type_hints(kind).items():
         if hasattr(hint, "_fields"):
             values.append(example(hint, numbers))
-        elif name in POINTS:
+        elif name in (*POINTS, "walkers"):
             values.append(((1.0, 2.0, 3.0), (4.0, 5.0, 6.0)))
         elif hint is bytes:
             values.append(bytes([next(numbers), 0, 255]))
