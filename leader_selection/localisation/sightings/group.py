@@ -127,7 +127,7 @@ class GroupFilter:
         if matches and all(found.lost for found in matches) and not own.robot.is_anchor:
             # All that it sees is out of place. Until that is settled, so may it be.
             miss = min(LOST.place, *(abs(found.miss) for found in matches))
-            own.uncertainty = max(own.uncertainty, miss * (not self.was_seen))
+            own.uncertainty = max(own.uncertainty, miss * (not (self.saw or self.was_seen)))
         sightings = self.lookout.choose(matches, own)
         self.tell(own.index, time, own.track.last.place, sightings)
         return sightings

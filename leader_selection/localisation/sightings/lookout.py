@@ -62,10 +62,12 @@ class Lookout:
             index, persists = found.member.index, not found.narrow and self._persists(found)
             steady = found.narrow or (persists and not (found.lost or own.is_mutual(found.member)))
             seen = Sighting(index, found.seen - odometry, found.along, found.across, steady)
+            if found.narrow:
+                self._runs.pop(index, None)
             if not found.lost:
                 self._matched[index] = self._round
                 (sure if found.narrow else unsure).append(seen)
-            elif persists or own.is_mutual(found.member):
+            elif persists:  # A robot that was missed once is not the leg beside it.
                 unsure.append(seen)
         sure.sort(key=lambda seen: self._shared.get(seen.robot, 0))
         self._shared |= {seen.robot: self._round for seen in sure[:SHARED]}
