@@ -115,7 +115,8 @@ class Reporter:
             warnings.append(
                 Cause(Code.NEIGHBOUR_SILENT, (", ".join(self._names[i] for i in silent),))
             )
-        led = known.book.going and known.reference.number and not known.attendance.out
+        apart = known.attendance.out or known.attendance.joining
+        led = known.book.going and known.reference.number and not apart
         if led and known.valid_reference() is None:
             warnings.append(Cause(Code.REFERENCE_LAPSED))
         return warnings + self._senses.warnings(running=known.clock.running)

@@ -104,7 +104,8 @@
   }
 
   function memberButton(verb, name) {
-    const button = Object.assign(document.createElement("button"), { textContent: MEMBER_ORDERS[verb] });
+    const button = document.createElement("button");
+    button.dataset.label = MEMBER_ORDERS[verb]; // Drawn by the style, so a row's text is the robot's.
     button.setAttribute("aria-label", `${MEMBER_ORDERS[verb]}: ${name}`);
     button.addEventListener("click", (event) => {
       button.blur();

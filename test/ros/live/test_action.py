@@ -1,4 +1,4 @@
-"""The action FollowWaypoints, on real nodes. test/master/test_mission.py has every outcome."""
+"""The action FollowWaypoints, on real nodes. test_waypoint_goal.py has every outcome."""
 
 import cmath
 import importlib.util

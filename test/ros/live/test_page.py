@@ -112,6 +112,30 @@ def test_a_swarm_serves_its_own_page_and_does_not_start_without_it(lab):
         socket.create_connection(("127.0.0.1", port))
 
 
+def test_a_page_runs_a_mission_and_sends_a_robot_out_and_in(lab, browser):
+    slots = [[0, 1.5], [0, 0], [0, -1.5]]
+    keys = {"formation": {"offsets": slots}, "start": {"positions": slots}}
+    still = {"velocities": [[0, 0]], "speed": 1.0}
+    lab.prepare(count=1, agents=["a", "b", "c"], rate=20, reference=still, **keys)
+    lab.start()
+    view = lab.spawn("view", command("view", "--port", 0), stdout=subprocess.PIPE, text=True)
+    with view.stdout, tab(browser, view.stdout.readline().split()[-1]) as page:
+        order(page, "Send out: c", "c leaves")
+        expect(page.locator("#robots .away")).to_contain_text("no member")
+        page.get_by_text("Mission", exact=True).click()
+        page.get_by_label("Steps").fill("- {goo: [1, 0]}")
+        order(page, "Run mission", "did you mean 'go'")
+        page.get_by_label("Steps").fill("- {go: [1, 0]}\n- {wait: 600}")
+        order(page, "Run mission", "the mission of 2 steps is taken")
+        expect(page.locator("#mission")).to_contain_text("wait 600 s")
+        page.locator("#robots .away").scroll_into_view_if_needed()
+        page.screenshot(path="/tmp/me/page.png")
+        lab.all_agents(lambda state: state.position[0] > 0.8, "the others have gone", but=[2])
+        assert lab.states[2].position[0] < 0.1
+        order(page, "Call in: c", "c joins")
+        lab.until(lambda: lab.states[2].position[0] > 0.8, "it has caught up")
+
+
 def centre(lab):
     return [sum(state.position[k] for state in lab.states.values()) / 3 for k in (0, 1)]
 

@@ -1,6 +1,7 @@
 """The policy against the names that running nodes really open: none too few, and none too many."""
 
 import sys
+import time
 from fnmatch import fnmatchcase
 
 import pytest
@@ -8,6 +9,7 @@ from rclpy.node import NodeNameNonExistentError
 
 from leader_selection import build_scenario
 from leader_selection.errors import RunError
+from leader_selection.protocol.orders import Order
 from leader_selection.resources import config_directory
 from leader_selection.ros.nodes.view import ViewNode
 from leader_selection.ros.operator import client
@@ -48,6 +50,19 @@ ROOM = {
 }
 RANGE = {"agents": 3, "graph": {"range": 50}}
 DRONES = {"agents": 2, "dimension": 3, "robots": {"preset": "crazyswarm2"}, "reference": {}}
+JOB = {
+    "agents": 3,
+    "reference": {},
+    "start": {"absent": [2]},
+    "robots": {"battery": {}},
+    "graph": {"type": "complete"},
+    "mission": {
+        "steps": [
+            {"join": 2},
+            {"follow": {"topic": "/cart", "type": "Odometry"}, "offset": [-5, 0]},
+        ]
+    },
+}
 TF = {"agents": 2, "robots": {"preset": "turtlebot3", "pose": {"type": "TF"}}}
 
 
@@ -105,8 +120,8 @@ def compare(lab, profiles, awaited):
 
 @pytest.mark.parametrize(
     ("keys", "package"),
-    [(ROOM, None), (RANGE, None), (DRONES, "crazyflie_interfaces"), (TF, "tf2_ros")],
-    ids=["room", "range", "drones", "tf"],
+    [(ROOM, None), (RANGE, None), (JOB, None), (DRONES, "crazyflie_interfaces"), (TF, "tf2_ros")],
+    ids=["room", "range", "mission", "drones", "tf"],
 )
 def test_the_swarm_s_nodes_open_just_what_they_may(lab, keys, package):
     if package:
@@ -134,6 +149,7 @@ def test_the_operator_s_programs_open_only_what_they_may(lab, monkeypatch):
         with pytest.raises(RunError, match="only drones"):
             client.fly(order, ROOT)
     client._outcome(node, ROOT)
+    client.instruct(Order("mission", text="[wait: 1]"), ROOT, time.monotonic())
     client.stop(ROOT)
     for order in ("release", "start", "pause"):
         client.order(order, ROOT)
