@@ -98,7 +98,7 @@ def _solve(kalman: Kalman, covariance: Array, ties: Sequence[Tie]) -> _Solution:
         jacobian = kalman.jacobian(observers, targets, places, turned)
         innovation = (turned.conjugate() * misses[:, None]).real.ravel() + jacobian @ step
         shared = covariance @ jacobian.T
-        information: Array = np.linalg.inv(jacobian @ shared + np.eye(len(jacobian)))
+        information = np.linalg.inv(jacobian @ shared + np.eye(len(jacobian))).astype(float)
         weighted = information @ innovation
         found = shared @ weighted
         if repeats < _RELINEARISED and abs(found - step)[::SIZE].max() > _LINEAR:
