@@ -1,15 +1,19 @@
-"""Jobs in the simulator, by true positions.
+"""Jobs for a mission, by true positions.
 
-python -m benchmarks.robots.missions [eight] [convoy] [carriers] [--depot MAP.yaml [--laps 20]]
+python -m benchmarks.robots.missions [eight] [convoy] [carriers] [cart] [--depot MAP [--laps 20]]
 
-`--depot` takes Nav2's map of that name, and counts the objects that are alive after each lap.
+`cart` runs live nodes over DDS. `--depot` takes Nav2's map of that name,
+and counts the objects that are alive after each lap.
 """
 
 import argparse
 import gc
 import math
+import os
+from contextlib import closing
 from itertools import combinations
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from leader_selection.report.recorder import Recorder
 from leader_selection.scenario.advice.mission import duration
@@ -47,6 +51,24 @@ def carriers():
             print(f"carriers on {name}, {kind}: the shape bends by {max(bends):.3f} m at most")
 
 
+def cart():
+    from leader_selection.ros.transport.loop import TickingNode, ros_context
+    from testbed.live.cart import follow_cart
+    from testbed.live.lab import Lab
+
+    os.environ |= {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": "37"}
+    with (
+        TemporaryDirectory() as folder,
+        ros_context([]),
+        TickingNode("probe", "tests") as probe,
+        closing(Lab(probe, Path(folder))) as lab,
+    ):
+        *_, (under_way, at_all) = follow_cart(lab)
+    print(
+        f"behind a cart, live: {under_way:.3f} m under way, {at_all:.3f} m as it starts and stops"
+    )
+
+
 def patrol(map_file, laps):
     scenario = missions.depot(map_file, laps)
     world, recorder, floor = Simulation(scenario), Recorder(scenario, None), true_floor(scenario)
@@ -70,7 +92,7 @@ def patrol(map_file, laps):
 
 
 def main():
-    jobs = {"eight": eight, "convoy": convoy, "carriers": carriers}
+    jobs = {"eight": eight, "convoy": convoy, "carriers": carriers, "cart": cart}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jobs", nargs="*", help=", ".join(jobs))
     parser.add_argument("--depot", type=Path)

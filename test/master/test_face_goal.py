@@ -6,7 +6,7 @@ import math
 import pytest
 
 from leader_selection import build_scenario, load_scenario
-from leader_selection.master.missions.waypoints import WaypointGoal, Outcome, facing_of, heading_of
+from leader_selection.master.missions.waypoints import Outcome, WaypointGoal, facing_of, heading_of
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.sim.distributed import Simulation
 

@@ -9,7 +9,7 @@ import pytest
 
 from leader_selection import build_scenario
 from leader_selection.master.arrival import out_of_bounds
-from leader_selection.master.missions.waypoints import Code, WaypointGoal, Outcome
+from leader_selection.master.missions.waypoints import Code, Outcome, WaypointGoal
 from leader_selection.protocol.config import configure
 from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.sim.distributed import Simulation

@@ -8,6 +8,9 @@ from leader_selection.theory.vectors import mean
 from testbed.live.drivers import IN_WORLD, SENSOR, FakeRobot
 from testbed.trials import missions
 
+QUICK = {"max_speed": 0.7, "max_acceleration": 1.0}
+"""A Burger's own limits are under the cart's speed."""
+
 
 class Cart:
     """Publishes at 10 Hz where `missions.cart` is. Its time begins at `set_off`."""
@@ -48,7 +51,7 @@ def follow_cart(lab, stop=17.0):
         mission={
             "steps": [{"follow": {"topic": "/cart/odom", "type": "Odometry"}, "offset": [-2, 0]}]
         },
-        robots={"preset": "turtlebot3", "pose": {"origin": "world"}, "max_speed": 0.7},
+        robots={"preset": "turtlebot3", "pose": {"origin": "world"}, **QUICK},
         safety={"avoid_collisions": True},
     )
     robots, cart, track = [FakeRobot(lab, i, IN_WORLD) for i in range(3)], Cart(lab, stop), []

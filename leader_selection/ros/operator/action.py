@@ -1,4 +1,4 @@
-"""The server of the action FollowWaypoints. `master.missions.waypoints` decides; this translates."""
+"""Serves the action FollowWaypoints. `master.missions.waypoints` decides; this translates."""
 
 import math
 import threading
@@ -15,8 +15,8 @@ from leader_selection.errors import RunError
 from leader_selection.master.master import Master
 from leader_selection.master.missions.waypoints import (
     MOST_WAYPOINTS,
-    WaypointGoal,
     Outcome,
+    WaypointGoal,
     waypoints_fault,
 )
 from leader_selection.protocol.config import SwarmConfig

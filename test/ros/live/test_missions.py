@@ -19,7 +19,7 @@ THREE = {
     "rate": 20,
     "formation": {"offsets": SLOTS},
     "start": {"positions": SLOTS},
-    "reference": {"speed": 1.0},
+    "reference": {"velocities": [[0, 0]], "speed": 1.0},
     "robots": {"radius": 0.1, "max_speed": 1.5, "max_acceleration": 3},
     "safety": {"avoid_collisions": True},
 }

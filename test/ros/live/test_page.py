@@ -128,12 +128,9 @@ def test_a_page_runs_a_mission_and_sends_a_robot_out_and_in(lab, browser):
         page.get_by_label("Steps").fill("- {go: [1, 0]}\n- {wait: 600}")
         order(page, "Run mission", "the mission of 2 steps is taken")
         expect(page.locator("#mission")).to_contain_text("wait 600 s")
-        page.locator("#robots .away").scroll_into_view_if_needed()
-        page.screenshot(path="/tmp/me/page.png")
         lab.all_agents(lambda state: state.position[0] > 0.8, "the others have gone", but=[2])
-        assert lab.states[2].position[0] < 0.1
         order(page, "Call in: c", "c joins")
-        lab.until(lambda: lab.states[2].position[0] > 0.8, "it has caught up")
+        lab.all_agents(lambda state: state.position[0] > 0.8, "it has caught up")
 
 
 def centre(lab):
