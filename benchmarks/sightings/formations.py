@@ -1,6 +1,6 @@
 """How simulated formations hold on drifting odometry, by their true positions.
 
-python -m benchmarks.sightings.formations CASE [--seeds 50] [--first 0] [--laps 4] [--odometry]
+python -m benchmarks.sightings.formations CASE [--seeds 50] [--first 0] [--laps 4] [--speed 0.35]
 
 CASE is laps, doors, anchored or by_eye, as in testbed/trials/sightings.py. The seed sets the size,
 from 3 to 8, the shape and the errors. With --odometry the robots have no sightings. Each line is a
@@ -39,10 +39,12 @@ def main():
     parser.add_argument("--seeds", type=int, default=50)
     parser.add_argument("--first", type=int, default=0)
     parser.add_argument("--laps", type=int, default=4, help="of 22.7 m, for laps and doors")
+    parser.add_argument("--speed", type=float, default=0.35, help="m/s, for laps and doors")
     parser.add_argument("--odometry", action="store_true")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", InputWarning)
-    keys = {"count": arguments.laps} if arguments.case in ("laps", "doors") else {}
+    keys = {"count": arguments.laps, "speed": arguments.speed}
+    keys = keys if arguments.case in ("laps", "doors") else {}
     if arguments.odometry:
         keys["robots"] = {"sightings": None}
     print("\n".join(f"{name}: {meaning}" for name, meaning in COLUMNS.items()))

@@ -167,9 +167,9 @@ def among_legs(keys, route, legs, speed=0.35, clear=0.5):
     return build_scenario(**{"reference": reference, "world": {"obstacles": obstacles}, **keys})
 
 
-def laps(seed, count=4, **keys):
+def laps(seed, count=4, speed=0.35, **keys):
     """90 m among 24 chair legs."""
-    return among_legs(group(seed, **keys), LAP * count, 24)
+    return among_legs(group(seed, **keys), LAP * count, 24, speed)
 
 
 def anchored(seed, **keys):
@@ -183,15 +183,15 @@ def by_eye(seed, **keys):
     return among_legs(group(seed, by_eye=True, duration=40, **keys), [(3, 0)], 8, clear=0.4)
 
 
-def doors(seed, count=4, **keys):
+def doors(seed, count=4, speed=0.35, **keys):
     """Laps through two doors of 0.9 m. The whole robot shows, and hides those behind it."""
     walls = [[-2.5, -0.45], [0.45, 4.35], [5.25, 7.3]]
     keys = group(seed, **{"robots": {"outline": None}, **keys})
     keys["formation"] = {"shape": "circle", "spacing": 0.7}
     keys["safety"]["avoid_obstacles"] = True
     keys["world"] = {"obstacles": [{"box": [[2.65, 2.75], side]} for side in walls]}
-    keys["duration"] = 160 * count
-    return build_scenario(**keys, reference={"waypoints": LAP * count, "speed": 0.35})
+    keys["duration"] = round(56 / speed) * count
+    return build_scenario(**keys, reference={"waypoints": LAP * count, "speed": speed})
 
 
 def unlike_burgers(count, *, sightings=True, errors=1.0):
