@@ -53,6 +53,18 @@ reference: {waypoints: [[50, 0]], speed: 0.1}
 robots: {model: differential, radius: 0.11, max_speed: 0.22}
 """
 
+ERRAND = """
+agents: [a, b]
+duration: 22
+rate: 20
+start: {positions: [[0, 0.5], [0, -0.5]]}
+formation: {offsets: [[0, 0.5], [0, -0.5]]}
+mission:
+  steps: [{path: [[0, 0, 0], [3, 0.6, 0], [6, 1.2, 0.3]]}, {leave: b, park: [2, -0.5]}]
+safety: {avoid_collisions: true}
+robots: {model: differential, radius: 0.11, max_speed: 0.5, max_acceleration: 1.0}
+"""
+
 SHUT_DOOR = """
 agents: 2
 dimension: 2
@@ -207,6 +219,13 @@ def test_robots_let_a_person_pass_and_go_round_a_shut_door(gazebo):
     assert (abs(y[abs(x - 2.25) < 0.05] - 1.25) < 0.45 - 0.11).all()
     person = 3.8 - 0.8 * np.minimum(times, 10)[:, None]
     assert np.hypot(x - 1.3, y - person).min() > 0.25 + 0.11 + 0.1
+
+
+def test_a_mission_keeps_to_a_path_and_parks_a_robot(gazebo):
+    run = gazebo(ERRAND, "--strict")
+    assert run.status() == 0, run.text
+    _, positions = read_truth(run.folder)
+    assert positions[-1, :, :2] == pytest.approx(np.array([[1.2, 0.8], [2, -0.5]]), abs=0.1)
 
 
 def test_the_world_waits_for_drones_on_a_busy_computer(gazebo):
