@@ -33,7 +33,10 @@ RETRY = 2.0
 """Seconds until it searches again where there was no way."""
 
 STUCK = 7.0
-"""Seconds without getting nearer, on one leg, after which it plans again."""
+"""Seconds without getting nearer, or out of formation, after which it plans again."""
+
+_REPORTED = 0.5
+"""Seconds by which the robots' places may differ in age."""
 
 LOOK = 0.25
 """Seconds between two looks at the robots' places and at the scans."""
@@ -90,7 +93,7 @@ class Navigator:
         self._schedule: Schedule | None = None
         self._goal = ZERO
         self._heading: float | None = None
-        self._in_mode = self._unlooked = self._waited = 0.0
+        self._in_mode = self._unlooked = self._waited = self._astray_for = 0.0
         self._huddled = self._waits = False
         self._stood: dict[int, float] = {}
         """For how long each held robot has stood; minus infinity once a search has known of it."""
@@ -188,6 +191,8 @@ class Navigator:
         self._unlooked += step
         looks = self._unlooked >= LOOK
         self._unlooked *= not looks
+        if looks:
+            self._astray_for = self._astray_for + LOOK if self._is_scrambled() else 0.0
         if looks and self._schedule:
             self._clear_paths(self._schedule)
         if event := self._event(centre, looks=looks):
@@ -230,7 +235,7 @@ class Navigator:
     def _event(self, centre: Vector, *, looks: bool) -> Event | None:
         """Return what has come about in the present mode, if anything."""
         mode, leg, away = self.mode, self._leg, math.dist(self._goal[:2], centre[:2])
-        stuck = min(self.no_nearer, self._in_mode) >= STUCK
+        stuck = min(max(self.no_nearer, self._astray_for), self._in_mode) >= STUCK
         if mode is Mode.IDLE:
             there = away < NEAR and (self._is_formed(centre) or not self.router.has_obstacles)
             return Event.THERE if there and self._heading is None else Event.GOAL
@@ -356,6 +361,16 @@ class Navigator:
             for i, (p, d) in pairs
             if i not in self.group.held
         )
+
+    def _is_scrambled(self) -> bool:
+        """Return whether robots bar each other's slots under way, which only a plan mends."""
+        group, slots = self.group, self.shape.slots
+        if self.mode is not Mode.IN_FORMATION or group.held or group.behind or not group.places:
+            return False
+        misses = np.subtract(group.places, slots)[:, :2]
+        worst = np.hypot(*(misses - misses.mean(axis=0)).T).max()
+        astray = worst > _ASTRAY + _REPORTED * self._travel.cruise
+        return bool(astray) and self.router.can_split(self.shape.nominal)
 
     def _is_obstructed(self, leg: Route | TeamLeg) -> bool:
         """Return whether something that the search did not know of lies on a robot's way."""

@@ -214,3 +214,14 @@ def test_it_has_settled_only_once_it_faces_the_goals_heading(places):
     group = Group(ROOM, places)
     group.until(Mode.ARRIVED, (2, 0), math.pi / 2)
     assert group.misses((2, 0), [(-y, x) for x, y in TRIO]) < 0.1
+
+
+def test_robots_that_travel_on_in_each_others_slots_get_a_plan():
+    group, goal = Group([{"box": [[-3, -2], [-1, 1]]}]), (9, 0)
+    group.until(Mode.IN_FORMATION, goal)
+    for _ in range(100):
+        group.places[1:] = group.places[:0:-1]
+        group.step(goal)
+        if group.navigator.mode is Mode.BY_PLAN:
+            break
+    assert (group.modes[-1], group.centre[0] > 0.5) == (Mode.BY_PLAN, True)
