@@ -109,24 +109,28 @@ class Agent:
             held = self._sense(now, pose, beacons, inbox.scan)
         except PartError as error:
             held = self._fail(error)
+        stalled = clock.stalled and config.swarm.safety.avoid_collisions
+        if stalled:
+            controller.tracker.distrust()
         known.meet(config.neighbours_at(clock.time) if config.schedule else controller.in_range())
 
         # A robot that is set aside still passes on news, but its position pulls nobody.
         going = known.book.going
         usable = [s for s in known.neighbours.states.values() if s.usable]
         aside = bool(held) or self.senses.check.doubted or (going and self._grounded(usable))
-        aside = aside or attendance.out or attendance.joining
+        apart = attendance.out or attendance.joining
+        aside = aside or apart
         peers = [] if aside else usable
         reference = known.valid_reference() if going else None
-        if clock.running and (held or attendance.out or not aside or self.succession.selects):
+        if clock.running and (held or apart or not aside or self.succession.selects):
             self._handover.consider(self.state, peers, reference, held=aside)
         leading = known.leadership.holds and not aside
         estimate = self._estimate.update(reference, leading=known.leadership.holds and not held)
-        k_p, slot = self._gain(), known.slot
+        k_p, slot, free = self._gain(), known.slot, going and not (held or stalled)
         around = Neighbourhood([] if held else usable, self._anchor, slot, k_p, known)
         try:
             correction = ZERO if self.failure else self._law(around, clock.step)
-            steering = self._steer(correction, around, free=going and not held, leading=leading)
+            steering = self._steer(correction, around, free=free, leading=leading)
         except PartError as error:
             held, aside, leading, correction = self._fail(error), True, False, ZERO
             steering = self._steer(correction, around, free=False, leading=False)

@@ -130,6 +130,8 @@ class Formation:
         informed = roster.last.keys() >= roster.members.now or self._clock.uptime > STATUS_TIMEOUT
         if not self.known and self._clock.running and informed:
             self._resume()
+        elif self.known and self.number and not self.offsets and self._recall():
+            self._seat(self.offsets)
         if navigator := self._guidance.navigator:
             troubled = roster.troubled() | roster.members.out
             held = {k for k, i in enumerate(self.seated) if i in troubled}
@@ -148,12 +150,9 @@ class Formation:
     def _resume(self) -> None:
         found, swarm = self._roster.last, self._swarm
         self.known, self.seated = True, sorted(self._roster.members.now)
-        current = [status for status in found.values() if status.formation == self.number]
         worked = any(status.bookmark.number or status.members.version for status in found.values())
         if self.number and not self.offsets:
-            self.shape = current[0].shape
-            if worked and {status.sender for status in current} >= {*self.seated}:
-                self.offsets = self._in_force()
+            self._recall()
         if not (worked or self._guidance.navigator):
             return
         shape = self.navigate().shape
@@ -162,6 +161,27 @@ class Formation:
         self._seat(self._in_force())
         shifts = [found[i].shift if i in found else ZERO for i in self.seated]
         shape.resume(shifts, turned=worked or swarm.turn or swarm.face_goal or swarm.trail)
+
+    def _recall(self) -> bool:
+        """Piece the offsets together from the agents' own. Return whether that was possible.
+
+        A member that has missed them gets a slot that is left of a named shape or the scenario's.
+        """
+        current = {i: s for i, s in self._roster.last.items() if s.formation == self.number}
+        self.shape = next((status.shape for status in current.values()), self.shape)
+        seated, usual = {*self.seated}, self._swarm.offsets
+        told = {status.offset for status in current.values()}
+        left = [offset for offset in usual if offset not in told]
+        if current.keys() >= seated:
+            self.offsets = self._in_force()
+        elif not self._roster.last.keys() >= seated:
+            return False
+        elif self.shape.shape:
+            self.offsets, self.number = self._redrawn(), self.number + 1
+        elif current and len(left) + len(current) == len(usual):
+            slots = (current[i].offset if i in current else left.pop(0) for i in range(len(usual)))
+            self.offsets, self.number = tuple(slots), self.number + 1
+        return bool(self.offsets)
 
     def _redrawn(self) -> tuple[Vector, ...]:
         """Return the shape for those seated; or the slots in force, if they cannot take that."""

@@ -23,6 +23,8 @@ class RunClock:
         """The length of the last tick."""
         self.hold = tick
         """How long a command will hold: a tick, or what ticks have taken if they come late."""
+        self.stalled = False
+        """Whether the last tick may have come over a timeout late, so that all it knows is old."""
         self._tick = self._mean_step = tick
         self._timeout = timeout
         self._now: float | None = None
@@ -38,6 +40,7 @@ class RunClock:
         if last is None:
             return
         self.step = now - last
+        self.stalled = self.step > self._timeout
         if not 0.0 <= self.step <= self._timeout:
             self.step = self._tick
             self._offset = self.time + self._tick - now

@@ -85,7 +85,8 @@ class Tracker:
         live, silent, own = self.live, self.silent, self._index
         close, centre, radius, dist = self._close, self._centre, self._radius, math.dist
         if time and not self.time:  # The start, which it may hear of late. Nobody has moved yet.
-            live.update({i: beacon._replace(time=time) for i, beacon in live.items()})
+            began = min(time, self._swarm.timeout)  # Unless that was long ago.
+            live.update({i: beacon._replace(time=began) for i, beacon in live.items()})
         self.time = time
         for beacon in beacons:
             sender = beacon.sender
@@ -124,6 +125,10 @@ class Tracker:
         self.greatest_reach = self._worst.reach(speed, max(time - oldest, self._worst.usual_age))
         self.greatest_way = max(self._ways.values(), default=0.0)
         self.greatest_urgency = max(map(_URGENCY, live.values()), default=0.0)
+
+    def distrust(self) -> None:
+        """Count no robot in a majority until its next beacon: those that it has may be old."""
+        self._abstaining |= self.live.keys()
 
     def _hearsay(self, beacon: Beacon) -> None:
         index = beacon.silent

@@ -230,3 +230,18 @@ def test_members_change_under_faults(seed):
 def test_that_sweep_finds_robots_that_need_no_majority(monkeypatch):
     monkeypatch.setattr(Members, "has_quorum", lambda self, heard: True)
     assert "on two sides of a cut" in members.run_case(1)[0]
+
+
+HARD = {
+    "a frozen agent thaws behind a cut": 6246,
+    "one that has left thaws as it brakes": 910,
+    "a spare hears of the start late": 3755,
+    "a member has missed the slots of a master that died": 4178,
+    "the only member restarts after the master": 2246,
+    "the lead falls to one that is still joining": 9821,
+}
+
+
+@pytest.mark.parametrize("case", HARD)
+def test_hard_cases_of_that_sweep(case):
+    assert members.run_case(HARD[case])[0] is None
