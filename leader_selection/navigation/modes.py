@@ -34,7 +34,7 @@ class Event(Enum):
     NOTHING = auto()
     RETRY = auto()
     OBSTRUCTED = auto()
-    """The scans show something on the way."""
+    """The scans show something on the way, or that the goal has become free."""
     STUCK = auto()
     """The progress check says so."""
     LEG_OVER = auto()

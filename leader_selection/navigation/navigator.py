@@ -248,6 +248,9 @@ class Navigator:
         if isinstance(leg, TeamLeg):
             if self._schedule and self._schedule.done:
                 return Event.THERE if leg.last else Event.LEG_OVER
+            clutter, keep = self.router.clutter, self.router.sizes.keep
+            if looks and leg.barred and not clutter.blocks(np.array(leg.barred), keep):
+                return Event.OBSTRUCTED  # It has gone, so they need not huddle.
         elif self._travel.distance >= min(leg.track.length, leg.until - _HANDED_ON):
             return Event.THERE if leg.until == math.inf else Event.LEG_OVER
         if looks and self._is_obstructed(leg):

@@ -97,6 +97,8 @@ class TeamLeg(NamedTuple):
     """Where they form up; the goal if the leg is the `last`."""
     heading: float
     last: bool
+    barred: Sequence[Point]
+    """The slots there, if what the scans show keeps the robots from them; else empty."""
 
 
 class Router:
@@ -220,7 +222,8 @@ class Router:
             radius=min(robot.radius for robot in self._swarm.robots),
         )
         plan = yield from team.plan(request, floor, self.sizes)
-        return plan and TeamLeg(track, robots, plan, centre, heading, last_leg)
+        barred = not fits and self.clutter.blocks(np.array(slots), self.sizes.least)
+        return plan and TeamLeg(track, robots, plan, centre, heading, last_leg, slots * barred)
 
     def _kind(self, index: int, slot: Vector) -> object:
         robot, trades = self._swarm.robots[index], self._swarm.assign == "nearest"

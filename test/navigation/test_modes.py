@@ -2,7 +2,9 @@
 
 import math
 from itertools import groupby, product
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from leader_selection import build_scenario
@@ -11,6 +13,7 @@ from leader_selection.navigation.navigator import GroupState, Navigator
 from leader_selection.protocol.causes import Code
 from leader_selection.protocol.config import configure
 from leader_selection.protocol.messages import PATH_POINTS
+from leader_selection.protocol.sectors import SECTORS, Sectors, pack
 from leader_selection.theory.vectors import ZERO, add, clip, mean, subtract
 
 STEP, SPEED = 0.1, 0.18
@@ -225,3 +228,21 @@ def test_robots_that_travel_on_in_each_others_slots_get_a_plan():
         if group.navigator.mode is Mode.BY_PLAN:
             break
     assert (group.modes[-1], group.centre[0] > 0.5) == (Mode.BY_PLAN, True)
+
+
+def test_a_group_that_was_to_huddle_forms_up_if_the_scans_free_its_goal():
+    group, goal = Group(ROOM, [[0.4, 0], [-0.2, -0.5], [-0.2, 0.5]]), (2, 0)
+
+    def scan(distance):
+        ranges = np.full(SECTORS, distance)
+        sectors = Sectors(ranges, (np.arange(SECTORS) + 0.5) * math.tau / SECTORS, ranges < 1)
+        status = SimpleNamespace(sender=0, time=0.0, standoff=0.0, position=(0.4, 0.0, 0.0))
+        status.scanner, status.sectors = (2.6, 0.0, 0.0), pack(sectors)
+        group.navigator.router.clutter.hear(status)
+
+    scan(0.15)
+    group.until(Mode.BY_PLAN, goal)
+    scan(1.5)
+    group.until(Mode.ARRIVED, goal)
+    assert group.navigator.problem is None
+    assert math.dist(group.places[0][:2], (2.4, 0)) < 0.1
