@@ -65,12 +65,18 @@ def update(kalman: Kalman, ties: Sequence[Tie]) -> list[Tie]:
         # Two robots may take the same chair's leg for a third. That one must see them in turn.
         observers = {tie.observer for tie in trial.kept}
         agreed = all(member in observers or not member.robot.sightings for member in suspects)
+        # Nor is one lost if that makes a sighting false which was none before.
+        agreed &= _pairs(trial.refuted) <= _pairs(best.refuted)
         if agreed and len(trial.kept) >= len(best.kept) + 2:
             best = trial
             break
     if best.kept:
         kalman.accept(best.step, best.covariance)
     return best.kept
+
+
+def _pairs(ties: Sequence[Tie]) -> set[tuple[Member, Member]]:
+    return {(tie.observer, tie.target) for tie in ties}
 
 
 def _suspects(refuted: Sequence[Tie]) -> list[list[Member]]:
@@ -121,7 +127,7 @@ def _witnessed(ties: list[Tie], checked: Sequence[bool]) -> list[Tie]:
     """Return the `ties` that need no witness, and those that have one."""
     if all(tie.steady for tie in ties):
         return ties
-    pairs = {(tie.observer, tie.target) for tie in ties}
+    pairs = _pairs(ties)
     sure = {observer for observer, target in pairs if (target, observer) in pairs}
     sure |= {end for tie in ties if tie.steady for end in (tie.observer, tie.target)}
     return [
