@@ -95,7 +95,9 @@ def _turret(body: Element, robot: Robot, foot: float, top: float) -> None:
 def _lidar(body: Element, scan: ScanLink, height: float, name: str) -> None:
     """Add a lidar of 360 rays, just high enough over the body's middle to see none of it."""
     x, y, yaw = scan.pose
-    rays = {"samples": 360, "min_angle": -math.pi, "max_angle": math.pi - math.tau / 360}
+    # Gazebo renders a scan on a cube, and a ray along an edge, as at 45°, gets false echoes.
+    last = math.pi - math.pi / 360
+    rays = {"samples": 360, "min_angle": -last, "max_angle": last}
     sensor = {
         "pose": at(x, y, height, yaw),
         "topic": name,
