@@ -17,7 +17,7 @@ from leader_selection.sim.distributed import Simulation
 from leader_selection.vehicle.sensing import SightingError
 from leader_selection.view.replay import Replay
 from testbed.swarms import run_until
-from testbed.trials.sightings import LAP, among_legs, by_eye, doors, drive, group
+from testbed.trials.sightings import LAP, among_legs, by_eye, doors, drive, group, laps
 
 pytestmark = pytest.mark.filterwarnings("ignore::leader_selection.InputWarning")
 
@@ -241,3 +241,7 @@ def test_a_run_records_who_sees_whom_and_the_page_replays_it(tmp_path):
     assert set(replay.snapshot.sightings) == {(i, j) for i in range(3) for j in range(3) if i != j}
     anchor, *others = replay.snapshot.uncertainties
     assert anchor == 0.0 < min(others)
+
+
+def test_a_leg_that_three_robots_of_a_line_take_for_a_fourth_moves_nobody():
+    assert drive(laps(46, duration=1)).errors.max() < 0.03
