@@ -35,6 +35,7 @@
   <exec_depend>python3-networkx</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
+  <exec_depend>python3-pyproj</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
@@ -46,6 +47,10 @@
 
   <!-- Only for exporting bags. On request, as Ubuntu 24.04 refuses rosdep's system-wide pip. -->
   <exec_depend condition="$LEADER_SELECTION_ROSBAGS == 1">python3-rosbags-pip</exec_depend>
+
+  <!-- Only for PX4 over MAVLink. On request, likewise. -->
+  <exec_depend condition="$LEADER_SELECTION_PX4 == 1">python3-pymavlink-pip</exec_depend>
+  <exec_depend condition="$LEADER_SELECTION_PX4 == 1">python3-serial</exec_depend>
 
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-psutil</test_depend>

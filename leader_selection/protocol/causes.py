@@ -184,6 +184,10 @@ class Code(str, Enum):
         "outside_bounds",
         "the safety filter has no solution: it is outside safety.bounds; move the robot clear",
     )
+    OUTSIDE_FENCE = (
+        "outside_fence",
+        "the safety filter has no solution: it is outside the fence; move the robot clear",
+    )
     IN_OBSTACLE = (
         "in_obstacle",
         (

@@ -24,6 +24,8 @@ MAY_DIFFER = frozenset(
         "mission",
         # How an agent reaches its own driver.
         "robots.platform",
+        "robots.connection",
+        "robots.system_id",
         "robots.command",
         "robots.pose.topic",
         "robots.pose.type",

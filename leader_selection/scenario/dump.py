@@ -2,21 +2,18 @@
 
 import json
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import yaml
 
-from leader_selection.scenario.model import OFFSET_UNITS, Edges, Fault, Law, Scenario, namespace
+from leader_selection.scenario.dump_robots import write_robots
+from leader_selection.scenario.model import OFFSET_UNITS, Edges, Fault, Law, Scenario
 from leader_selection.scenario.reading.keys import VERSION
-from leader_selection.scenario.reading.limits import TEXT_LENGTH
 from leader_selection.scenario.sections.mission import write_mission, write_shape
-from leader_selection.scenario.sections.sightings import write_sensing
 from leader_selection.theory.graphs import FIXED_TYPES, named_graph
 from leader_selection.theory.vectors import Vector
-from leader_selection.vehicle.robot import ScanLink
 from leader_selection.world.model import Box, Circle, World
 
 _HEADER = "# Every default and random draw is filled in, so this file repeats its run.\n"
@@ -70,7 +67,7 @@ def dump_scenario(scenario: Scenario) -> str:
         "propagation": scenario.propagation,
         "network": asdict(scenario.network),
         "faults": [_fault(fault) for fault in scenario.faults],
-        "robots": _robots(scenario),
+        "robots": write_robots(scenario),
         "safety": {
             **{
                 key: value
@@ -174,66 +171,3 @@ def _obstacle(shape: Circle | Box) -> dict[str, Any]:
         return {"box": [shape.x, shape.y], "known": shape.known}
     walk = {"velocity": shape.velocity, "at": shape.at, "until": shape.until} if shape.moves else {}
     return {"circle": shape.centre, "radius": shape.radius, "known": shape.known, **walk}
-
-
-def _robots(scenario: Scenario) -> dict[str, Any]:
-    """Give the fleet the most common value of each key, and single robots what differs."""
-    spaces = [namespace(name) for name in scenario.names]
-    robots = [asdict(robot) for robot in scenario.robots]
-    has_traits = any(robot.traits for robot in scenario.robots)
-    kinds = {robot.actual for robot in scenario.robots}
-    drains = any(kind.endurance or kind.charge != 1.0 for kind in kinds)
-    for robot, given in zip(robots, scenario.robots, strict=True):
-        robot["actual"]["drift"] = robot["actual"]["drift"][: scenario.dimension]
-        robot["scan"] = given.scan and _scan(given.scan)
-        write_sensing(robot, given, kinds)
-        if not drains:
-            del robot["actual"]["charge"], robot["actual"]["endurance"]
-        if not has_traits:
-            del robot["traits"]
-    unlike = {}  # Sections that only some robots have, or with other keys, go with each robot.
-    for key in ("scan", "sightings", "outline", "battery"):
-        forms = {tuple(robot[key] or ()) for robot in robots}
-        if len(forms) > 1 or (forms == {()} and key != "scan"):
-            unlike[key] = [robot.pop(key) for robot in robots]
-    fleet, own = _split(robots, spaces)
-    for key, sections in unlike.items():
-        for keys, section in zip(own, sections, strict=True):
-            keys.update({key: section} if section else {})
-    each = {name: keys for name, keys in zip(scenario.names, own, strict=True) if keys}
-    return {**fleet, "each": each} if each else fleet
-
-
-def _scan(link: ScanLink) -> dict[str, Any]:
-    """Leave null what TF may still give. Written out, it would beat TF."""
-    keys = asdict(link) | dict.fromkeys(link.from_tf) | {"default_pose": link.pose}
-    del keys["from_tf"]
-    return keys
-
-
-def _split(
-    robots: list[dict[str, Any]], spaces: list[str]
-) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    fleet: dict[str, Any] = {}
-    own: list[dict[str, Any]] = [{} for _ in robots]
-    for key in robots[0]:
-        values = [robot[key] for robot in robots]
-        if isinstance(values[0], dict):
-            fleet[key], inner = _split(values, spaces)
-            differing = [(i, keys) for i, keys in enumerate(inner) if keys]
-        else:
-            spellings: list[tuple[Any, ...]] = [(value,) for value in values]
-            if key == "topic" or key.endswith("frame_id"):
-                pairs = zip(values, spaces, strict=True)
-                spellings = [_spellings(value, space) for value, space in pairs]
-            fleet[key] = Counter(x for ways in spellings for x in ways).most_common(1)[0][0]
-            differing = [(i, x) for i, x in enumerate(values) if fleet[key] not in spellings[i]]
-        for i, value in differing:
-            own[i][key] = value
-    return fleet, own
-
-
-def _spellings(text: str, space: str) -> tuple[str, ...]:
-    """Return `text` as it is and, where that differs, with {name} for the agent's namespace."""
-    template = text.replace(space, "{name}")
-    return (text, template) if template != text and len(template) <= TEXT_LENGTH else (text,)

@@ -17,7 +17,9 @@ class CommandLink:
 
     topic: str = "cmd_vel"
     """Relative to the agent's namespace, unless it starts with a slash."""
-    type: Literal["Twist", "TwistStamped", "VelocityWorld", "FullState"] = "Twist"
+    type: Literal[
+        "Twist", "TwistStamped", "VelocityWorld", "FullState", "MAVLink", "TrajectorySetpoint"
+    ] = "Twist"
     frame: Literal["body", "world"] = "world"
     frame_id: str = ""
     """For the header of a stamped command."""
@@ -29,7 +31,12 @@ class PoseLink:
 
     topic: str = "odom"
     type: Literal[
-        "Odometry", "PoseStamped", "PoseWithCovarianceStamped", "TF", "NamedPoseArray"
+        "Odometry",
+        "PoseStamped",
+        "PoseWithCovarianceStamped",
+        "TF",
+        "NamedPoseArray",
+        "GlobalPosition",
     ] = "Odometry"
     origin: Literal["world", "start"] = "world"
     """`start`: the pose is zero wherever the robot starts, and is placed by `Start`."""
@@ -162,6 +169,10 @@ class Robot:
     sightings: SightingsLink | None = None
     outline: Outline | None = None
     """None is its whole circle."""
+    connection: str | None = None
+    """Where an autopilot's MAVLink is, as pymavlink names it."""
+    system_id: int | None = None
+    """That autopilot's. None is whichever answers."""
 
     def sights_by(self, source: str) -> bool:
         """Return whether its sightings come from that source."""

@@ -40,6 +40,8 @@ TRIED = {
     "formation.law": ["paper", *LAWS],
     "formation.settings": [{}, {"gain": 2}, {"gain": 3}],
     "robots.model": ["point", "holonomic", "differential", "examples.mecanum:Mecanum"],
+    "robots.connection": [None, "udpin:127.0.0.1:14540"],
+    "robots.system_id": [None, 2],
     "robots.platform": [None, "examples.rover:Rover"],
     "safety.barriers": [[], ["examples.arena:Arena"]],
     "agents": [4, 5, list("abcd")],

@@ -28,6 +28,19 @@ DRONE_PRESET = "crazyswarm2"
 VELOCITY_WORLD = {"command.topic": "cmd_velocity_world", "command.type": "VelocityWorld"}
 """What `crazyswarm2` implies for a file that names a command other than the full state."""
 
+_PX4 = {
+    "model": "holonomic",
+    "radius": 0.5,
+    "max_speed": 5.0,
+    "max_acceleration": 2.0,
+    "response.delay": 0.28,
+    "response.lag": 0.65,
+    "downwash": 3.0,
+    "command.frame": "world",
+    "pose.type": "GlobalPosition",
+    "pose.origin": "world",
+}
+
 PRESETS: dict[str, dict[str, Any]] = {
     "turtlebot3": {
         **_WHEELED,
@@ -93,6 +106,12 @@ PRESETS: dict[str, dict[str, Any]] = {
         "pose.topic": "pose",
         "pose.type": "PoseStamped",
         "pose.origin": "world",
+    },
+    "px4": {**_PX4, "command.type": "MAVLink"},
+    "px4-dds": {
+        **_PX4,
+        "command.type": "TrajectorySetpoint",
+        "command.topic": "fmu/in/trajectory_setpoint",
     },
     MOCAP: {
         "pose.topic": "/vrpn_mocap/{name}/pose",
