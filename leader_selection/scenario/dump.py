@@ -55,6 +55,8 @@ def dump_scenario(scenario: Scenario) -> str:
     route = "waypoints" if reference.waypoints else "velocities"
     mission, slots = scenario.mission, {"offsets": vectors(scenario.offsets)}
     flags = {key: True for key in ("face_goal", "trail", "close_gaps") if getattr(scenario, key)}
+    world = {"origin": asdict(scenario.origin)} if scenario.origin else {}
+    world |= _world(scenario.world) if scenario.world else {}
     keys = {
         "version": VERSION,
         "agents": scenario.size if numbered else list(scenario.names),
@@ -100,7 +102,7 @@ def dump_scenario(scenario: Scenario) -> str:
             **({} if mission else {route: vectors(reference.waypoints or reference.velocities)}),
         },
         **({"mission": write_mission(mission, scenario.dimension)} if mission else {}),
-        **({"world": _world(scenario.world)} if scenario.world else {}),
+        **({"world": world} if world else {}),
     }
     return _HEADER + yaml.dump(
         keys, Dumper=_Dumper, sort_keys=False, default_flow_style=None, width=100

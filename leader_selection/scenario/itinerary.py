@@ -96,6 +96,10 @@ def stages(scenario: Scenario, mission: model.Mission, now: Situation) -> list[l
                 if number + 1 < len(mission.steps):
                     raise StepError(number, "never ends, and steps come after it; give it `for`")
                 return laps
+            if isinstance(step, model.Home) and number + 1 < len(mission.steps):
+                raise StepError(number, "lands the drones, and steps come after it; put it last")
+            if isinstance(step, model.Home) and mission.repeat != 1:
+                raise StepError(number, "lands the drones, so no lap can follow; remove `repeat`")
     return laps
 
 
@@ -122,6 +126,10 @@ def _after(scenario: Scenario, now: Situation, step: model.Step) -> Situation:
             return _among(scenario, now, {*now.members} - {agent})
         case model.Join(agent):
             return _among(scenario, now, {*now.members, agent})
+        case model.Home():
+            if scenario.dimension != 3:
+                raise InputError("home lands drones, but the dimension is 2; use go")
+            return now._replace(place=at_the_start(scenario).place)
     return now
 
 

@@ -57,7 +57,7 @@ from leader_selection.scenario.sections.timing import (
     read_timeout,
     with_default_dwell,
 )
-from leader_selection.scenario.sections.world import read_world
+from leader_selection.scenario.sections.world import read_origin, read_world
 from leader_selection.theory.vectors import ZERO
 from leader_selection.vehicle.robot import Robot
 
@@ -162,6 +162,7 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
         faults=tuple(read_fault(item, agents) for item in root["faults"]),
         safety=safety,
         world=world,
+        origin=read_origin(root["world"]),
         turn=root["formation"]["turn"].get(False),
         face_goal=root["formation"]["face_goal"].get(False),
         assign=root["formation"]["assign"].get("listed"),

@@ -85,7 +85,14 @@ class Join:
     agent: int
 
 
-Step = Go | Wait | Reform | TimedPath | Follow | Leave | Join
+@dataclass(frozen=True)
+class Home:
+    """Send each drone to where it took off, and down. No step comes after it."""
+
+    kind: ClassVar[str] = "home"
+
+
+Step = Go | Wait | Reform | TimedPath | Follow | Leave | Join | Home
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from leader_selection.scenario.mission import Go, Join, Leave, Mission, NamedSha
 from leader_selection.theory.graphs import Graph, edges_within
 from leader_selection.theory.vectors import Vector, mean
 from leader_selection.vehicle.robot import Robot
+from leader_selection.world.geodesy import Origin
 from leader_selection.world.model import World
 
 Edges = tuple[tuple[int, int], ...]
@@ -265,6 +266,8 @@ class Scenario:
     shape: NamedShape = field(default_factory=NamedShape)
     """Under `close_gaps`, what `offsets` are drawn from."""
     mission: Mission | None = None
+    origin: Origin | None = None
+    """Where on Earth the fixed frame is: the key `world.origin`."""
     doubts: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """Warnings about how it was written, such as a decimal comma. They decide nothing."""
     default_dwell: bool = field(default=False, compare=False, repr=False)

@@ -56,6 +56,8 @@ def describe_step(step: model.Step, scenario: Scenario) -> str:
             return f"{scenario.names[agent]} leaves" + (
                 f", and parks at {at(park)}" if park else ""
             )
+        case model.Home():
+            return "go home and land"
     return f"{scenario.names[step.agent]} joins"
 
 
@@ -154,6 +156,8 @@ def _leg(scenario: Scenario, stage: Stage, parked: dict[int, Vector]) -> Leg:
             parked[agent] = step.park or here or parked[agent]
         case model.Join(agent) if agent not in before.members:
             seconds += travel(parked[agent], place, f"from {scenario.names[agent]}, the group")
+        case model.Home():
+            seconds += travel(place, after.place, "home")
     return Leg(describe_step(step, scenario), seconds, warnings)
 
 

@@ -12,6 +12,8 @@ from leader_selection.scenario.reading.kinds import (
     AGENT,
     CHANCE,
     LATENESS,
+    LATITUDE,
+    LONGITUDE,
     NAME,
     OWN,
     POSITIVE,
@@ -183,7 +185,16 @@ _OBSTACLE: Keys = {
     "at": (_NOT_NEGATIVE, "When the circle starts to move, in s."),
     "until": (OrNull(_NOT_NEGATIVE), "When it stops, in s."),
 }
+_ORIGIN: Keys = {
+    "latitude": LATITUDE,
+    "longitude": LONGITUDE,
+    "altitude": (Number(-1e3, 1e4), "Of the ground, in m above the sea, as the autopilot has it."),
+}
 _WORLD: Keys = {
+    "origin": (
+        Section(_ORIGIN, tuple(_ORIGIN)),
+        "Where on Earth the frame's zero is. x is east of it, y north and z up.",
+    ),
     "map": (
         OrNull(ScalarOr(PATH, Section(_PACKED_MAP, tuple(_PACKED_MAP)))),
         "A Nav2 map's YAML file, from the scenario's folder. A dump holds the map itself.",
@@ -221,7 +232,7 @@ SCENARIO = Section(
         ),
         "robots": (Section(ROBOTS), "Kinematics, limits and drivers."),
         "safety": (Section(_SAFETY), "The filters that each agent applies to its command."),
-        "world": (Section(_WORLD), "Walls and obstacles."),
+        "world": (Section(_WORLD), "Walls and obstacles, and the place on Earth."),
     },
     required=("agents",),
 )

@@ -69,6 +69,7 @@ def mission_keys(agent: Kind) -> Section:
         "leave": (agent, "Take this robot out of the group."),
         "park": (_PLACE, "With leave: where it goes, in m. By default it stands where it is."),
         "join": (agent, "Take this robot into the group."),
+        "home": (Flag(), "Send each drone to where it took off, and down. It is the last step."),
     }
     steps = ListOf(Section(step), 1, limits.STEPS, "[{go: [4, 0]}, {wait: 5}]")
     return Section(

@@ -29,6 +29,7 @@ _EXTRAS = {
     "follow": ("offset", "for"),
     "leave": ("park",),
     "join": (),
+    "home": (),
 }
 """Each kind of step, and the keys that may stand beside it."""
 
@@ -148,6 +149,10 @@ def _step(item: Entry, scenario: Scenario, tables: _Tables) -> model.Step:
         case "leave":
             park = _place(item["park"], dimension) if item["park"].given else None
             return model.Leave(Agents.named(scenario.names).index(entry), park)
+        case "home":
+            if not entry.value:
+                entry.fail("is false, which is no step; write true, or remove it")
+            return model.Home()
     return model.Join(Agents.named(scenario.names).index(entry))
 
 
@@ -232,6 +237,8 @@ def write_mission(mission: model.Mission, dimension: int) -> dict[str, Any]:
                 return {"follow": target, "offset": offset[:dimension], "for": seconds}
             case model.Leave(agent, park):
                 return {"leave": agent, "park": park and park[:dimension]}
+            case model.Home():
+                return {"home": True}
         return {"join": step.agent}
 
     steps = [{k: x for k, x in keys(step).items() if x is not None} for step in mission.steps]

@@ -6,6 +6,7 @@ from pathlib import Path
 from leader_selection.errors import InputError
 from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.reading.map_file import read_map
+from leader_selection.world.geodesy import Origin
 from leader_selection.world.grid import Grid, Point, unpack
 from leader_selection.world.model import Box, Circle, World
 
@@ -13,6 +14,11 @@ from leader_selection.world.model import Box, Circle, World
 def read_world(section: Entry) -> World:
     """Return the world, with the map's cells read in."""
     return World(_map(section["map"]), tuple(_obstacle(item) for item in section["obstacles"]))
+
+
+def read_origin(section: Entry) -> Origin | None:
+    """Return where on Earth the world is, if it says so."""
+    return Origin(**section["origin"].scalars()) if section["origin"].given else None
 
 
 def _map(entry: Entry) -> Grid | None:
