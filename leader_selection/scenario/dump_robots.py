@@ -16,6 +16,7 @@ def write_robots(scenario: Scenario) -> dict[str, Any]:
     robots = [asdict(robot) for robot in scenario.robots]
     has_traits = any(robot.traits for robot in scenario.robots)
     linked = any(robot.connection or robot.system_id for robot in scenario.robots)
+    wanders = any(robot.pose_wander for robot in scenario.robots)
     kinds = {robot.actual for robot in scenario.robots}
     drains = any(kind.endurance or kind.charge != 1.0 for kind in kinds)
     for robot, given in zip(robots, scenario.robots, strict=True):
@@ -26,6 +27,8 @@ def write_robots(scenario: Scenario) -> dict[str, Any]:
             del robot["actual"]["charge"], robot["actual"]["endurance"]
         if not linked:
             del robot["connection"], robot["system_id"]
+        if not wanders:
+            del robot["pose_wander"]
         if not has_traits:
             del robot["traits"]
     unlike = {}  # Sections that only some robots have, or with other keys, go with each robot.

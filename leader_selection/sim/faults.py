@@ -80,7 +80,7 @@ def distort(fault: Fault, pose: Pose, first: Pose, *, steers: bool) -> Pose:
 
     On wheels, `turned_pose` is a marker that is mounted askew. Otherwise the axes are turned.
     """
-    stamp, position, heading = pose
+    stamp, position, heading = pose.stamp, pose.position, pose.heading
     match fault.kind:
         case "frozen_pose":
             _, position, heading = first
@@ -96,7 +96,7 @@ def distort(fault: Fault, pose: Pose, first: Pose, *, steers: bool) -> Pose:
         case _:
             shift = fault.offset if fault.kind == "jump_pose" else math.nan
             position = add(position, (shift, 0.0, 0.0))
-    return Pose(stamp, position, heading)
+    return pose._replace(stamp=stamp, position=position, heading=heading)
 
 
 def _nearest(agent: int, bodies: Sequence[Body]) -> int:

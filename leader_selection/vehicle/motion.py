@@ -12,6 +12,11 @@ class Pose(NamedTuple):
     """When it was taken, in s, on the clock that ticks the agent."""
     position: Vector
     heading: float = 0.0
+    uncertainty: float = 0.0
+    """The standard deviation on a level axis that the vehicle itself reports, in m."""
+    resets: int = 0
+    """A counter. If it differs from the last pose's, the vehicle's estimator has reset, and the
+    step between the two poses is not motion."""
 
 
 class Command(NamedTuple):

@@ -96,6 +96,16 @@ class Response:
 
 
 @dataclass(frozen=True)
+class Wander:
+    """The slow error of a simulated receiver: a Gauss-Markov process on each axis."""
+
+    size: float = 0.0
+    """Its standard deviation, in m."""
+    time: float = 60.0
+    """The time in which it forgets all but 1/e of itself, in s."""
+
+
+@dataclass(frozen=True)
 class Actual:
     """What a simulated or built-in robot does. None is as its agent is told."""
 
@@ -114,6 +124,7 @@ class Actual:
     """The share of a full charge that its battery has at first."""
     endurance: float | None = None
     """Seconds that a full charge lasts in the group, and takes out of it."""
+    wander: Wander = Wander()
 
     @property
     def drifts(self) -> bool:
@@ -173,6 +184,8 @@ class Robot:
     """Where an autopilot's MAVLink is, as pymavlink names it."""
     system_id: int | None = None
     """That autopilot's. None is whichever answers."""
+    pose_wander: float = 0.0
+    """The standard deviation on each axis of a slow error in its pose, as a GPS receiver's."""
 
     def sights_by(self, source: str) -> bool:
         """Return whether its sightings come from that source."""

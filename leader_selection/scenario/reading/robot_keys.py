@@ -108,6 +108,10 @@ _SIGHTING_ERROR: Keys = {
     "loss": (CHANCE, "The chance that a scan or a detector misses a robot."),
     "delay": (_SLOWNESS, "The age of a detection as it comes, in s."),
 }
+_WANDER: Keys = {
+    "size": (Number(0, 100), "Its standard deviation on each axis, in m."),
+    "time": (Number(1, 1e5), "Its correlation time, in s."),
+}
 _START_ERROR = ListOf(Number(-10, 10), 3, 3, "[0.1, 0, 0.17]", last=Angle(-3.2, 3.2))
 _ACTUAL: Keys = {
     **{key: (OrNull(kind), text) for key, (kind, text) in _RESPONSE.items()},
@@ -119,6 +123,7 @@ _ACTUAL: Keys = {
     "odometry": (Section(_ODOMETRY), "The steady errors by which its pose drifts."),
     "sightings": (Section(_SIGHTING_ERROR), "The errors in its view of the other robots."),
     "start_error": (_START_ERROR, "The x, y and yaw by which it is put down off its start."),
+    "wander": (Section(_WANDER), "The slow error of its pose, as a GPS receiver has it."),
 }
 _BATTERY: Keys = {
     "topic": (
@@ -164,6 +169,7 @@ _ROBOT: Keys = {
     "pose_timeout": (POSITIVE, "A pose that is older stops the robot, in s."),
     "max_jump": (POSITIVE, "A pose that jumps further stops the robot, in m."),
     "pose_noise": (Number(0, 1e3), "The standard deviation of a pose on each axis, in m."),
+    "pose_wander": (Number(0, 100), "The standard deviation of a pose's slow error, in m."),
     "pose_delay": (LATENESS, "The age of each pose, also if it is freshly stamped, in s."),
     "battery": (OrNull(Section(_BATTERY)), "Watch its battery, and swap it out when that is low."),
     "command": (Section(_COMMAND), "How velocity commands reach the driver."),

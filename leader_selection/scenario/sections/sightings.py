@@ -5,7 +5,7 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from leader_selection.scenario.reading.located_value import Entry
-from leader_selection.vehicle.robot import Actual, Robot
+from leader_selection.vehicle.robot import Actual, Robot, Wander
 from leader_selection.vehicle.sensing import (
     SIGHTING_NOISE,
     OdometryError,
@@ -14,7 +14,7 @@ from leader_selection.vehicle.sensing import (
     SightingsLink,
 )
 
-NESTED = ("sightings", "outline", "actual.odometry", "actual.sightings")
+NESTED = ("sightings", "outline", "actual.odometry", "actual.sightings", "actual.wander")
 """The sections in which a single robot's keys add to the fleet's."""
 
 
@@ -38,6 +38,7 @@ def read_sensing(values: dict[str, Any]) -> None:
         values["outline"] = Outline(radius, (x, y))
     values["actual.odometry"] = OdometryError(**keys(OdometryError, "actual.odometry."))
     values["actual.sightings"] = SightingError(**keys(SightingError, "actual.sightings."))
+    values["actual.wander"] = Wander(**keys(Wander, "actual.wander."))
     values["actual.start_error"] = _numbers(values.get("actual.start_error", Actual.start_error))
 
 
@@ -73,6 +74,6 @@ def write_sensing(keys: dict[str, Any], robot: Robot, fleet: Collection[Actual])
         del keys["sightings"]["source"]
         if link.source == "scan":
             del keys["sightings"]["topic"]
-    for name in ("odometry", "sightings", "start_error"):
+    for name in ("odometry", "sightings", "start_error", "wander"):
         if all(getattr(other, name) == getattr(Actual, name) for other in fleet):
             del keys["actual"][name]
