@@ -83,7 +83,7 @@ def distort(fault: Fault, pose: Pose, first: Pose, *, steers: bool) -> Pose:
     stamp, position, heading = pose.stamp, pose.position, pose.heading
     match fault.kind:
         case "frozen_pose":
-            _, position, heading = first
+            position, heading = first.position, first.heading
         case "zero_pose":
             position, heading = ZERO, 0.0
         case "mirrored_pose":

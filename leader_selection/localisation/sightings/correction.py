@@ -40,7 +40,7 @@ class Correction(NamedTuple):
 
     def pose(self, pose: Pose) -> Pose:
         """Return where it takes a pose."""
-        stamp, (x, y, z), heading = pose
+        stamp, (x, y, z), heading = pose.stamp, pose.position, pose.heading
         place = self.shift + self.rotor * complex(x, y)
         return Pose(stamp, (place.real, place.imag, z), heading + cmath.phase(self.rotor))
 

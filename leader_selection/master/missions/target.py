@@ -47,7 +47,7 @@ class Target:
 
     def see(self, pose: Pose) -> None:
         """Take a pose. One that is not finite, or no newer than the last, is none."""
-        time, place, heading = pose
+        time, place, heading = pose.stamp, pose.position, pose.heading
         poses = self._poses
         if not abs(time + sum(place) + heading) < 1e12 or (poses and time <= poses[-1][0]):
             return
