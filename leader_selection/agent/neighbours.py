@@ -1,13 +1,13 @@
 """Who an agent's neighbours are, what each said last, and who has fallen silent."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from leader_selection.protocol.messages import State
 
 
-def weighted_degree(states: Iterable[State], weights: Mapping[int, float]) -> float:
-    """Return the sum of the weights of the edges to those who sent `states`."""
-    return sum(weights[state.sender] for state in states)
+def weighted_degree(states: list[State], weights: Mapping[int, float] | None) -> float:
+    """Return the sum of the weights of the edges to those who sent `states`. None is 1 for each."""
+    return sum(weights[state.sender] for state in states) if weights else float(len(states))
 
 
 class Neighbours:
@@ -58,7 +58,7 @@ class Neighbours:
 
     def missing(self) -> list[int]:
         """Return the neighbours that are not heard."""
-        return sorted(self.expected - self.states.keys())
+        return sorted(self.expected.difference(self.states))
 
     def lost(self) -> list[int]:
         """Return the neighbours that have been silent for longer than the timeout."""

@@ -162,6 +162,15 @@ class State(NamedTuple):
     """Under `on-change`, 1 + the index of a neighbour that is asked to send; else 0."""
 
 
+class BoundedState(State):
+    """A state whose arrays have their sizes, and whose floats all lie below `screening.LARGEST`.
+
+    The reader of the wire finds that out in one sweep, far cheaper than field by field.
+    """
+
+    __slots__ = ()
+
+
 class Announcement(NamedTuple):
     """The leader to the master."""
 

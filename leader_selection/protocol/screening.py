@@ -15,6 +15,7 @@ from leader_selection.protocol.messages import (
     SIGNALS,
     Announcement,
     Bookmark,
+    BoundedState,
     Claim,
     Dispatch,
     Progress,
@@ -51,15 +52,6 @@ _VECTORS = itemgetter(*map(State._fields.index, _SPATIAL))
 _ESTIMATES = ("means", "integrals", "iterate", "previous_iterate")
 _ARRAYS = itemgetter(*map(State._fields.index, _SPATIAL + _ESTIMATES))
 _Z = itemgetter(2)
-
-
-class BoundedState(State):
-    """A state whose arrays have their sizes, and whose floats all lie below `LARGEST`.
-
-    The reader of the wire finds that out in one sweep, far cheaper than field by field.
-    """
-
-    __slots__ = ()
 
 
 class Drops:

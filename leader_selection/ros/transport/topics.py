@@ -6,8 +6,8 @@ A port puts its node's `root` before the names here.
 from functools import cache
 from typing import Any, Generic
 
-from leader_selection.protocol.messages import State
-from leader_selection.protocol.screening import BoundedState, Drops
+from leader_selection.protocol.messages import BoundedState, State
+from leader_selection.protocol.screening import Drops
 from leader_selection.ros.transport.codec import M, Packer, ros_type
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 

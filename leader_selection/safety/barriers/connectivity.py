@@ -30,7 +30,8 @@ _GATHERED = 0.8
 class Connectivity(Barrier):
     """Call `update` on each tick, and `planes` and then `free_path` if the robot is to move."""
 
-    among_robots = overrules = True
+    among_robots = True
+    overrules = True
 
     def __init__(self, index: int, fleet: Fleet, tracker: Tracker, limit: float) -> None:
         super().__init__(fleet.robots[index])

@@ -15,7 +15,7 @@ from std_msgs.msg import String
 from leader_selection.protocol import messages
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause
-from leader_selection.protocol.screening import BoundedState, state_fault
+from leader_selection.protocol.screening import state_fault
 from leader_selection.protocol.traffic import SIZES
 from leader_selection.ros.transport.codec import Packer, ros_type
 from leader_selection.ros.transport.loop import Mailbox, best_effort
@@ -132,9 +132,9 @@ def test_packed_lists_of_points_are_what_ros_reads_and_writes(counts):
 def test_no_bad_number_gets_from_the_wire_past_the_screening(bad):
     world = make_world(agents=3)
     run_until(world, 0.05)
-    swarm, packer = world.agents[0].config.swarm, Packer(messages.State, BoundedState)
+    swarm, packer = world.agents[0].config.swarm, Packer(messages.State, messages.BoundedState)
     wire = packer.pack(world.agents[1].state)
-    assert isinstance(packer.unpack(wire), BoundedState)
+    assert isinstance(packer.unpack(wire), messages.BoundedState)
     assert state_fault(packer.unpack(wire), 1, swarm) is None
     number = 72  # Of the 76 slots of eight bytes that come first, this one holds a count.
     for place in (4 + 8 * slot for slot in range(76) if slot != number):
