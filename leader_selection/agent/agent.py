@@ -10,7 +10,7 @@ from leader_selection.agent.estimators.bank import Estimators
 from leader_selection.agent.inbox import Inbox, Knowledge
 from leader_selection.agent.laws import own, paper
 from leader_selection.agent.laws.estimate import ReferenceEstimate
-from leader_selection.agent.laws.formation import Neighbourhood
+from leader_selection.agent.laws.neighbourhood import Neighbourhood
 from leader_selection.agent.leadership.handover import Handover
 from leader_selection.agent.reporter import Reporter
 from leader_selection.agent.sending import Sending
@@ -127,7 +127,7 @@ class Agent:
         leading = known.leadership.holds and not aside
         estimate = self._estimate.update(reference, leading=known.leadership.holds and not held)
         k_p, slot, free = self._gain(), known.slot, going and not (held or stalled)
-        around = Neighbourhood([] if held else usable, self._anchor, slot, k_p, known)
+        around = Neighbourhood([] if held else usable, self._anchor, k_p, known)
         try:
             correction = ZERO if self.failure else self._law(around, clock.step)
             steering = self._steer(correction, around, free=free, leading=leading)
@@ -272,7 +272,7 @@ class Agent:
                 step, self._estimate.value, correction, distance, leading=leading, dead_band=band
             )
             if attendance.joining:  # The master holds the group for it.
-                attendance.approach(distance if len(around) else None, known.clock.uptime)
+                attendance.approach(distance if around.states else None, known.clock.uptime)
                 steering = steering._replace(behind=max(steering.behind, distance))
             check.loose += controller.pulses.loose
         if not free or steering.problem:

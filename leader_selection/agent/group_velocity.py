@@ -42,7 +42,7 @@ class GroupVelocity:
         self._pull = ZERO
         for barrier in barriers:
             target, pull = barrier.confine(anchor, target, self._group)
-            self._pull = self._pull if pull is ZERO else add(self._pull, pull)
+            self._pull = add(self._pull, pull)
         if self._acceleration < math.inf:
             most = RAMP_SHARE * self._acceleration * step
             target = add(self.velocity, clip(subtract(target, self.velocity), most))

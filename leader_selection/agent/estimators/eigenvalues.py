@@ -15,7 +15,7 @@ the result of its last turn.
 """
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 from leader_selection.agent.neighbours import weighted_degree
 from leader_selection.protocol.messages import LANES, State
@@ -33,7 +33,7 @@ _STEADY = 1e-10
 
 
 def _weighted(
-    rows: list[tuple[float, ...]], neighbours: Collection[State], weights: Mapping[int, float]
+    rows: list[tuple[float, ...]], neighbours: list[State], weights: Mapping[int, float]
 ) -> list[tuple[float, ...]]:
     """Return log(w_j·x_j), given each neighbour's log x_j."""
     logs = (math.log(weights[state.sender]) for state in neighbours)
@@ -58,9 +58,7 @@ class PowerIteration:
         self._rest = rest if self._turns == 1 else 0
         self._resting = 0
 
-    def update(
-        self, neighbours: Collection[State], weights: Mapping[int, float] | None = None
-    ) -> None:
+    def update(self, neighbours: list[State], weights: Mapping[int, float] | None = None) -> None:
         """Take the next round, if the neighbours are ready for it. Without `weights`, each is 1."""
         if self._resting:
             self._resting -= 1
@@ -85,13 +83,9 @@ class PowerIteration:
         if self._turns > 1 and self.round % _TURN == 0:
             self.iterate = self._pin(list(_FRESH))
             return
-        degree: float = len(rows)
         if weights:
-            rows, degree = (
-                _weighted(rows, neighbours, weights),
-                weighted_degree(neighbours, weights),
-            )
-        self.iterate = self._pin(self._next_round(rows, degree))
+            rows = _weighted(rows, neighbours, weights)
+        self.iterate = self._pin(self._next_round(rows, weighted_degree(neighbours, weights)))
         if self._rest and self._is_steady(older):
             self._resting = self._rest
 
@@ -132,7 +126,7 @@ class PowerIteration:
             entries[self._lane] = _PINNED
         return tuple(entries)
 
-    def _read(self, neighbours: Collection[State]) -> None:
+    def _read(self, neighbours: list[State]) -> None:
         lane, shrink = self._lane, -math.inf
         for state in neighbours:
             if (change := state.iterate[lane] - state.previous_iterate[lane]) > shrink:

@@ -1,6 +1,6 @@
 """The paper's estimator of the reference velocity, sampled so that it cannot diverge."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 from leader_selection.agent.inbox import Knowledge
 from leader_selection.agent.neighbours import weighted_degree
@@ -8,12 +8,12 @@ from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import State
 from leader_selection.scenario.model import EPSILON
 from leader_selection.theory.sampling import sampled_gain
-from leader_selection.theory.vectors import ZERO, Vector, scale
+from leader_selection.theory.vectors import ZERO, Vector, add, scale
 
 
 def next_estimate(
     estimate: Vector,
-    neighbours: Collection[State],
+    neighbours: list[State],
     k_u: float,
     step: float,
     weights: Mapping[int, float] | None = None,
@@ -21,17 +21,11 @@ def next_estimate(
     """Return a follower's û after `step` seconds of dû/dt = k_u·Σ w_j·(û_j − û)."""
     if not neighbours:
         return estimate
-    x = y = z = 0.0
+    total, degree = ZERO, weighted_degree(neighbours, weights)
     for state in neighbours:
-        u_x, u_y, u_z = scale(state.estimate, weights[state.sender]) if weights else state.estimate
-        x += u_x
-        y += u_y
-        z += u_z
-    degree = weighted_degree(neighbours, weights) if weights else len(neighbours)
+        total = add(total, state.estimate, weights[state.sender] if weights else 1.0)
     share = sampled_gain(k_u, degree, step) * step
-    kept = 1.0 - share * degree
-    u_x, u_y, u_z = estimate
-    return (kept * u_x + share * x, kept * u_y + share * y, kept * u_z + share * z)
+    return add(scale(estimate, 1.0 - share * degree), total, share)
 
 
 class ReferenceEstimate:
@@ -50,7 +44,7 @@ class ReferenceEstimate:
         elif leading or self._informed:
             self.value = reference
         elif not self._hand_over_under_way():
-            neighbours = known.neighbours.states.values()
+            neighbours = list(known.neighbours.states.values())
             self.value = next_estimate(
                 self.value, neighbours, swarm.gains.k_u, known.clock.hold, known.weights
             )

@@ -2,7 +2,7 @@
 
 import math
 
-from leader_selection.agent.laws.formation import Neighbourhood
+from leader_selection.agent.laws.neighbourhood import Neighbourhood
 from leader_selection.parts import checked, vector
 from leader_selection.scenario.model import Law
 from leader_selection.theory.vectors import Vector
@@ -29,5 +29,5 @@ class OwnLaw:
 
     def __call__(self, neighbours: Neighbourhood, step: float) -> Vector:
         """Return the user's γ, within the swarm's space."""
-        x, y, z = self._call(neighbours, step)
+        x, y, z = self._call(neighbours.records(), step)
         return (x, y, 0.0 if self._planar else z)

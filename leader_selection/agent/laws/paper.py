@@ -2,18 +2,15 @@
 
 import math
 
-from leader_selection.agent.laws.formation import Neighbourhood
+from leader_selection.agent.laws.neighbourhood import Neighbourhood
 from leader_selection.theory.sampling import sampled_gain
-from leader_selection.theory.vectors import ZERO, Vector
+from leader_selection.theory.vectors import ZERO, Vector, scale
 
 
 def law(neighbours: Neighbourhood, step: float) -> Vector:
     """Return γ = k_p·Σ weight·(position − slot), in m/s."""
-    x, y, z, degree = neighbours.pull()
-    if not degree:
-        return ZERO
-    gain = sampled_gain(neighbours.k_p, degree, neighbours.hold)
-    return (gain * x, gain * y, gain * z)
+    pull, degree = neighbours.pull()
+    return scale(pull, sampled_gain(neighbours.k_p, degree, neighbours.hold)) if degree else ZERO
 
 
 def distance(correction: Vector, k_p: float, degree: float, step: float) -> float:
