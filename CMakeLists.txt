@@ -35,6 +35,15 @@ install(DIRECTORY ${PROJECT_NAME} DESTINATION "${PYTHON_INSTALL_DIR}"
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME}
   PATTERN "*.pyc" EXCLUDE PATTERN "__pycache__" EXCLUDE)
 
+# With --symlink-install the core stays plain Python, so that an edit takes effect.
+if(NOT AMENT_CMAKE_SYMLINK_INSTALL)
+  add_custom_target(core ALL VERBATIM COMMAND
+    "${Python3_EXECUTABLE}" "${PROJECT_SOURCE_DIR}/scripts/compile_core.py" "${PROJECT_BINARY_DIR}")
+  set(core "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}/_compiled")
+  install(CODE "file(REMOVE_RECURSE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${core}\")")
+  install(DIRECTORY "${PROJECT_BINARY_DIR}/core/" DESTINATION "${core}")
+endif()
+
 # Install an executable that calls main() of `module` with the words `first` before its own.
 function(install_executable name module first)
   configure_file(cmake/executable.py.in executables/${name} @ONLY FILE_PERMISSIONS

@@ -13,8 +13,9 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 unexport PYTHONDONTWRITEBYTECODE
 
 ACTIVATE := . .venv/bin/activate &&
+COMPILED := $(ACTIVATE) LEADER_SELECTION_COMPILED=1
 
-.PHONY: demo gazebo check test setup setup-gazebo
+.PHONY: demo gazebo check test core setup setup-gazebo
 
 demo:
 	@scripts/setup.sh
@@ -35,6 +36,10 @@ check: setup
 test: check
 	$(ACTIVATE) pytest -m "slow and not (ros or gazebo)" -n 2 --dist loadfile
 	$(ACTIVATE) pytest -m "ros or gazebo"
+
+# Into build/core, which a checkout uses only under LEADER_SELECTION_COMPILED=1.
+core: setup
+	$(COMPILED) python scripts/compile_core.py build
 
 setup:
 	@scripts/setup.sh dev

@@ -1,4 +1,4 @@
-"""The pip build: the Python package, its data, and the ROS messages where they can be compiled.
+"""The pip build: the package and its data; the ROS messages and the core, where they compile.
 
 colcon does not read this file; it builds CMakeLists.txt. pip never tells a build which extras
 were asked for, so LEADER_SELECTION_ROS_DISTRO says which ROS the messages are compiled for.
@@ -7,6 +7,7 @@ were asked for, so LEADER_SELECTION_ROS_DISTRO says which ROS the messages are c
 import hashlib
 import os
 import platform
+import runpy
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,7 @@ import tempfile
 import xml.etree.ElementTree as ET
 from importlib import metadata
 from pathlib import Path
+from types import SimpleNamespace
 
 from setuptools import Command, Distribution, setup
 from setuptools.errors import CompileError
@@ -51,8 +53,11 @@ GENERATORS = {
     # A sourced ROS has its generators, but pip hides the system's Python packages from them.
     "sourced": ["empy<4", "lark"],
 }
-NEWEST_PYTHON = (3, 14)  # that PyPI has ROS for
+NEWEST_PYTHON = (3, 14)  # that PyPI has ROS and mypyc for
 INTERFACES = ("action", "msg", "srv")
+
+CORE_SCRIPT = "scripts/compile_core.py"
+core = SimpleNamespace(**runpy.run_path(CORE_SCRIPT))
 
 
 def files_in(*folders: str) -> list[Path]:
@@ -117,12 +122,19 @@ def compiled_messages(distro: str) -> Path:
     return Path("build", "messages", hashlib.sha256(repr(inputs).encode()).hexdigest()[:16])
 
 
-def build_requirements(distro: str | None) -> list[str]:
+def message_requirements(distro: str | None) -> list[str]:
     """Return what pip has to fetch before the messages can be compiled."""
     if distro is None or compiled_messages(distro).is_dir():
         return []
     tools = [tool for tool in ("cmake", "ninja") if not shutil.which(tool)]
     return [*GENERATORS[distro], "catkin-pkg", "numpy", *tools]
+
+
+def core_requirements() -> list[str]:
+    """Return mypyc, but not where pip would have to build it, and might fail the whole install."""
+    has_wheels = platform.machine() in ("x86_64", "aarch64", "arm64")
+    usable = has_wheels and sys.version_info[:2] <= NEWEST_PYTHON and not core.missing_tool()
+    return [f"mypy=={core.MYPY}"] if usable else []
 
 
 def cmake_environment(distro: str) -> dict[str, str]:
@@ -172,7 +184,7 @@ def compile_messages(distro: str, destination: Path) -> None:
 
 
 class InstallData(Command):
-    """Install the shared folders under the prefix, and the messages into site-packages.
+    """Install the shared folders under the prefix, and what is compiled into site-packages.
 
     An editable install runs this step too, so nothing generated lands among the sources.
     """
@@ -184,8 +196,9 @@ class InstallData(Command):
         """Take no options."""
 
     def run(self) -> None:
-        """Copy the files, compiling the messages first unless an earlier build has."""
+        """Copy the files, compiling them first unless an earlier build has."""
         install = vars(self.get_finalized_command("install"))
+        package = Path(install["install_lib"], "leader_selection")
         for folder in ("config", "launch", *INTERFACES):
             share = Path(install["install_data"], "share", "leader_selection")
             for path in files_in(folder):
@@ -195,8 +208,12 @@ class InstallData(Command):
             messages = compiled_messages(ROS)
             if not messages.is_dir():
                 compile_messages(ROS, messages)
-            package = Path(install["install_lib"], "leader_selection")
             shutil.copytree(messages, package, dirs_exist_ok=True)
+        if "editable_wheel" not in self.distribution.commands:
+            if subprocess.call([sys.executable, CORE_SCRIPT, "build"]):
+                raise CompileError("the core did not compile")
+            shutil.rmtree(package / core.compiled.FOLDER, ignore_errors=True)
+            shutil.copytree("build/core", package / core.compiled.FOLDER)
 
 
 class Package(Distribution):
@@ -209,15 +226,15 @@ class Package(Distribution):
     has_data = has_data_files  # what an editable install asks
 
     def has_ext_modules(self) -> bool:
-        """Tag the wheel for this platform if it holds compiled messages."""
-        return ROS is not None
+        """Tag the wheel for this platform if it may hold anything compiled."""
+        return ROS is not None or not core.missing_tool()
 
 
 ROS = choose_ros()
 
 setup(
     version=ET.parse("package.xml").findtext("version"),
-    setup_requires=build_requirements(ROS),
+    setup_requires=[*message_requirements(ROS), *core_requirements()],
     distclass=Package,
     cmdclass={"install_data": InstallData},
 )

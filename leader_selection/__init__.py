@@ -8,12 +8,15 @@ answer Ctrl-C.
 import importlib
 import pkgutil
 
+from leader_selection import compiled
 from leader_selection.errors import InputError, InputWarning, RunError
 
 TYPE_CHECKING = False  # as in `typing`, which is slow to import
 
 # In an editable install, the generated `msg` and `srv` packages lie in another folder of this name.
 __path__ = pkgutil.extend_path(__path__, __name__)
+
+compiled.install()
 
 _HOMES = {
     "Barrier": "safety.barrier",

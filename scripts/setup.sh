@@ -76,7 +76,7 @@ fi
 
 missing=()
 "$python" -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
-if [[ $ros != none ]]; then
+if [[ $ros != none || $tools == dev ]]; then # The tests compile the core.
   headers=$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')
   [[ -f $headers/Python.h ]] || missing+=(python3-dev)
   have cc && have c++ || missing+=(g++)
@@ -91,8 +91,9 @@ fi
 echo "setup: installing into .venv (ROS: $ros), which takes a minute or two"
 extras=view${extras:+,$extras}${tools:+,$tools}
 rm -f .venv/sources
-LEADER_SELECTION_ROS_DISTRO=$ros .venv/bin/python -m pip install --quiet --no-compile \
-  --editable ".[$extras]"
+# An editable install is plain Python anyway, but its build would fetch mypyc.
+LEADER_SELECTION_COMPILED=0 LEADER_SELECTION_ROS_DISTRO=$ros \
+  .venv/bin/python -m pip install --quiet --no-compile --editable ".[$extras]"
 if [[ $ros != none ]]; then
   # Or else the tests that need ROS would be skipped, and pass for a success.
   .venv/bin/python -c 'import rclpy' ||

@@ -25,6 +25,7 @@ from leader_selection.cli import (
     view,
 )
 from leader_selection.cli.options import Parser
+from leader_selection.compiled import describe
 from leader_selection.errors import InputError, InputWarning, OutcomeError, RunError, exit_status
 from leader_selection.resources import version
 
@@ -35,7 +36,8 @@ class _Version(argparse.Action):
     """Looks the version up only when it is asked for, since pip's record is slow to read."""
 
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        print(f"{parser.prog} {version()}")
+        print(f"{parser.prog} {version()}", flush=True)
+        print(describe(), file=sys.stderr)  # Scripts read the standard output as one line.
         parser.exit()
 
 
@@ -44,7 +46,8 @@ def make_parser() -> Parser:
     parser = Parser(
         prog="leader-selection", description="Formation control with online leader selection."
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="print the version, and exit")
+    about = "print the version and whether the core is compiled, and exit"
+    parser.add_argument("--version", action=_Version, nargs=0, help=about)
     commands: Any = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     modules = swarm, gazebo, simulate, compare, check, calibrate, figures, operate, policy, view
     for module in modules:
