@@ -26,7 +26,7 @@ class Guidance:
         robots = swarm.robots
         navigates = swarm.reshapes or swarm.safety.avoid_obstacles or swarm.assign == "nearest"
         kind = Convoy if swarm.trail else Navigator
-        self.navigator = kind(swarm, schedule.speed) if navigates else None
+        self.navigator = kind(swarm, schedule.speed) if navigates or swarm.safety.fence else None
         self.inputs = 0
         """Counts the operator's inputs, and a mission's."""
         self.commands = 0

@@ -11,6 +11,7 @@ import yaml
 from leader_selection.scenario.dump_robots import write_robots
 from leader_selection.scenario.model import OFFSET_UNITS, Edges, Fault, Law, Scenario
 from leader_selection.scenario.reading.keys import VERSION
+from leader_selection.scenario.sections.fence import write_fence
 from leader_selection.scenario.sections.mission import write_mission, write_shape
 from leader_selection.theory.graphs import FIXED_TYPES, named_graph
 from leader_selection.theory.vectors import Vector
@@ -73,10 +74,11 @@ def dump_scenario(scenario: Scenario) -> str:
         "safety": {
             **{
                 key: value
-                for key, value in asdict(safety).items()
-                if value != () and key != "together"
+                for key, value in vars(safety).items()
+                if value != () and key not in ("together", "fence")
             },
             **({"together": True} if safety.together else {}),
+            **({"fence": write_fence(safety.fence)} if safety.fence else {}),
             "bounds": [list(side) for side in safety.bounds] if safety.bounds else None,
         },
         "formation": {

@@ -109,6 +109,9 @@ def _after(scenario: Scenario, now: Situation, step: model.Step) -> Situation:
             rigid = not (scenario.turn or scenario.trail or scenario.world) and step.heading is None
             check_places(scenario, [place], now if rigid else None, "its goal")
             return now._replace(place=place)
+        case model.Through(places):
+            check_places(scenario, places, None if scenario.turn else now, "its waypoint")
+            return now._replace(place=places[-1])
         case model.Reform(shape):
             kept = shape if scenario.close_gaps else model.NamedShape()
             return now._replace(slots=reformed(scenario, now.members, step), shape=kept)
@@ -149,7 +152,7 @@ def check_places(
     what: str,
     agent: int | None = None,
 ) -> None:
-    """Refuse a place that is in a wall, or at which a robot of the `group` is out of bounds.
+    """Refuse a place that is in a wall, or at which a robot of the `group` is fenced out.
 
     Without a group, it is the place of one robot: `agent`, or any.
     """
@@ -173,6 +176,10 @@ def check_places(
         )
     if scenario.dimension == 3 and not level and any(traits(r).takes_off for r in robots):
         refuse(points[:, 2] + slots[:, 2].min() <= radius, "puts a drone on the floor; raise it")
+    if fence := scenario.safety.fence:
+        room = fence.about(slots.tolist()).clearances(points)
+        worst = radius - room[(room < radius).argmax()]
+        refuse(room < radius, f"takes a robot {worst:.3g} m over safety.fence; move it further in")
     if floor := known_floor(scenario):
         walls = floor.clearances(points) <= (0.0 if agent is None else radius)
         refuse(walls, "is in a wall or an obstacle, or off the map's free cells; move it")

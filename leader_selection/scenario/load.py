@@ -22,7 +22,7 @@ from leader_selection.scenario.model import (
 )
 from leader_selection.scenario.overrides import overridden
 from leader_selection.scenario.reading import limits
-from leader_selection.scenario.reading.doubts import gathering
+from leader_selection.scenario.reading.doubts import doubt, gathering
 from leader_selection.scenario.reading.keys import SCENARIO, VERSION
 from leader_selection.scenario.reading.located_value import Entry, Node, refuse
 from leader_selection.scenario.reading.other_files import refuse_other_file
@@ -33,6 +33,7 @@ from leader_selection.scenario.reading.yaml_nodes import parse
 from leader_selection.scenario.sections.agents import Agents
 from leader_selection.scenario.sections.draws import draw_velocities
 from leader_selection.scenario.sections.faults import read_fault
+from leader_selection.scenario.sections.fence import read_fence
 from leader_selection.scenario.sections.fleet_file import add_starts, with_names
 from leader_selection.scenario.sections.graph import read_graph
 from leader_selection.scenario.sections.layout import (
@@ -45,6 +46,8 @@ from leader_selection.scenario.sections.layout import (
 )
 from leader_selection.scenario.sections.mission import check_parks, read_mission
 from leader_selection.scenario.sections.own_parts import placed, read_law
+from leader_selection.scenario.sections.places import mistaken_degrees
+from leader_selection.scenario.sections.plan import stored_plans
 from leader_selection.scenario.sections.robots import check_drifts, read_robots
 from leader_selection.scenario.sections.sightings import check_planar
 from leader_selection.scenario.sections.strategies import find_strategy
@@ -109,9 +112,22 @@ def from_document(document: Node, written_duration: float | None = None) -> Scen
     with gathering() as doubts:
         document, places = with_names(document)
         root = SCENARIO.read(document, "")
-        scenario = _scenario(root, places)
+        scenario = _minding_degrees(root, places)
     options = (*idle_seed(root, scenario), *held_reference(root, scenario, written_duration))
     return replace(scenario, doubts=(*doubts.texts(), *options))
+
+
+def _minding_degrees(root: Entry, places: list[Entry]) -> Scenario:
+    """Doubt metres that look like degrees. They may also be what an error comes from."""
+    mistaken = list(mistaken_degrees(root, read_origin(root["world"])))
+    for entry, problem in mistaken:
+        doubt(entry.node, entry.path, problem)
+    try:
+        return _scenario(root, places)
+    except InputError as error:
+        for entry, problem in mistaken[:1]:
+            raise InputError(f"{error}. Also, {entry.path} {problem}") from error
+        raise
 
 
 def _written_duration(document: Node) -> float | None:
@@ -136,7 +152,8 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
     dimension = read_dimension(root, robots)
     check_drifts(root["robots"], dimension)
     check_planar(root["robots"], robots, dimension)
-    safety = read_safety(root, dimension)
+    origin, plans = read_origin(root["world"]), stored_plans()
+    safety = read_safety(root, dimension, read_fence(root, origin, plans))
     add_starts(root, places, dimension, safety)
     offsets = read_formation(root, agents, dimension, robots, safety)
     formation, mission = root["formation"], root["mission"]
@@ -162,7 +179,7 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
         faults=tuple(read_fault(item, agents) for item in root["faults"]),
         safety=safety,
         world=world,
-        origin=read_origin(root["world"]),
+        origin=origin,
         turn=root["formation"]["turn"].get(False),
         face_goal=root["formation"]["face_goal"].get(False),
         assign=root["formation"]["assign"].get("listed"),
@@ -177,7 +194,7 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
     check_parks(root["robots"], scenario)
     if mission.given:
         scenario = replace(
-            scenario, mission=read_mission(mission, scenario, at_the_start(scenario))
+            scenario, mission=read_mission(mission, scenario, at_the_start(scenario), plans)
         )
     return replace(scenario, gains=_gains(root["gains"], scenario))  # last: it may take seconds
 
@@ -221,7 +238,7 @@ def _reference(
         period=period,
         velocities=velocities,
         timeout=read_timeout(section["timeout"], lapse, tick, latency),
-        waypoints=read_vectors(section["waypoints"], dimension),
+        waypoints=read_vectors(section["waypoints"], dimension, read_origin(root["world"])),
         speed=section["speed"].get(round(min([0.5, *speeds]), 6)),
         tolerance=section["tolerance"].get(0.05),
     )

@@ -30,6 +30,15 @@ class Go:
 
 
 @dataclass(frozen=True)
+class Through:
+    """Take the centre past each of the places without stopping, and stand at the last."""
+
+    kind: ClassVar[str] = "through"
+    places: tuple[Vector, ...]
+    speed: float | None = None
+
+
+@dataclass(frozen=True)
 class Wait:
     """Stand."""
 
@@ -92,7 +101,7 @@ class Home:
     kind: ClassVar[str] = "home"
 
 
-Step = Go | Wait | Reform | TimedPath | Follow | Leave | Join | Home
+Step = Go | Through | Wait | Reform | TimedPath | Follow | Leave | Join | Home
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from leader_selection.scenario.mission import Go, Join, Leave, Mission, NamedSha
 from leader_selection.theory.graphs import Graph, edges_within
 from leader_selection.theory.vectors import Vector, mean
 from leader_selection.vehicle.robot import Robot
+from leader_selection.world.fence import Fence
 from leader_selection.world.geodesy import Origin
 from leader_selection.world.model import World
 
@@ -223,6 +224,8 @@ class Safety:
     """A user's own, as `module:name`."""
     together: bool = False
     """Whether all stop if one member is held, lost or blocked."""
+    fence: Fence | None = None
+    """With those of the plans that the scenario names."""
 
     @property
     def watches(self) -> bool:
@@ -303,7 +306,8 @@ class Scenario:
     def goals(self) -> tuple[Vector, ...]:
         """The waypoints, or the places that the mission goes to."""
         steps = self.mission.steps if self.mission else ()
-        return self.reference.waypoints or tuple(s.place for s in steps if isinstance(s, Go))
+        places = ((s.place,) if isinstance(s, Go) else getattr(s, "places", ()) for s in steps)
+        return self.reference.waypoints or tuple(place for some in places for place in some)
 
     @property
     def changes_members(self) -> bool:

@@ -1,5 +1,6 @@
 """Between latitude and longitude on WGS 84, and the metres of the fixed frame."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -8,6 +9,9 @@ from leader_selection.theory.vectors import Vector
 
 if TYPE_CHECKING:
     from pyproj import Transformer
+
+_RADIUS = 6_371_000.0
+"""The Earth's mean, in m."""
 
 _CORRECTIONS = 3
 """Of the height above the tangent plane. At 100 km each leaves a ten-thousandth of the error."""
@@ -38,6 +42,13 @@ class Origin:
             longitude, latitude, reached = transform(east, north, up, direction="INVERSE")
             up += altitude - reached
         return latitude, longitude, altitude
+
+    def distance(self, latitude: float, longitude: float) -> float:
+        """Return the metres to a place along the ground, to within 1%, however far it is."""
+        here, there = math.radians(self.latitude), math.radians(latitude)
+        across = math.sin(math.radians(longitude - self.longitude) / 2) ** 2
+        haversine = math.sin((there - here) / 2) ** 2 + math.cos(here) * math.cos(there) * across
+        return 2 * _RADIUS * math.asin(min(math.sqrt(abs(haversine)), 1.0))
 
 
 @lru_cache(maxsize=16)

@@ -3,9 +3,8 @@
 import copy
 import math
 from collections import defaultdict
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from functools import cache
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,9 +16,8 @@ from leader_selection.world.model import World
 from leader_selection.world.roadmap import Roadmap
 from leader_selection.world.smoothing import relax, spans, straighten, toll
 from leader_selection.world.space import HEADROOM, Space
-from leader_selection.world.work import Work
+from leader_selection.world.work import Work, finish
 
-_T = TypeVar("_T")
 Way = list[Point]
 
 _DETOUR = 1.4
@@ -28,16 +26,6 @@ _AVERSIONS = (2.5, 1.0, 0.3)
 """To walls, tried in turn. The last cannot make a way longer than exp(0.3) times the shortest."""
 _ELBOW_ROOM = 0.6
 """Metres beyond its radius that even one robot likes, which centres and squares it in a door."""
-
-
-def finish(steps: Generator[object, None, _T]) -> _T:
-    """Take all the steps at once, and return their result."""
-    while True:
-        try:
-            next(steps)
-        except StopIteration as stop:
-            result: _T = stop.value
-            return result
 
 
 def plan(

@@ -36,6 +36,16 @@ def paced(work: Work[_T], budget: float = _STEP) -> Steps[_T]:
         spent += cost
 
 
+def finish(steps: Generator[object, None, _T]) -> _T:
+    """Take all the steps at once, and return their result."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as stop:
+            result: _T = stop.value
+            return result
+
+
 def take_step(steps: Steps[_T] | None) -> tuple[bool, _T | None]:
     """Take the next step. Return whether they have now ended, and their result."""
     try:

@@ -11,6 +11,7 @@ from leader_selection.master.missions.membership import Joining, Leaving
 from leader_selection.master.missions.path import Flying
 from leader_selection.master.missions.reform import Reforming
 from leader_selection.master.missions.task import Task
+from leader_selection.master.missions.through import Passing
 from leader_selection.master.missions.wait import Waiting
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.ending import Ending
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 TASKS: dict[type, type[Task[Any]]] = {
     model.Go: Going,
+    model.Through: Passing,
     model.Wait: Waiting,
     model.Reform: Reforming,
     model.TimedPath: Flying,

@@ -6,6 +6,7 @@ from leader_selection.safety.barrier import Barrier
 from leader_selection.safety.barriers.bounds import Bounds
 from leader_selection.safety.barriers.collisions import Collisions
 from leader_selection.safety.barriers.connectivity import Connectivity
+from leader_selection.safety.barriers.fence import Fenced
 from leader_selection.safety.barriers.obstacles import Obstacles
 from leader_selection.safety.barriers.own import OwnBarrier
 from leader_selection.safety.tracker import Tracker
@@ -23,6 +24,8 @@ def barriers_of(
         found.append(Connectivity(index, fleet, tracker, swarm.range))
     if safety.bounds is not None:
         found.append(Bounds(index, fleet, safety.bounds))
+    if safety.fence is not None:
+        found.append(Fenced(index, fleet, safety.fence))
     if surroundings is not None:
         found.append(Obstacles(fleet.robots[index], surroundings))
     return found + [OwnBarrier(fleet.robots[index], path) for path in safety.barriers]

@@ -7,10 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leader_selection.errors import InputError
 from leader_selection.scenario import mission as model
 from leader_selection.scenario.advice.speed import path_limits, speed_cap
+from leader_selection.scenario.course import course_through
+from leader_selection.scenario.fencing import fenced_legs
 from leader_selection.scenario.floors import known_floor
-from leader_selection.scenario.itinerary import Situation, Stage, at_the_start, stages
+from leader_selection.scenario.itinerary import Situation, Stage, at_the_start, check_places, stages
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector, add
 from leader_selection.vehicle.trajectory import Trajectory
@@ -44,6 +47,9 @@ def describe_step(step: model.Step, scenario: Scenario) -> str:
     match step:
         case model.Go(place):
             return f"go to {at(place)}"
+        case model.Through(places):
+            passes = f" through {len(places) - 1} waypoint{'s' * (len(places) > 2)}"
+            return f"go{passes * (len(places) > 1)} to {at(places[-1])}"
         case model.Wait(seconds):
             return f"wait {seconds:g} s"
         case model.Reform(shape):
@@ -113,7 +119,8 @@ def mission_warnings(scenario: Scenario) -> Iterator[str]:
             f"set duration to {math.ceil(1.5 * needed / 10) * 10}"
         )
     if scenario.propagation == "consensus" and any(
-        isinstance(step, model.TimedPath | model.Follow) for step in scenario.mission.steps
+        isinstance(step, model.TimedPath | model.Through | model.Follow)
+        for step in scenario.mission.steps
     ):
         yield "under consensus followers learn each change of speed late; set propagation: relay"
 
@@ -132,8 +139,12 @@ def _leg(scenario: Scenario, stage: Stage, parked: dict[int, Vector]) -> Leg:
             )
         return (length or math.dist(start, end)) / speed
 
-    if not isinstance(step, model.Go):
+    if not isinstance(step, model.Go | model.Through):
         warnings.clear()
+    try:
+        seconds += _fenced_time(scenario, stage, speed)
+    except InputError as error:
+        warnings.append(str(error))
     match step:
         case model.Go():
             seconds += travel(place, step.place, "its goal")
@@ -159,6 +170,33 @@ def _leg(scenario: Scenario, stage: Stage, parked: dict[int, Vector]) -> Leg:
         case model.Home():
             seconds += travel(place, after.place, "home")
     return Leg(describe_step(step, scenario), seconds, warnings)
+
+
+def _fenced_time(scenario: Scenario, stage: Stage, speed: float) -> float:
+    """Return the seconds of a course, or of a way round the fence beyond the straight one.
+
+    Raises InputError if the fence is in the way.
+    """
+    _, step, before, after = stage
+    if isinstance(step, model.Through):
+        start = before.place or step.places[0]
+        return course_through(scenario, before, start, step.places, speed, climbs=True)[0].duration
+    if not (before.place and (fence := scenario.safety.fence)):
+        return 0.0
+    if isinstance(step, model.Go | model.TimedPath):
+        goal = step.place if isinstance(step, model.Go) else step.rows[0][1:]
+        (way,) = fenced_legs(scenario, before.place, [goal], before.taken)
+        length = sum(map(math.dist, [before.place, *way], way))
+        if isinstance(step, model.TimedPath) and not (scenario.turn or scenario.trail):
+            check_places(
+                scenario, Trajectory(step.rows).places[::5].tolist(), before, "the path at"
+            )
+        return (length - math.dist(before.place, goal)) / speed
+    if after.taken != before.taken and fence.about(after.taken).clearance(before.place) < 0.0:
+        raise InputError(
+            "the new formation leaves safety.fence, and is pushed in; go further in first"
+        )
+    return 0.0
 
 
 def _speed(scenario: Scenario, group: Situation, asked: float | None) -> tuple[float, list[str]]:

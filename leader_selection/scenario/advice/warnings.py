@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from leader_selection.errors import InputError
 from leader_selection.scenario.advice.deputies import deputy_warnings
 from leader_selection.scenario.advice.drivers import driver_warnings
 from leader_selection.scenario.advice.gains import DRIVER_LAG, hop_time, known_graphs, recommend
@@ -11,6 +12,8 @@ from leader_selection.scenario.advice.odometry import sighting_warnings
 from leader_selection.scenario.advice.speed import speed_warnings
 from leader_selection.scenario.advice.weight import choose_weight, is_solvable, worst_eigenvalue
 from leader_selection.scenario.advice.world import world_warnings
+from leader_selection.scenario.fencing import fenced_legs
+from leader_selection.scenario.itinerary import at_the_start
 from leader_selection.scenario.model import PAPER_LAW, GraphSchedule, Scenario
 from leader_selection.scenario.sections.agents import describe
 from leader_selection.scenario.sections.slots import SLACK
@@ -80,6 +83,12 @@ def _reference(scenario: Scenario) -> Iterator[str]:
         if not all(low <= x <= high for x, (low, high) in sides):
             yield f"reference.waypoints[{place}] is outside safety.bounds; move it inside"
             break
+    if scenario.safety.fence and (waypoints := scenario.reference.waypoints):
+        group = at_the_start(scenario)
+        try:
+            fenced_legs(scenario, group.place or waypoints[0], waypoints, group.taken)
+        except InputError as error:
+            yield f"reference.waypoints: {error}"
 
 
 def _robots(scenario: Scenario) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Every key of a scenario file. The loader and the JSON Schema both come from this one table."""
 
 import json
+from dataclasses import replace
 from typing import get_args
 
 from leader_selection.parts import IMPORT_PATH
@@ -12,8 +13,6 @@ from leader_selection.scenario.reading.kinds import (
     AGENT,
     CHANCE,
     LATENESS,
-    LATITUDE,
-    LONGITUDE,
     NAME,
     OWN,
     POSITIVE,
@@ -22,6 +21,7 @@ from leader_selection.scenario.reading.kinds import (
 )
 from leader_selection.scenario.reading.map_file import ORIGIN, PATH, RESOLUTION
 from leader_selection.scenario.reading.mission_keys import mission_keys
+from leader_selection.scenario.reading.place_keys import FENCE, ORIGIN_ON_EARTH, or_degrees
 from leader_selection.scenario.reading.robot_keys import ROBOTS
 from leader_selection.scenario.reading.value_types import (
     Choice,
@@ -47,6 +47,7 @@ FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)
 _NOT_NEGATIVE = Number(0)
 _COUNT = Number(2, limits.AGENTS, whole=True)
 _GAIN = Number(1e-6, 1e6)
+_PLACE = or_degrees(VECTOR)
 _PER_AGENT = ListOf(VECTOR, 1, limits.AGENTS, "[[0, 0], [1.5, 0]]")
 _REFERENCES = ListOf(VECTOR, 1, limits.REFERENCES, "[[0.5, 0], [0, 0.5]]")
 
@@ -67,7 +68,7 @@ _FORMATION: Keys = {
     "settings": (Plain(), "What a law of your own is built with."),
 }
 _START: Keys = {
-    "positions": (_PER_AGENT, "Where each robot stands at t = 0, in m."),
+    "positions": (replace(_PER_AGENT, item=_PLACE), "Where each robot stands at t = 0, in m."),
     "spread": (Number(0, 1e6), "Without positions: how far from the slots they are drawn, in m."),
     "headings": (ListOf(Angle(-7, 7), 1, limits.AGENTS, "[0, 1.57]"), "Each yaw, in radians."),
     "leader": (AGENT, "Who leads before the first selection."),
@@ -94,7 +95,10 @@ _GRAPH: Keys = {
 _REFERENCE: Keys = {
     "period": (POSITIVE, "T_r: the time between changes of the reference, in s."),
     "velocities": (_REFERENCES, "One per period, in m/s; the last is held."),
-    "waypoints": (_REFERENCES, "Places for the formation's centre, visited in order, in m."),
+    "waypoints": (
+        replace(_REFERENCES, item=_PLACE),
+        "Places for the formation's centre, visited in order, in m.",
+    ),
     "speed": (POSITIVE, "The speed toward a waypoint or an operator's goal, in m/s."),
     "tolerance": (POSITIVE, "From a waypoint, for the centre to count as there, in m."),
     "timeout": (POSITIVE, "A reference that is not renewed for this long lapses, in s."),
@@ -166,6 +170,7 @@ _SAFETY: Keys = {
         OrNull(ListOf(ListOf(Number(), 2, 2, "[-5, 5]"), 2, 3, "[[-5, 5], [-5, 5]]")),
         "The least and greatest coordinate on each axis, in m.",
     ),
+    "fence": (OrNull(FENCE), "A polygon that no robot leaves, or a .plan file that has a fence."),
 }
 _PACKED_MAP: Keys = {
     "resolution": (RESOLUTION, "A cell's side, in m."),
@@ -185,14 +190,9 @@ _OBSTACLE: Keys = {
     "at": (_NOT_NEGATIVE, "When the circle starts to move, in s."),
     "until": (OrNull(_NOT_NEGATIVE), "When it stops, in s."),
 }
-_ORIGIN: Keys = {
-    "latitude": LATITUDE,
-    "longitude": LONGITUDE,
-    "altitude": (Number(-1e3, 1e4), "Of the ground, in m above the sea, as the autopilot has it."),
-}
 _WORLD: Keys = {
     "origin": (
-        Section(_ORIGIN, tuple(_ORIGIN)),
+        ORIGIN_ON_EARTH,
         "Where on Earth the frame's zero is. x is east of it, y north and z up.",
     ),
     "map": (

@@ -1,6 +1,5 @@
 """The kinds of value that several tables of keys use."""
 
-from leader_selection.scenario.reading.degrees import Degrees
 from leader_selection.scenario.reading.units import Delay, Share
 from leader_selection.scenario.reading.value_types import (
     Kind,
@@ -22,7 +21,5 @@ NAME = Text(
 )
 AGENT = Text(_WORD + r"|[0-9]+\.0*", "an agent's index, from 0, or its name", or_whole=True)
 VECTOR = ListOf(Number(), 2, 3, "[1.5, 0, 2]")
-LATITUDE = (Degrees("latitude", 90), "In degrees, on WGS 84. South is negative.")
-LONGITUDE = (Degrees("longitude", 180), "In degrees, on WGS 84. West is negative.")
 
 OWN = ", or name one of your own as module:name"

@@ -20,6 +20,9 @@ STEPS = 1_000
 PATH_POINTS = 20_000
 """In all the paths of a mission, so that a scenario that holds them is within FILE_BYTES."""
 PATH_SECONDS = 86_400
+PLAN_BYTES = 8_000_000
+CORNERS = 1_000
+"""Of all the polygons of a fence."""
 FAULTS = 1_000
 OBSTACLES = 2_000
 PATH_LENGTH = 4_096

@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Protocol
 
 from leader_selection.errors import InputError
 
@@ -87,6 +87,13 @@ class Entry:
     def fail(self, problem: str) -> NoReturn:
         """Raise an InputError that reads `file:line: path problem`."""
         refuse(self.node, self.path, problem)
+
+
+class Refusing(Protocol):
+    """A value that knows where it was written, in whatever kind of file."""
+
+    def fail(self, problem: str) -> NoReturn:
+        """Raise an InputError that names the place, and then the `problem`."""
 
 
 def refuse(node: Node, path: str, problem: str) -> NoReturn:

@@ -5,6 +5,7 @@ from typing import get_args, get_type_hints
 from leader_selection.scenario.reading import limits
 from leader_selection.scenario.reading.angles import Angle
 from leader_selection.scenario.reading.map_file import PATH
+from leader_selection.scenario.reading.place_keys import PLAN, or_degrees
 from leader_selection.scenario.reading.value_types import (
     Choice,
     Flag,
@@ -20,6 +21,8 @@ from leader_selection.vehicle.robot import PoseLink
 
 _POSITIVE = Number(1e-6)
 _PLACE = ListOf(Number(), 2, 3, "[4, 0]")
+_ANYWHERE = or_degrees(_PLACE)
+_PLACES = ListOf(_ANYWHERE, 1, limits.REFERENCES, "[[4, 0], [4, 3]]")
 _LEVEL = "[A-Za-z_][A-Za-z0-9_]*"
 _FRAME = Text("[A-Za-z0-9_][A-Za-z0-9_/.-]*", "a frame of ASCII letters, digits, _, -, . and /")
 _ROW = ListOf(Number(-1e10, 1e10), 3, 4, "[0.5, 1.2, 0]")
@@ -57,8 +60,10 @@ _TARGET = Section(
 def mission_keys(agent: Kind) -> Section:
     """Return the section `mission`, given what names an agent."""
     step: dict[str, tuple[Kind, str]] = {
-        "go": (_PLACE, "Take the formation's centre there, in m."),
-        "speed": (_POSITIVE, "With go, in m/s. By default reference.speed."),
+        "go": (_ANYWHERE, "Take the formation's centre there, in m."),
+        "through": (_PLACES, "Take it past these places without stopping, and stand at the last."),
+        "plan": (PLAN, "Fly a .plan file of QGroundControl, from this file's folder."),
+        "speed": (_POSITIVE, "With go, through or plan, in m/s. By default reference.speed."),
         "heading": (Angle(-7, 7), "With go: where the formation's +x points there, in radians."),
         "wait": (Number(0), "Stand for so many seconds."),
         "formation": (_SHAPE, "Take another formation."),
@@ -67,7 +72,7 @@ def mission_keys(agent: Kind) -> Section:
         "offset": (_PLACE, "With follow: from the target to the formation's centre, in m."),
         "for": (OrNull(_POSITIVE), "With follow: for so many seconds. By default until the end."),
         "leave": (agent, "Take this robot out of the group."),
-        "park": (_PLACE, "With leave: where it goes, in m. By default it stands where it is."),
+        "park": (_ANYWHERE, "With leave: where it goes, in m. By default it stands where it is."),
         "join": (agent, "Take this robot into the group."),
         "home": (Flag(), "Send each drone to where it took off, and down. It is the last step."),
     }

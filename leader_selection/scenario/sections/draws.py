@@ -52,9 +52,9 @@ def draw_positions(
 ) -> tuple[Vector, ...]:
     """Return starts within ±`spread` of the slots on each axis.
 
-    They lie inside the bounds, clear of obstacles, apart unless the robots are points that may
-    collide, and connected at `link_range`. Where that fails the spread shrinks, in the end to the
-    slots themselves. Wheeled robots stand on the floor, and the others keep above it.
+    They lie inside the bounds and the fence, clear of obstacles, apart unless the robots are points
+    that may collide, and connected at `link_range`. Where that fails the spread shrinks, in the end
+    to the slots. Wheeled robots stand on the floor, and the others keep above it.
     """
     random = stream(seed, "start")
     reach = np.array([r.radius + r.look_ahead * r.kinematics.steers for r in robots])
@@ -84,6 +84,8 @@ def draw_positions(
             for _ in range(_TRIES):
                 placed[i] = x, y, _z = _near(random, slot, share * spread, axes)
                 if floor and not floor.is_clear(slot[:2], (x, y), room - 1e-9):
+                    continue
+                if safety.fence and safety.fence.clearance((x, y)) < room:
                     continue
                 if not solid:
                     break

@@ -8,10 +8,14 @@ from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.sections.agents import Agents
 from leader_selection.scenario.sections.draws import draw_positions
 from leader_selection.scenario.sections.own_parts import read_barriers
+from leader_selection.scenario.sections.places import read_degrees
 from leader_selection.scenario.sections.shapes import default_spacing, drawn, for_all
 from leader_selection.scenario.sections.slots import SLACK, misfit, out_of_reach, overlap, split
+from leader_selection.scenario.sections.world import read_origin
 from leader_selection.theory.vectors import Vector
 from leader_selection.vehicle.robot import Robot
+from leader_selection.world.fence import Fence
+from leader_selection.world.geodesy import Origin
 from leader_selection.world.model import World
 
 
@@ -20,6 +24,7 @@ def read_dimension(root: Entry, robots: Sequence[Robot]) -> int:
     level = any(robot.kinematics.on_floor or robot.sightings for robot in robots)
     source, dimension = root["dimension"], root["dimension"].get(2 if level else 3)
     vectors = [*root["formation"]["offsets"], *root["start"]["positions"]]
+    vectors = [vector for vector in vectors if isinstance(vector.value, list)]
     if vectors and not source.given:
         source, dimension = vectors[0], len(vectors[0].value)
         if dimension == 3 and all(sum(x.node.after_comma for x in v) == 1 for v in vectors):
@@ -29,10 +34,18 @@ def read_dimension(root: Entry, robots: Sequence[Robot]) -> int:
     return int(dimension)
 
 
-def read_vectors(entry: Entry, dimension: int) -> tuple[Vector, ...]:
-    """Return a list of vectors of the scenario's dimension, with z = 0 in the plane."""
+def read_vectors(
+    entry: Entry, dimension: int, origin: Origin | None = None, height: float | None = None
+) -> tuple[Vector, ...]:
+    """Return a list of vectors of the scenario's dimension, with z = 0 in the plane.
+
+    Places in degrees need an `origin`, and are at any usual `height` unless they give one.
+    """
     vectors = []
     for item in entry:
+        if isinstance(item.value, dict):
+            vectors.append(read_degrees(item, dimension, origin, height))
+            continue
         numbers = [number.value for number in item]
         if len(numbers) != dimension:
             comma = any(number.node.after_comma for number in item)
@@ -48,7 +61,7 @@ def read_vectors(entry: Entry, dimension: int) -> tuple[Vector, ...]:
     return tuple(vectors)
 
 
-def read_safety(root: Entry, dimension: int) -> Safety:
+def read_safety(root: Entry, dimension: int, fence: Fence | None) -> Safety:
     """Return the filters."""
     section = root["safety"]
     if section["keep_connected"].value and not root["graph"]["range"].given:
@@ -64,6 +77,7 @@ def read_safety(root: Entry, dimension: int) -> Safety:
         bounds.append((low, high))
     keys = section.scalars()
     keys |= {"bounds": tuple(bounds) or None, "barriers": read_barriers(section["barriers"])}
+    keys["fence"] = fence
     return Safety(**keys)
 
 
@@ -118,7 +132,7 @@ def read_start(
     if section.one_of("positions", "spread") == "positions":
         given = section["positions"]
         agents.check_count(given)
-        positions = read_vectors(given, dimension)
+        positions = read_vectors(given, dimension, read_origin(root["world"]), 0.0)
         given.fail_on(overlap(positions, "starts", agents.names, robots, safety))
         for item, position, robot in zip(given, positions, robots, strict=True):
             wheeled = robot.kinematics.on_floor
@@ -127,12 +141,19 @@ def read_start(
             for k, (low, high) in enumerate((safety.bounds or ())[: 3 - wheeled]):
                 if not low - SLACK <= position[k] <= high + SLACK:
                     item.fail(f"is outside safety.bounds along {'xyz'[k]}; move it inside")
+            if safety.fence and safety.fence.clearance(position) < -SLACK:
+                item.fail("is outside safety.fence; move it inside")
         link_range.fail_on(split(positions, "starts", agents.names, link_range.value, members))
     else:
         seed, spread = root["seed"].get(0), start_spread(section, robots)
         positions = draw_positions(
             seed, offsets, spread, dimension, robots, safety, link_range.value, world
         )
+        if safety.fence and safety.fence.clearances(positions).min() < -SLACK:
+            root["safety"]["fence"].fail(
+                "leaves out some of the slots, about which the starts are drawn; give "
+                "start.positions inside it"
+            )
     if section["headings"].given:
         agents.check_count(section["headings"])
     for item, robot, is_placed in zip(section["headings"], robots, placed, strict=False):

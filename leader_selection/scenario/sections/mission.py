@@ -2,27 +2,36 @@
 
 import json
 import os
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from leader_selection.errors import InputError
+from leader_selection.errors import InputError, InputWarning
 from leader_selection.scenario import mission as model
 from leader_selection.scenario.itinerary import Situation, StepError, check_places, stages
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.reading import limits
+from leader_selection.scenario.reading.doubts import doubt
 from leader_selection.scenario.reading.keys import MISSION
 from leader_selection.scenario.reading.located_value import Entry, Node, listed
+from leader_selection.scenario.reading.named_file import beside, placed_in
 from leader_selection.scenario.reading.path_file import read_path
+from leader_selection.scenario.reading.plan_file import Plan, plan_text, read_plan
 from leader_selection.scenario.reading.text import read_text
 from leader_selection.scenario.reading.yaml_nodes import parse
 from leader_selection.scenario.sections.agents import Agents
+from leader_selection.scenario.sections.fence import plan_fence
 from leader_selection.scenario.sections.layout import read_shape, read_vectors
+from leader_selection.scenario.sections.plan import Plans, plan_steps
 from leader_selection.theory.vectors import Vector
 from leader_selection.vehicle.robot import PoseLink
+from leader_selection.world.fence import Fence
 
 _EXTRAS = {
     "go": ("speed", "heading"),
+    "through": ("speed",),
+    "plan": ("speed",),
     "wait": (),
     "formation": (),
     "path": (),
@@ -41,13 +50,23 @@ SENT_BYTES = 200_000
 
 
 def read_mission(
-    section: Entry, scenario: Scenario, now: Situation | None, tables: _Tables | None = None
+    section: Entry,
+    scenario: Scenario,
+    now: Situation | None,
+    plans: Plans,
+    tables: _Tables | None = None,
 ) -> model.Mission:
     """Return the mission, which is walked through from the group as it is `now`, if given."""
-    items, points = list(section["steps"]), 0
-    steps = [_step(item, scenario, tables or _table) for item in items]
+    items, steps, points = list[Entry](), list[model.Step](), 0
+    for item in section["steps"]:
+        for step in _steps(item, scenario, plans, tables or _table):
+            if not (step == model.Home() and steps[-1:] == [step]):  # A plan may end with it too.
+                items.append(item)
+                steps.append(step)
+        if len(steps) > limits.STEPS:
+            item.fail(f"brings the steps over the limit of {limits.STEPS:,}; split the mission")
     for item, step in zip(items, steps, strict=True):
-        rows = getattr(step, "rows", None) or getattr(step, "source", ())
+        rows = getattr(step, "rows", None) or getattr(step, "source", getattr(step, "places", ()))
         if (points := points + len(rows if isinstance(rows, tuple) else ())) > limits.PATH_POINTS:
             item.fail(
                 f"brings the paths over the limit of {limits.PATH_POINTS:,} points; thin them"
@@ -74,11 +93,21 @@ def check_parks(section: Entry, scenario: Scenario) -> None:
 
 
 def pack_mission(file: str | os.PathLike[str]) -> tuple[str, str]:
-    """Return the text of a mission's file and the paths that it names, for `unpack_mission`."""
-    name, text = read_text(file, "mission")
+    """Return the text of a mission's file and the files that it names, for `unpack_mission`.
+
+    The file may be a plan. What a formation cannot do of one is an InputWarning.
+    """
+    if (path := Path(file)).suffix.lower() == ".plan":
+        name, text = str(path), json.dumps([{"plan": path.name}], ensure_ascii=False)
+    else:
+        name, text = read_text(file, "mission")
     items = _section(text, name)["steps"]
     named = (entry for item in items for entry in (item["path"], item["follow"]["path"]))
-    tables = {entry.value: _table(entry) for entry in named if isinstance(entry.value, str)}
+    tables: dict[str, Any] = {x.value: _table(x) for x in named if isinstance(x.value, str)}
+    for entry in (item["plan"] for item in items if item["plan"].given):
+        tables[entry.value] = plan_text(path := beside(entry))
+        for warning in read_plan(tables[entry.value], str(path)).warnings:
+            warnings.warn(f"{path} {warning}", InputWarning, stacklevel=2)
     return text, json.dumps(tables)
 
 
@@ -99,7 +128,15 @@ def unpack_mission(
             )
         return rows
 
-    return read_mission(_section(text, source or "the mission"), scenario, now, table)
+    def plan(entry: Entry) -> Plan:
+        try:
+            sent = json.loads(tables or "{}")[entry.value][:]
+        except (KeyError, TypeError, ValueError, RecursionError):
+            entry.fail("was not sent along; send the mission with `leader-selection mission FILE`")
+        with placed_in(entry):
+            return read_plan(str(sent), entry.value)
+
+    return read_mission(_section(text, source or "the mission"), scenario, now, plan, table)
 
 
 def _section(text: str, source: str) -> Entry:
@@ -118,26 +155,53 @@ def _section(text: str, source: str) -> Entry:
 
 
 def _table(entry: Entry) -> list[list[float]]:
-    try:
-        name = os.path.expanduser(entry.value)  # noqa: PTH111 (Path's raises for unknown users)
-        return read_path(Path(entry.node.source).parent / name)
-    except InputError as error:
-        entry.fail(f"cannot be read: {error}")
+    with placed_in(entry):
+        return read_path(beside(entry))
 
 
-def _step(item: Entry, scenario: Scenario, tables: _Tables) -> model.Step:
+def _steps(item: Entry, scenario: Scenario, plans: Plans, tables: _Tables) -> Iterator[model.Step]:
     if (kind := item.one_of(*_EXTRAS)) is None:
         item.fail(f"is no step; give it one of {listed(_EXTRAS, 'or')}")
     for key in item.value:
         if key not in (kind, *_EXTRAS[kind]):
-            owner = next(name for name, extras in _EXTRAS.items() if key in extras)
-            item[key].fail(f"goes only with {owner}; remove it")
+            owners = (name for name, extras in _EXTRAS.items() if key in extras)
+            item[key].fail(f"goes only with {listed(owners, 'or')}; remove it")
+    steps = (
+        _plan(item, scenario, plans) if kind == "plan" else [_step(item, kind, scenario, tables)]
+    )
+    for step in steps:
+        if isinstance(step, model.Through) and (scenario.trail or scenario.world):
+            # A convoy drives through goals anyway, and among walls each leg needs planning.
+            yield from (model.Go(place, step.speed) for place in step.places)
+        else:
+            yield step
+
+
+def _plan(item: Entry, scenario: Scenario, plans: Plans) -> list[model.Step]:
+    entry, kept = item["plan"], scenario.safety.fence or Fence()
+    fence = plan_fence(entry, plan := plans(entry), scenario.origin)
+    if not ({*fence.inside} <= {*kept.inside} and {*fence.outside} <= {*kept.outside}):
+        entry.fail(
+            "has a fence that this swarm does not keep, and a running swarm cannot gain one; "
+            f"start it with `safety: {{fence: {entry.value}}}` in the scenario of every computer, "
+            "or remove the fence from the plan"
+        )
+    if plan.warnings:
+        doubt(entry.node, entry.path, ". It ".join(plan.warnings))
+    return plan_steps(item, plan, scenario)
+
+
+def _step(item: Entry, kind: str, scenario: Scenario, tables: _Tables) -> model.Step:
     entry, dimension = item[kind], scenario.dimension
     match kind:
         case "go":
             if scenario.trail and item["heading"].given:
                 item["heading"].fail("cannot turn a convoy, which keeps to its track; remove it")
-            return model.Go(_place(entry, dimension), item["speed"].value, item["heading"].value)
+            return model.Go(_place(entry, scenario), item["speed"].value, item["heading"].value)
+        case "through":
+            return model.Through(
+                read_vectors(entry, dimension, scenario.origin), item["speed"].value
+            )
         case "wait":
             return model.Wait(entry.value)
         case "formation":
@@ -147,7 +211,7 @@ def _step(item: Entry, scenario: Scenario, tables: _Tables) -> model.Step:
         case "follow":
             return _follow(item, scenario, tables)
         case "leave":
-            park = _place(item["park"], dimension) if item["park"].given else None
+            park = _place(item["park"], scenario) if item["park"].given else None
             return model.Leave(Agents.named(scenario.names).index(entry), park)
         case "home":
             if not entry.value:
@@ -156,8 +220,9 @@ def _step(item: Entry, scenario: Scenario, tables: _Tables) -> model.Step:
     return model.Join(Agents.named(scenario.names).index(entry))
 
 
-def _place(entry: Entry, dimension: int) -> Vector:
-    return read_vectors(Entry([entry], entry.node, entry.path), dimension)[0]
+def _place(entry: Entry, scenario: Scenario) -> Vector:
+    places = Entry([entry], entry.node, entry.path)
+    return read_vectors(places, scenario.dimension, scenario.origin)[0]
 
 
 def _reform(entry: Entry, scenario: Scenario) -> model.Reform:
@@ -209,7 +274,7 @@ def _follow(item: Entry, scenario: Scenario, tables: _Tables) -> model.Follow:
                 "has no target; write {topic: /cart/odom, type: Odometry} or {path: cart.csv}"
             )
         source = PoseLink(**{"frame_id": scenario.frame, **keys, "topic": "/" + topic.lstrip("/")})
-    offset = _place(item["offset"], scenario.dimension)
+    offset = _place(item["offset"], scenario)
     return model.Follow(source, offset, item["for"].value, **sizes)
 
 
@@ -223,6 +288,8 @@ def write_mission(mission: model.Mission, dimension: int) -> dict[str, Any]:
         match step:
             case model.Go(place, speed, heading):
                 return {"go": place[:dimension], "speed": speed, "heading": heading}
+            case model.Through(places, speed):
+                return {"through": [place[:dimension] for place in places], "speed": speed}
             case model.Wait(seconds):
                 return {"wait": seconds}
             case model.Reform(shape, offsets):

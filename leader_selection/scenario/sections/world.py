@@ -1,11 +1,8 @@
 """From the key `world` to a map and obstacles."""
 
-import os
-from pathlib import Path
-
-from leader_selection.errors import InputError
 from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.reading.map_file import read_map
+from leader_selection.scenario.reading.named_file import beside, placed_in
 from leader_selection.world.geodesy import Origin
 from leader_selection.world.grid import Grid, Point, unpack
 from leader_selection.world.model import Box, Circle, World
@@ -25,11 +22,8 @@ def _map(entry: Entry) -> Grid | None:
     if entry.value is None:
         return None
     if isinstance(entry.value, str):
-        try:
-            name = os.path.expanduser(entry.value)  # noqa: PTH111 (Path's raises for unknown users)
-            return read_map(Path(entry.node.source).parent / name)
-        except InputError as error:
-            entry.fail(f"cannot be read: {error}")
+        with placed_in(entry):
+            return read_map(beside(entry))
     x, y, yaw = (number.value + 0.0 for number in entry["origin"])
     width, height = (number.value for number in entry["size"])
     if (data := unpack(entry["cells"].value, width * height)) is None:

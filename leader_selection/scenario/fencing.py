@@ -1,0 +1,66 @@
+"""Where the group can be within the fence, and its ways there. `check` and the master agree."""
+
+import math
+from collections.abc import Sequence
+
+from leader_selection.errors import InputError
+from leader_selection.scenario.model import Scenario
+from leader_selection.theory.vectors import Vector
+from leader_selection.vehicle.fleet import Fleet, fleet_of
+from leader_selection.world.fence import Fence
+from leader_selection.world.work import Work, finish
+
+_ROOMS = (8.0, 3.0, 1.0)
+"""The clearances that are tried for a way round, in gaps. Near the fence the group is slow."""
+
+_MOST_SLOTS = 16
+"""A formation of more goes round as the circle that holds it, which is quicker to plan."""
+
+
+def fence_gap(fleet: Fleet) -> float:
+    """Return the metres from the fence at which the nearest slot stops."""
+    return fleet.worst.radius + fleet.worst.margin + max(fleet.worst.buffer, fleet.look_ahead[1])
+
+
+def scenario_gap(scenario: Scenario) -> float:
+    """Return the same for a scenario."""
+    tick = 1.0 / scenario.rate
+    return fence_gap(fleet_of(scenario.robots, scenario.dimension, tick=tick, hop=0, watched=False))
+
+
+def group_way(
+    fence: Fence, start: Vector, end: Vector, slots: Sequence[Vector], gap: float, *, turns: bool
+) -> Work[list[Vector] | None]:
+    """Return a way for the centre of `slots`, which is straight if it can be; or None."""
+    width = max(math.hypot(x, y) for x, y, _ in slots)
+    own, width = (fence, width) if turns else (fence.about(slots), 0.0)
+    if own.clearance(end) < gap - 1e-6:
+        return None
+    if own.is_clear(start, end, gap + width):
+        return [start, end]
+    if len(slots) > _MOST_SLOTS:
+        own, width = fence, max(math.hypot(x, y) for x, y, _ in slots)
+    for room in _ROOMS:
+        if way := (yield from own.searching(start, end, room * gap + width)):
+            return way
+    return None
+
+
+def fenced_legs(
+    scenario: Scenario, start: Vector, points: Sequence[Vector], slots: Sequence[Vector]
+) -> list[list[Vector]]:
+    """Return for each of the `points` the centre's way from the last, without that one.
+
+    Raises InputError if the fence leaves none.
+    """
+    if (fence := scenario.safety.fence) is None:
+        return [[point] for point in points]
+    gap, turns, legs = scenario_gap(scenario), scenario.turn or scenario.trail, []
+    for last, point in zip([start, *points], points, strict=False):
+        if not (way := finish(group_way(fence, last, point, slots, gap, turns=turns))):
+            raise InputError(
+                f"no way to ({point[0]:.4g}, {point[1]:.4g}) keeps every robot {gap:.2g} m inside "
+                "safety.fence; move the place, tighten the formation, or widen the fence"
+            )
+        legs.append(way[1:])
+    return legs
