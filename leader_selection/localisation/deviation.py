@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.vehicle.wander import FORGIVEN
 
 GREATEST_DRIFT = 0.15
 """In m/s. A robot that drifts faster is not healthy."""
@@ -66,6 +67,8 @@ class Deviation:
     def __init__(self, noise: float) -> None:
         self.noise = noise
         """The standard deviation of a pose on each axis, as it is seen."""
+        self.wander = 0.0
+        """That of its slow error, which no smoothing takes out. The caller keeps it up to date."""
         self.drift = ZERO
         """In m/s; exactly zero until it stands out from the noise."""
         self.unexplained = ZERO
@@ -73,14 +76,22 @@ class Deviation:
         self.jumps = ZERO
         """The sum of the sudden steps, such as a localiser's corrections. They are innocent."""
         self.jumped_at = -math.inf
-        self.patience = max(noise / QUIET, 1.0)
-        """How many times longer the declared noise makes it take for a drift to show."""
         self._least_noise = noise
         self._smoother = _Smoother(noise)
         self._estimate = self._last = ZERO
         self._quick = self._slow = ZERO  # The commanded velocity, averaged over two times.
         self._sum = self._older = self._newer = ZERO
         self._way = 0.0
+
+    @property
+    def blur(self) -> float:
+        """The standard deviation of noise and wander together."""
+        return math.hypot(self.noise, self.wander)
+
+    @property
+    def patience(self) -> float:
+        """How many times longer declared noise and wander make it take for a drift to show."""
+        return max((self._least_noise + self.wander) / QUIET, 1.0)
 
     @property
     def astray(self) -> Vector:
@@ -90,7 +101,7 @@ class Deviation:
     @property
     def excess(self) -> Vector:
         """The part of `unexplained` that is more than noise."""
-        size, small = math.hypot(*self.unexplained), _SMALL + 4 * self.noise
+        size, small = math.hypot(*self.unexplained), _SMALL + 4 * self.blur
         return clip(self.unexplained, size - small) if size > small else ZERO
 
     def displace(self, offset: Vector) -> None:
@@ -143,13 +154,13 @@ class Deviation:
         self._last = rest
         rest = self._smoother.smooth(rest)
         total = add(self.unexplained, rest)
-        size = math.hypot(*total) - _SLACK * span - _SHARE * way - loose
+        size = math.hypot(*total) - (_SLACK + FORGIVEN * self.wander) * span - _SHARE * way - loose
         self.unexplained = clip(total, size) if size > 0.0 else ZERO
         self._quick = _toward(self._quick, told, span, 0.15)
         self._slow = _toward(self._slow, told, span, 0.6, slowness)
         if learn and not loose:
             time = max(1.5 * self.patience, 3 * slowness)
-            self._learn(rest, max(size - 2 * self.noise, 0.0), time)
+            self._learn(rest, max(size - 2 * self.blur, 0.0), time)
 
     def _learn(self, rest: Vector, size: float, time: float) -> None:
         """Follow the drift, but hardly while much is unexplained: that would absorb a fault.
@@ -159,7 +170,7 @@ class Deviation:
         change = math.dist(self._quick, self._slow)
         weight = 1.0 / (1.0 + (size / _SMALL) ** 2 + (change / 0.06) ** 2)
         self._estimate = clip(add(self._estimate, rest, weight / time), GREATEST_DRIFT)
-        if self.drift != ZERO or math.hypot(*self._estimate) > 0.002 + 5 * self.noise / time:
+        if self.drift != ZERO or math.hypot(*self._estimate) > 0.002 + 5 * self.blur / time:
             self.drift = self._estimate
 
     def _remember(self, rest: Vector, way: float) -> None:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from leader_selection.localisation.deviation import GREATEST_DRIFT, QUIET, Reading
 from leader_selection.theory.vectors import Vector, add, subtract
 from leader_selection.vehicle.robot import Response
+from leader_selection.vehicle.wander import FORGIVEN
 
 _STEP = 0.05
 _DELAYS = (0.0, 0.1, 0.2, 0.3, 0.45)
@@ -40,12 +41,18 @@ class Explanation(NamedTuple):
 
 
 def explain(
-    readings: Sequence[Reading], since: float, known: Response, slowest: float, noise: float
+    readings: Sequence[Reading],
+    since: float,
+    known: Response,
+    slowest: float,
+    noise: float,
+    wander: float = 0.0,
 ) -> Explanation | None:
     """Return what accounts for the `readings` from `since` on, or None.
 
     The `known` response is preferred. Any other has a delay plus lag of `slowest` at most, and must
-    fit far better than a robot that ignores its commands.
+    fit far better than a robot that ignores its commands. `noise` and `wander` are the standard
+    deviations of the poses' errors; the drift that is found includes the wander's.
     """
     count = int((readings[-1].time - max(since, readings[0].time)) / _STEP)
     if count < 5:
@@ -56,8 +63,9 @@ def explain(
     seen = _detrend([axis[-count:] for axis in places])
     deaf = math.sqrt(_dot(seen[0], seen[0]) / count)
     lagged = [_lagged(axis, known.lag) for axis in commanded]
-    best = _fit(seen, _delayed(lagged, known.delay, count), known, _KNOWN_GAIN)
-    others = (_fit(seen, way, new, _NEW_GAIN) for new, way in _ways(commanded, count, slowest))
+    fastest, ways = GREATEST_DRIFT + FORGIVEN * wander, _ways(commanded, count, slowest)
+    best = _fit(seen, _delayed(lagged, known.delay, count), known, _KNOWN_GAIN, fastest)
+    others = (_fit(seen, way, new, _NEW_GAIN, fastest) for new, way in ways)
     other = min(others, key=lambda fit: fit.miss)
     if other.miss < min(0.7 * best.miss, 0.5 * deaf):
         best = other
@@ -66,7 +74,9 @@ def explain(
     worse = (_WORSE**2 - 1) * max(deaf**2 - 3 * noise**2, 0.0) + (_CHANCE * noise) ** 2 / count
     # Much noise adds to the miss in squares, and must not widen what else is let through.
     near = math.hypot(0.025 + 2.2 * min(noise, QUIET), 2.0 * max(noise - QUIET, 0.0))
-    return best if best.miss <= min(near, math.sqrt(deaf**2 + worse) + 1e-4) else None
+    return (
+        best if best.miss <= min(near + 1.5 * wander, math.sqrt(deaf**2 + worse) + 1e-4) else None
+    )
 
 
 def _resample(times: list[float], values: list[Vector]) -> Series:
@@ -115,7 +125,7 @@ def _detrend(series: Series) -> tuple[Series, list[float]]:
 
 
 def _fit(
-    seen: tuple[Series, list[float]], way: Series, response: Response, play: float
+    seen: tuple[Series, list[float]], way: Series, response: Response, play: float, fastest: float
 ) -> Explanation:
     (p, p_slopes), (x, x_slopes) = seen, _detrend(way)
     px, xx = _dot(p, x), _dot(x, x)
@@ -123,7 +133,7 @@ def _fit(
     a, b, c = (own - gain * told for own, told in zip(p_slopes, x_slopes, strict=True))
     miss = math.sqrt(max(_dot(p, p) - 2 * gain * px + gain**2 * xx, 0.0) / len(p[0]))
     u, v, w = ((axis[-1] - axis[-2]) / _STEP for axis in way)
-    healthy = math.hypot(a, b, c) <= GREATEST_DRIFT
+    healthy = math.hypot(a, b, c) <= fastest
     return Explanation(miss if healthy else math.inf, response, (a, b, c), (u, v, w))
 
 

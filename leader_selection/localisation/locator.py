@@ -8,6 +8,7 @@ from leader_selection.theory.vectors import ZERO, Vector, add, subtract
 from leader_selection.vehicle.motion import Pose
 from leader_selection.vehicle.response import LEVER, ResponseModel
 from leader_selection.vehicle.robot import Robot
+from leader_selection.vehicle.wander import longest_step, wander_of
 
 _EARLY = 0.1
 """Seconds by which a pose's stamp may lie ahead before the clocks are said to differ."""
@@ -29,6 +30,10 @@ class Locator:
         """Why there is no usable pose, if there is none."""
         self.fresh: Pose | None = None
         """The good pose that arrived on this tick, if one did."""
+        self.was_reset = False
+        """Whether the vehicle's estimator has reset since the good pose before `fresh`."""
+        self.wander = robot.pose_wander
+        """The standard deviation of the slow error of the last good pose, in m."""
         self._robot = robot
         self._model = model
         self._planar = dimension == 2 or model.steers
@@ -37,6 +42,7 @@ class Locator:
         self._trust_next = True
         self._travelled = ZERO  # The model's, at the last good pose.
         self._jumped = _NOWHERE  # The last pose that was refused as a jump.
+        self._jumped_at = 0.0
         self._freshest = robot.pose_delay  # The least age that a stamp has shown.
 
     def accept_jump(self) -> None:
@@ -63,7 +69,7 @@ class Locator:
         robot, good = self._robot, self._good
         x, y, z = pose.position
         position: Vector = (x, y, 0.0 if self._planar else z)
-        if not math.hypot(*position, pose.heading, age) < LARGEST:
+        if not math.hypot(*position, pose.heading, pose.uncertainty, age) < LARGEST:
             return Cause(Code.NON_FINITE_POSE)
         if not -_EARLY <= age <= robot.pose_timeout:
             side = "old" if age > 0 else "ahead of this computer's clock"
@@ -74,18 +80,25 @@ class Locator:
             self._freshest = age
         stamp = uptime - age - (robot.pose_delay - self._freshest)
         travelled = self._model.travelled.at(stamp)
-        if good is not None and not self._trust_next:
-            if stamp < good.stamp:
-                return self._rejected
+        if good is not None and not self._trust_next and stamp < good.stamp:
+            return self._rejected
+        was_reset, wander = good is not None and pose.resets != good.resets, wander_of(robot, pose)
+        if good is not None and not (self._trust_next or was_reset):
             jump = math.dist(position, good.position) - math.dist(travelled, self._travelled)
             if position == ZERO and not pose.heading and jump > _SETTLED:
                 return Cause(Code.ZERO_POSE)
             # A wrong pose may wander back into range. A right one returns by a second jump.
             most = robot.max_jump + _SCATTER * robot.pose_noise
-            if jump > most or math.dist(position, self._jumped) < most / 2:
-                self._jumped = position
+            step = math.dist(position, self._jumped)
+            if wander or self.wander:  # A fix that has just improved takes back the old error.
+                widest = max(wander, self.wander)
+                jump -= longest_step(widest, stamp - good.stamp)
+                step -= longest_step(widest, stamp - self._jumped_at)
+            if jump > most or step < most / 2:
+                self._jumped, self._jumped_at = position, stamp
                 return Cause(Code.JUMPING_POSE)
-        self._good = self.fresh = Pose(stamp, position, pose.heading)
+        self._good = self.fresh = Pose(stamp, position, pose.heading, resets=pose.resets)
+        self.was_reset, self.wander = was_reset, wander
         self._travelled, self._jumped = travelled, _NOWHERE
         self._trust_next = False
         return None

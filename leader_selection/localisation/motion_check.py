@@ -20,6 +20,7 @@ from leader_selection.protocol.causes import Cause
 from leader_selection.theory.vectors import ZERO, Vector, add, dot, subtract
 from leader_selection.vehicle.response import ResponseModel
 from leader_selection.vehicle.robot import Robot
+from leader_selection.vehicle.wander import longest_step
 
 _PERIOD = 0.045
 """The least time between two poses that are compared, in s."""
@@ -67,6 +68,7 @@ class MotionCheck:
         self._model = model
         self._enabled = enabled
         self._last: Reading | None = None
+        self._was_reset = False
         self._readings: deque[Reading] = deque(maxlen=140)
         self._calm: Reading | None = None  # The last at which nothing was amiss.
         self._excused_until = self._doubted_at = self._stands_since = self._next_try = 0.0
@@ -87,6 +89,10 @@ class MotionCheck:
         if not self.doubted:
             self._excused_until = self._model.time + seconds + 2 * self._model.response.total
 
+    def skip_step(self) -> None:
+        """Note that the vehicle's estimator has reset: the step to the next pose is not motion."""
+        self._was_reset = True
+
     def hold(self, cause: Cause) -> None:
         """Hold the robot."""
         self.cause, self.doubted = cause, False
@@ -97,6 +103,7 @@ class MotionCheck:
         if self.cause or (last is not None and time - last.time < _PERIOD):
             return
         self._last = new = Reading(time, place, model.travelled.at(time), model.commanded.at(time))
+        was_reset, self._was_reset = self._was_reset, False
         if last is None or time - last.time > self._robot.pose_timeout:
             deviation.resume()
             self._readings.clear()
@@ -108,6 +115,10 @@ class MotionCheck:
             self.stillness.add((x, y, 0.0 if model.steers else z), time - last.time)
         elif self.stillness.way:
             self.stillness.clear()
+        if was_reset:
+            begun = subtract(place, subtract(new.travelled, last.travelled))
+            deviation.jumps = add(deviation.jumps, subtract(begun, last.place))
+            last = last._replace(place=begun)
         judge = driven and time >= self._excused_until
         learn = not (still or self.doubted)
         deviation.update(
@@ -128,19 +139,23 @@ class MotionCheck:
     def _watch(self, new: Reading) -> None:
         deviation, first = self.deviation, self._readings[0]
         size = max(math.hypot(*deviation.unexplained), self.stillness.way)
-        if self._calm is None or size <= 0.01 + 2 * deviation.noise:
+        if self._calm is None or size <= 0.01 + 2 * deviation.noise + deviation.wander:
             self._calm = new
+        # Heights that wander apart are no sign of a drone that is still on the ground.
+        self.proven |= deviation.wander > 0.0
         if not self.proven:
             moved, told = subtract(new.place, first.place), subtract(new.travelled, first.travelled)
             self.proven = dot(moved, told) > (0.04 + 4 * deviation.noise) ** 2
-        limit = _LIMIT + 4 * deviation.noise
+        # A pose that stays the same to the last bit does not wander.
+        blur = deviation.noise if self.stillness.way > _LIMIT else deviation.blur
+        limit = _LIMIT + 4 * blur
         if not self._enabled:
             deviation.unexplained = ZERO
             return
         if size > limit and size > limit + math.hypot(*self._model.pending()) / 4:
             self.doubted, self._next_try = True, min(_RETRY * deviation.patience**2, _WAIT)
             self._doubted_at = self._stands_since = new.time
-        elif size > _HINT + 4 * deviation.noise and new.time >= self._next_search:
+        elif size > _HINT + 4 * blur and new.time >= self._next_search:
             self._search(new.time)
 
     def _search(self, time: float) -> None:
@@ -148,11 +163,15 @@ class MotionCheck:
         known, idle = self._model.response, time - self._next_search
         self._search_pause = 0.2 if idle > 3.0 else min(1.5 * self._search_pause, 3.0)
         self._next_search = time + self._search_pause
-        found = explain(self._readings, time - 3.0, known, _SLOWEST, self.deviation.noise)
+        found = self._explain(time - 3.0, _SLOWEST)
         if found is None or found.response.total <= self._robot.response.total:
             return
         if abs(found.response.total - known.total) > 0.05 + known.total / 8:
             self._adopt(found, self.deviation.drift)
+
+    def _explain(self, since: float, slowest: float) -> Explanation | None:
+        known, deviation = self._model.response, self.deviation
+        return explain(self._readings, since, known, slowest, deviation.noise, deviation.wander)
 
     def _adopt(self, found: Explanation, drift: Vector) -> None:
         model, last = self._model, self._last
@@ -171,17 +190,17 @@ class MotionCheck:
         frozen = self.stillness.seconds > _FROZEN and self.stillness.way > _LIMIT / 2
         calm = self._calm or readings[0]
         told, moved = subtract(new.commanded, calm.travelled), subtract(new.place, calm.place)
-        blur = SCATTER * self._robot.pose_noise
+        blur = SCATTER * self._robot.pose_noise + longest_step(self.deviation.wander, 1.0)
         dropped = not model.steers and moved[2] < -2 * _LIMIT - blur and told[2] > -_LIMIT / 2
         if not (frozen or dropped):
             if stood < self._next_try:
                 return
             self._next_try = stood + _RETRY
             since = self._doubted_at - _EVIDENCE * self.deviation.patience
-            found = explain(readings, since, known, max(stood, known.total), self.deviation.noise)
+            found = self._explain(since, max(stood, known.total))
             if found is not None and new.time - self._reset_at[0] > 60.0:
                 self._reset_at.append(new.time)
-                self._adopt(found, found.drift)
+                self._adopt(found, self.deviation.drift if self.deviation.wander else found.drift)
                 return
             if stood < _WAIT + known.total:
                 return

@@ -9,13 +9,25 @@ from leader_selection.localisation.motion_check import MotionCheck
 from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
+from leader_selection.protocol.fleet import survey
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, distance_to_way, subtract
+from leader_selection.vehicle.cruise import least_spacing, slot_spacing
 from leader_selection.vehicle.fleet import CAUTION, STRAY
 from leader_selection.vehicle.motion import Command, MotionState, Pose
 from leader_selection.vehicle.response import LEVER, ResponseModel
+from leader_selection.vehicle.wander import MARGIN
 
 _OFF_START = 0.3
 """Metres from its start position at which a robot is reported."""
+
+_OFF_SITE = 20.0
+"""The same on the level, for a drone that knows where on Earth it is. It may stand anywhere near,
+so only a wrong origin is worth a word."""
+
+_UNCERTAIN = (
+    "it reports that its position is uncertain by {:.1f} m, and the others must keep further off; "
+    "wait for a better fix, or widen the formation"
+)
 
 
 class Senses:
@@ -34,7 +46,12 @@ class Senses:
         )
         self._config = config
         self._longest_gap = max(0.3, 3 * swarm.tick)
-        self._blur = SCATTER * robot.pose_noise
+        self._blur = SCATTER * (robot.pose_noise + robot.pose_wander)
+        self._global = robot.pose.type == "GlobalPosition"
+        self._spare = math.inf  # By which the scenario's nearest slots exceed the least spacing.
+        if swarm.safety.avoid_collisions:
+            fleet = survey(swarm)
+            self._spare = slot_spacing(fleet, swarm.offsets) - least_spacing(fleet)
         self._heading = 0.0  # Of the last pose, and counted on past a whole turn.
         self._now: float | None = None
         self._pose: Pose | None = None
@@ -82,8 +99,11 @@ class Senses:
             return None
         if driven and not self._started:
             self._started = True
-            check.deviation.displace(self._off_start(present.position))
+            check.deviation.displace(ZERO if self._global else self._off_start(present.position))
         if (fresh := locator.fresh) is not None:
+            check.deviation.wander = locator.wander
+            if locator.was_reset:
+                check.skip_step()
             place = fresh.position
             if model.steers:
                 self._heading += math.remainder(fresh.heading - self._heading, math.tau)
@@ -94,7 +114,7 @@ class Senses:
         deviation = check.deviation
         if model.lags or check.doubted or deviation.unexplained != ZERO:
             return self._motion(present)
-        return MotionState(present, present, ZERO, 0.0, self._level(deviation.drift))
+        return MotionState(present, present, ZERO, self._extra, self._level(deviation.drift))
 
     def record(self, command: Command) -> None:
         """Note the command that was just sent."""
@@ -112,11 +132,13 @@ class Senses:
         told = config.robot.response.total
         if found.total > 1.5 * told + 0.52:
             notes.append(Cause(Code.LAGS, (found.total, told)))
+        if self._extra and 2 * self._extra > self._spare / 2:
+            notes.append(Cause(Code.SLOWED, (_UNCERTAIN.format(self.locator.wander),)))
         if running or self._pose is None or config.robot.driver == "built-in":
             return notes
         position = self._pose.position
         place = "(" + ", ".join(f"{x:.2f}" for x in position[: config.swarm.dimension]) + ")"
-        bounds = (config.swarm.safety.bounds or ())[: 3 - self.model.steers]
+        bounds = (config.swarm.safety.bounds or ())[: 2 if self.model.steers or self._global else 3]
         sides = zip(position, bounds, strict=False)
         if not all(low - self._blur <= x <= high + self._blur for x, (low, high) in sides):
             notes.append(Cause(Code.STARTS_OUTSIDE, (place,)))
@@ -128,13 +150,18 @@ class Senses:
         """Return its uncertainty in m, and the robots that it sees, if it goes by sightings."""
         return 0.0, ()
 
+    @property
+    def _extra(self) -> float:
+        """The margin for what the vehicle reports, beyond that which all keep for `pose_wander`."""
+        return MARGIN * (self.locator.wander - self._config.robot.pose_wander)
+
     def _off_start(self, position: Vector) -> Vector:
         """Return the way from a start that the user wrote, if it is long. A drone may be above."""
         if self._config.start is None:
             return ZERO
         x, y, z = subtract(position, self._config.start)
-        off = (x, y, min(z, 0.0))
-        return off if math.hypot(*off) > _OFF_START + self._blur else ZERO
+        off, most = ((x, y, 0.0), _OFF_SITE) if self._global else ((x, y, min(z, 0.0)), _OFF_START)
+        return off if math.hypot(*off) > most + self._blur else ZERO
 
     def _level(self, vector: Vector) -> Vector:
         return (vector[0], vector[1], 0.0) if self.model.steers else vector
@@ -159,7 +186,8 @@ class Senses:
             spread = max(distance_to_way(pending, ahead), distance_to_way(straight, ahead) / 3)
             spread += (STRAY + abs(turn) / 2) * math.hypot(*ahead)
         astray = level(deviation.astray) if self.check.doubted else ZERO
-        return MotionState(present, rest, subtract(ahead, clip(excess, 0.3)), spread, drift, astray)
+        ahead = subtract(ahead, clip(excess, 0.3))
+        return MotionState(present, rest, ahead, spread + self._extra, drift, astray)
 
     def _lost(self, present: Pose) -> MotionState:
         """Return the two places where a held robot may be: by its pose, and by its commands."""
@@ -170,4 +198,4 @@ class Senses:
         sunk = self._reckoned[2] > present.position[2] + 0.1 + self._blur
         fallen = sunk or self.check.cause == Cause(Code.FALLEN)
         astray = ZERO if fallen else subtract(self._reckoned, present.position)
-        return MotionState(present, present, astray=astray)
+        return MotionState(present, present, spread=self._extra, astray=astray)

@@ -68,7 +68,7 @@ class Arrival:
         }
         self.stray, placed, there = None, False, False
         if misses:
-            found = placement(misses, swarm.robots, guidance.tolerance)
+            found = placement(misses, swarm.robots, guidance.tolerance, reported=True)
             for distance, i in found.strays[:1]:
                 self.stray = Cause(Code.STRAGGLER, (swarm.names[i], distance))
             placed = not found.strays and (navigator is None or navigator.settled)

@@ -13,6 +13,10 @@ STAY = 0.5
 _SIGMAS = 3.0
 """Standard deviations of declared pose noise that a place may be off by."""
 
+_WANDER_REPORTED, _WANDER_TRUE = 1.5, 5.0
+"""The same for declared wander. A robot steers its reported pose to its place, so that pose shows
+only what wanders too quickly to follow. Its true position shows all of it."""
+
 
 class Placement(NamedTuple):
     """How some robots stand to their places."""
@@ -34,14 +38,35 @@ def miss(position: Sequence[float], place: Vector, robot: Robot) -> Vector:
     return (x, y, 0.0 if robot.kinematics.on_floor else z)
 
 
-def allowance(robots: Sequence[Robot]) -> float:
-    """Return the metres by which declared noise may move the centre that the leader reports."""
-    return _SIGMAS * max(robot.pose_noise for robot in robots)
+def sway(robots: Sequence[Robot]) -> float:
+    """Return the metres by which declared wander keeps a reported pose off its place."""
+    return _WANDER_REPORTED * max(robot.pose_wander for robot in robots)
 
 
-def placement(misses: Mapping[int, Vector], robots: Sequence[Robot], tolerance: float) -> Placement:
+def allowance(robots: Sequence[Robot], *, reported: bool = True) -> float:
+    """Return the metres by which declared noise and wander may move any of `robots`.
+
+    Unless its position is the `reported` one, it may be the true one.
+    """
+    sigmas = _WANDER_REPORTED if reported else _WANDER_TRUE
+    return max(_SIGMAS * robot.pose_noise + sigmas * robot.pose_wander for robot in robots)
+
+
+def placement(
+    misses: Mapping[int, Vector],
+    robots: Sequence[Robot],
+    tolerance: float,
+    *,
+    reported: bool = False,
+) -> Placement:
     """Judge the robots whose `misses` are given, of which there is at least one."""
     distances = ((math.hypot(*way), i) for i, way in misses.items())
-    strays = [(d, i) for d, i in distances if d > 2 * tolerance + _SIGMAS * robots[i].pose_noise]
+    strays = [
+        (distance, i)
+        for distance, i in distances
+        if distance > 2 * tolerance  # Most are not, and every tick of a run is judged.
+        and distance > 2 * tolerance + allowance([robots[i]], reported=reported)
+    ]
     off = math.hypot(*mean(list(misses.values())))
-    return Placement(sorted(strays, reverse=True), off <= tolerance + allowance(robots))
+    centred = off <= tolerance + allowance(robots, reported=reported)
+    return Placement(sorted(strays, reverse=True), centred)

@@ -6,6 +6,7 @@ from random import Random
 
 from leader_selection.scenario.model import EPSILON
 from leader_selection.sim.odometer import Odometer
+from leader_selection.sim.receiver import Receiver
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, rotate, scale, subtract
 from leader_selection.vehicle.motion import Command, Pose
 from leader_selection.vehicle.robot import Robot
@@ -41,6 +42,10 @@ class Body:
         self.steers = robot.kinematics.steers
         odometer = Odometer(actual.odometry, position, heading, steers=self.steers)
         self._odometer = odometer if actual.drifts else None
+        flies = not robot.kinematics.on_floor
+        self._receiver = (
+            Receiver(actual.wander, random, flies=flies) if actual.wander.size else None
+        )
         # These three are in the body frame for a robot that steers, else in the world frame.
         self._target = ZERO
         self._ramped = ZERO
@@ -81,6 +86,8 @@ class Body:
 
     def advance(self, step: float) -> None:
         """Move on by `step` seconds."""
+        if self._receiver:
+            self._receiver.advance(step)
         queue = self._queue
         while queue and queue[0][0] < self._age + step - EPSILON:
             due, velocity, turn_rate = queue.popleft()
@@ -97,6 +104,8 @@ class Body:
         if self._pose_age:
             position, heading = self._recall(self._age - self._pose_age)
             now -= min(self._pose_age, self._robot.pose_delay)
+        if self._receiver:
+            position = add(position, self._receiver.error)
         if noise:
             gauss, (x, y, z) = self._random.gauss, position
             position = (gauss(x, noise), gauss(y, noise), z and gauss(z, noise))

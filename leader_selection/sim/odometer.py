@@ -33,6 +33,7 @@ class Odometer:
 
 def tells_truth(scenario: Scenario) -> list[int]:
     """Return the built-in robots, if any robot's pose may be other than true."""
-    if not (scenario.has_sightings or any(robot.actual.drifts for robot in scenario.robots)):
+    errs = any(robot.actual.drifts or robot.actual.wander.size for robot in scenario.robots)
+    if not (errs or scenario.has_sightings):
         return []
     return [i for i, robot in enumerate(scenario.robots) if robot.driver == "built-in"]

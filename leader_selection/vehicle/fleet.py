@@ -7,6 +7,7 @@ from typing import NamedTuple
 from leader_selection.vehicle.envelope import Envelope
 from leader_selection.vehicle.robot import Robot
 from leader_selection.vehicle.sensing import USUAL_UNCERTAINTY
+from leader_selection.vehicle.wander import MARGIN
 
 CAUTION = 1.45
 """The safety filters allow for a robot that is this much slower than it is said to be."""
@@ -72,7 +73,7 @@ def beacon_ticks(tick: float) -> int:
 def pose_margin(robot: Robot) -> float:
     """Return the error of its pose that all reckon with, in m. Its beacon adds any more."""
     corrected = robot.sightings is not None and not robot.is_anchor
-    return _SIGMAS * robot.pose_noise + USUAL_UNCERTAINTY * corrected
+    return _SIGMAS * robot.pose_noise + USUAL_UNCERTAINTY * corrected + MARGIN * robot.pose_wander
 
 
 def fleet_of(

@@ -32,10 +32,14 @@ _PX4 = {
     "model": "holonomic",
     "radius": 0.5,
     "max_speed": 5.0,
-    "max_acceleration": 2.0,
+    "max_acceleration": 4.0,  # Of the command. Through the lag, the body stays under 3 m/s².
     "response.delay": 0.28,
-    "response.lag": 0.65,
+    "response.lag": 0.6,
     "downwash": 3.0,
+    "pose_noise": 0.02,  # Its estimator smooths the fixes, so nearly all the error is wander.
+    "pose_wander": 0.8,
+    "pose_timeout": 1.0,
+    "max_jump": 2.0,
     "command.frame": "world",
     "pose.type": "GlobalPosition",
     "pose.origin": "world",

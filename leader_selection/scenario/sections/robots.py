@@ -10,6 +10,11 @@ from leader_selection.scenario.reading.doubts import doubt
 from leader_selection.scenario.reading.located_value import Entry
 from leader_selection.scenario.reading.value_types import FILL_IN
 from leader_selection.scenario.sections.agents import Agents, describe
+from leader_selection.scenario.sections.autopilots import (
+    Connections,
+    check_autopilot,
+    claim_connection,
+)
 from leader_selection.scenario.sections.own_parts import read_traits
 from leader_selection.scenario.sections.presets import DRONE_PRESET, MOCAP, PRESETS, VELOCITY_WORLD
 from leader_selection.scenario.sections.sightings import NESTED, check_sensing, read_sensing
@@ -50,11 +55,14 @@ def read_robots(section: Entry, agents: Agents, tick: float, frame: str) -> tupl
     own = _overrides(section["each"], agents)
     robots = []
     users: dict[str, str] = {}
+    connections: Connections = {}
     for index, name in enumerate(agents.names):
         settings = _settings([section, own[index]] if index in own else [section])
         robot = _robot(settings, namespace(name), tick, frame)
         _check(robot, settings, section, tick)
         check_sensing(robot, settings)
+        check_autopilot(robot, settings, section)
+        claim_connection(robot, name, connections, settings)
         _claim_links(robot, name, users, settings, section)
         robots.append(robot)
     return tuple(robots)
