@@ -18,6 +18,8 @@ class Track:
         level = [point[:2] for point in self.points]
         self._marks = [0.0, *accumulate(map(math.dist, level, level[1:]))]
         self.length = self._marks[-1]
+        self.corners = self._marks[1:-1]
+        """The distances at which it may bend."""
 
     def at(self, distance: float) -> Vector:
         """Return the place at `distance` from the start."""

@@ -8,6 +8,7 @@ import math
 
 from leader_selection.navigation.routing import FILE_SPEED, Route
 from leader_selection.navigation.shape import Shape
+from leader_selection.navigation.track import Track
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.fleet import survey
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
@@ -25,6 +26,9 @@ _BEHIND, BEHIND_IN_FILE = (0.3, 0.6), (0.1, 0.35)
 
 _SOON = 0.2
 """Metres ahead at which the slots' motion is judged."""
+
+_CORNER = 1.0
+"""Metres of the radius at whose speed it takes a corner of a way round the fence."""
 
 CREEP = 0.03
 """The speed, in m/s, with which the point reaches the end."""
@@ -50,6 +54,7 @@ class Travel:
         self.gain = 1.0 / (1.0 + fleet.slowness[1])
         """Per second, with which the centre is brought back to its point."""
         self._speed = 0.0
+        self._fenced = swarm.safety.fence is not None
 
     def stand(self) -> Vector:
         """Keep everything where it is."""
@@ -78,6 +83,7 @@ class Travel:
             FILE_SPEED if narrowing.share(at + 0.3) > 0.3 else math.inf,
             math.sqrt(self.ramp * 2 * _SOON / (bend or 1e-9)),
             CREEP + min(left, math.sqrt(self.ramp * left)),
+            self._before_corners(track) if self._fenced and not among_walls else math.inf,
         )
         error = subtract(here, centre)
         speed *= min(
@@ -122,6 +128,12 @@ class Travel:
     def limit(self, speed: float) -> float:
         """Return the greatest speed of a slot."""
         return self.top if self.top < math.inf else speed + max(speed, 0.5)
+
+    def _before_corners(self, track: Track) -> float:
+        """Return the speed from which it can slow for each corner of a way round the fence."""
+        corners = (mark - self.distance for mark in track.corners)
+        ahead = next((gap for gap in corners if gap > 0.0), math.inf)
+        return math.sqrt(self.ramp * (_CORNER + 2 * ahead))
 
     def _turn(self, speed: float, top: float, step: float) -> bool:
         if self.course is not None:

@@ -21,7 +21,8 @@ def floor_extent(scenario: Scenario, points: Array, most: float) -> tuple[Array,
     pieces = true_floor(scenario).pieces
     ends, radii = pieces[:, :4].reshape(-1, 2), pieces[:, 4:].repeat(2, axis=0)
     margin = 2.0 * max(robot.radius for robot in scenario.robots)
-    whole = np.vstack([ends - radii, ends + radii, low - margin, high + margin])
+    fence = scenario.safety.fence.polygons if scenario.safety.fence else ()
+    whole = np.vstack([ends - radii, ends + radii, *fence, low - margin, high + margin])
     least, greatest = whole.min(axis=0), whole.max(axis=0)
     if (greatest - least).max() > most * ((high - low).max() + 2.0 * _SURROUNDINGS):
         return low - _SURROUNDINGS, high + _SURROUNDINGS

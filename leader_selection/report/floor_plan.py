@@ -1,4 +1,4 @@
-"""The floor from above: the map, the obstacles, the ways, and the robots at their true size."""
+"""The floor from above: the map, the obstacles, the fence, the ways, and the robots."""
 
 import math
 from typing import Any
@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
-from matplotlib.patches import Circle, Patch, Rectangle
+from matplotlib.patches import Circle, Patch, Polygon, Rectangle
 from matplotlib.transforms import Affine2D
 
 from leader_selection.report.run import Run
-from leader_selection.report.style import BLUE, GREEN, PINK
+from leader_selection.report.style import BLUE, GREEN, PINK, RED
 from leader_selection.theory.metric import Array
+from leader_selection.world.fence import Fence
 from leader_selection.world.grid import FREE, UNKNOWN, Grid
 from leader_selection.world.model import Box
 
@@ -19,6 +20,8 @@ _SHADES = np.array([255, 222, 60], np.uint8)
 """Of a cell that is free, unknown and occupied."""
 _KNOWN: dict[str, Any] = {"facecolor": "0.45", "edgecolor": "0.235", "linewidth": 0.6}
 _UNKNOWN: dict[str, Any] = {"facecolor": "#f0d5e4", "edgecolor": PINK, "linewidth": 0.9}
+_FENCE: dict[str, Any] = {"fill": False, "edgecolor": RED, "linewidth": 1.2}
+_KEEP_OUT: dict[str, Any] = {**_FENCE, "hatch": "////"}
 _MOST_PIXELS = 1200
 _MOST_WAYS = 50
 
@@ -45,6 +48,10 @@ class FloorPlan:
                 self._walkers.append((shape, disc))
                 x, y, _ = zip(*map(shape.disc_at, (0.0, run.position_times[-1])), strict=True)
                 axes.plot(x, y, ":", color=PINK, linewidth=0.9, transform=shift)
+        fence = run.scenario.safety.fence or Fence()
+        for polygon in fence.polygons:
+            looks = _FENCE if polygon in fence.inside else _KEEP_OUT
+            axes.add_patch(Polygon(polygon, transform=shift, **looks))
         goals = np.reshape(run.scenario.goals, (-1, 3))[:, :2]
         (self._goals,) = axes.plot(*goals.T, "P", color=GREEN, markersize=7, transform=shift)
         self._earlier = LineCollection([], colors=GREEN, linewidths=0.8, alpha=0.5, transform=shift)
@@ -65,6 +72,9 @@ class FloorPlan:
             marks["waypoint"] = self._goals
         if not all(shape.known for shape in self._run.scenario.world.obstacles):
             marks["unknown obstacle"] = Patch(**_UNKNOWN)
+        if fence := self._run.scenario.safety.fence:
+            marks |= {"fence": Patch(**_FENCE)} if fence.inside else {}
+            marks |= {"keep out": Patch(**_KEEP_OUT)} if fence.outside else {}
         return marks
 
     def show(self, instant: int, *, history: bool) -> None:

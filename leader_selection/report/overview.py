@@ -29,6 +29,7 @@ from leader_selection.report.style import (
     wrapped,
 )
 from leader_selection.report.summary import remarks, settling_text
+from leader_selection.report.tracks import write_tracks
 from leader_selection.report.widths import NARROW
 from leader_selection.scenario.dump import graph_type
 from leader_selection.theory.metric import Array
@@ -49,8 +50,10 @@ _SCREEN = 12.0
 
 
 def draw_overview(folder: Path) -> None:
-    """Draw an output folder into its overview.png."""
-    save(overview(read_run(folder, DETAIL)), folder / "overview.png")
+    """Draw an output folder into its overview.png and, outdoors, its tracks.geojson."""
+    run = read_run(folder, DETAIL)
+    write_tracks(folder, run.scenario)
+    save(overview(run), folder / "overview.png")
 
 
 def overview(run: Run, width: float | None = None) -> Figure:

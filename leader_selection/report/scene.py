@@ -23,9 +23,9 @@ _WIDEST_FLOOR = 2.5
 
 
 def floor_of_run(run: Run) -> tuple[Array, Array] | None:
-    """Return the corners of the floor to show, or None for a run without walls or ways."""
+    """Return the corners of the floor to show, or None for a run without walls, fence or ways."""
     ways = [way for _, way in run.ways if len(way)]
-    if not run.scenario.world and not ways:
+    if not (run.scenario.world or run.scenario.safety.fence or ways):
         return None
     points = np.vstack([run.positions.reshape(-1, 3), *ways])
     return floor_extent(run.scenario, points, _WIDEST_FLOOR)

@@ -13,6 +13,9 @@ Mesh = tuple[Array, NDArray[np.int64]]
 
 NO_SEGMENTS: Array = np.empty((0, 2, 3))
 
+_RAILING = 0.03
+"""The height at which a fence is drawn, as a share of its width. It has no top."""
+
 
 def turned(profile: Sequence[tuple[float, float]], sides: int = 14) -> Mesh:
     """Return the solid that a profile of (radius, height), from below, sweeps about z."""
@@ -65,6 +68,16 @@ def outline(bounds: Sequence[tuple[float, float]]) -> Array:
     pairs = itertools.combinations(corners, 2)
     edges = [pair for pair in pairs if sum(a != b for a, b in zip(*pair, strict=True)) == 1]
     return np.array(edges, float).reshape(-1, 2, 3)
+
+
+def railing(polygons: Sequence[Sequence[Sequence[float]]]) -> Array:
+    """Return each polygon on the floor and a little above it, with a post at each corner."""
+    segments = [NO_SEGMENTS]
+    for polygon in polygons:
+        low = np.array([(x, y, 0.0) for x, y in (*polygon, polygon[0])])
+        high = low + np.array([0.0, 0.0, _RAILING * np.ptp(low, axis=0).max()])
+        segments += [joined(low), joined(high), np.stack([low, high], axis=1)[1:]]
+    return np.concatenate(segments)
 
 
 def lattice(cell: float, count: int) -> Array:

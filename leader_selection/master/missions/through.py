@@ -7,16 +7,22 @@ from leader_selection.master.missions.task import Task
 from leader_selection.master.missions.tracking import Tracking
 from leader_selection.navigation.travel import ease
 from leader_selection.protocol.causes import Cause, Code
+from leader_selection.protocol.fleet import survey
+from leader_selection.safety.barriers.fence import Fenced
 from leader_selection.scenario.advice.speed import speed_cap
 from leader_selection.scenario.course import course_through
 from leader_selection.scenario.mission import Through
-from leader_selection.theory.vectors import ZERO, Vector, add, scale
+from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale
+from leader_selection.vehicle.layout import lay_out
 
 _BEHIND = (0.4, 1.0)
 """Metres from its point at which that begins to wait for the group, and stands."""
 
 _SLACK = 0.2
 """Seconds of travel that are added to both, as a fast group is further off in a bend."""
+
+_CREEP = 0.1
+"""The m/s that the point keeps at the fence, so that a group which is stopped there says so."""
 
 _SHOWN = 1000
 """Points of the course that are published as the way."""
@@ -59,6 +65,11 @@ class Passing(Task[Through]):
             scenario, group, start, places, speed, climbs=not self._passed
         )
         self._distance = self._speed = 0.0
+        fleet, fence = survey(master.swarm), scenario.safety.fence
+        self._group = fleet.worst._replace(braking=fleet.acceleration)
+        self._fence = Fenced(0, fleet, fence) if fence and not scenario.turn else None
+        if self._fence is not None:
+            self._fence.fit(lay_out(group.taken), (), 1.0)
         self.way = tuple(self._course.places[:: math.ceil(len(self._course.places) / _SHOWN)])
         if cap := speed_cap(scenario, group.slots, speed, to_goal=False, members=group.members):
             self.speed_cap = Cause(Code.SPEED_CAPPED, (cap.asked, cap.speed, cap.remedy)).text
@@ -66,6 +77,9 @@ class Passing(Task[Through]):
 
     def _fly(self, tracking: Tracking, centre: Vector, seconds: float) -> None:
         place, onward, top = self._course.at(self._distance)
+        if (fence := self._fence) is not None:  # The point must not outrun a group that it slows.
+            top = dot(fence.confine(place, scale(onward, top), self._group)[0], onward)
+            top = max(top, _CREEP)
         top *= ease(tracking.error - _SLACK * self._speed, *_BEHIND)
         self._speed = min(top, self._speed + self._course.acceleration * seconds)
         along = scale(onward, self._speed)

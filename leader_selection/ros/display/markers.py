@@ -23,7 +23,7 @@ from leader_selection.ros.namespace import within
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector, add, mean, rotate, scale, subtract
-from leader_selection.view.shapes import outline
+from leader_selection.view.shapes import outline, railing
 
 _TRAIL = 40
 _ALL_TRAILS = 1000
@@ -81,6 +81,8 @@ class Picture:
         self._radii = [max(robot.radius, 0.04 * self._reach) for robot in scenario.robots]
         ends = outline(scenario.safety.bounds or ()).reshape(-1, 3)
         self._walls = [_point((x, y, z)) for x, y, z in ends.tolist()]
+        ends = railing(scenario.safety.fence.polygons if scenario.safety.fence else ())
+        self._fence = [_point((x, y, z)) for x, y, z in ends.reshape(-1, 3).tolist()]
 
     @property
     def wanted(self) -> bool:
@@ -206,6 +208,8 @@ class Picture:
         ]
         if self._walls:
             markers.append(self._line("bounds", 0, Marker.LINE_LIST, self._walls, _WALL))
+        if self._fence:
+            markers.append(self._line("fence", 0, Marker.LINE_LIST, self._fence, _WALL))
         places = {i: state.position for i, state in live.items()}
         edges = edges_shown(graph, sample.time, places, self._scenario.size, sample.away)
         ends = [_point(places[i]) for edge in edges for i in edge]
