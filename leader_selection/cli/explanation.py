@@ -12,6 +12,7 @@ from leader_selection.agent.leadership.transitions import failover_bound
 from leader_selection.cli.bandwidth import explain_bandwidth
 from leader_selection.protocol.config import heartbeat_ticks
 from leader_selection.scenario.advice.deputies import deputy_warnings
+from leader_selection.scenario.advice.drivers import live_problem
 from leader_selection.scenario.advice.forecast import forecast, message_age
 from leader_selection.scenario.advice.gains import hop_time, known_graphs, recommend
 from leader_selection.scenario.advice.mission import duration, legs
@@ -19,6 +20,7 @@ from leader_selection.scenario.advice.odometry import explain_odometry
 from leader_selection.scenario.advice.payoff import verdict
 from leader_selection.scenario.advice.weight import is_solvable, worst_eigenvalue
 from leader_selection.scenario.dump import graph_type
+from leader_selection.scenario.fencing import scenario_gap
 from leader_selection.scenario.mission import Mission
 from leader_selection.scenario.model import PAPER_LAW, GraphSchedule, Safety, Scenario
 from leader_selection.scenario.sections.agents import describe
@@ -55,6 +57,7 @@ def explain(scenario: Scenario) -> Iterator[str]:
     sections = {
         "Swarm": _swarm(scenario),
         **({"Mission": _mission(scenario, scenario.mission)} if scenario.mission else {}),
+        **({"Outdoors": iter(lines)} if (lines := list(_outdoors(scenario))) else {}),
         "Graphs": _table(scenario, graphs),
         "Gains": _gains(scenario, graphs),
         "Rates": _rates(scenario, graphs),
@@ -75,6 +78,24 @@ def explain(scenario: Scenario) -> Iterator[str]:
             joined = _UNIT.sub("\xa0", line)  # so that a number stays with its unit
             wrapped = textwrap.fill(joined, 100, initial_indent="  ", subsequent_indent="  ")
             yield wrapped.replace("\xa0", " ")
+
+
+def _outdoors(scenario: Scenario) -> Iterator[str]:
+    if origin := scenario.origin:
+        yield (
+            f"x is east and y north of latitude {origin.latitude:.10g}, longitude "
+            f"{origin.longitude:.10g}. z is the height over {origin.altitude:g} m above the sea."
+        )
+    if fence := scenario.safety.fence:
+        sides = (("inside", len(fence.inside)), ("outside", len(fence.outside)))
+        kept = " and ".join(f"{side} {n} polygon{'s' * (n > 1)}" for side, n in sides if n)
+        room = fence.clearances(scenario.start.positions).min()
+        yield (
+            f"The fence keeps the robots {kept}. The group stops {scenario_gap(scenario):.2g} m "
+            f"from it, and the nearest robot starts {room:.3g} m from it."
+        )
+    if problem := live_problem(scenario):
+        yield f"It can be simulated, but {problem}."
 
 
 def _survey(scenario: Scenario) -> list[_Graph]:

@@ -114,6 +114,12 @@ class WaypointGoal:
             waypoints = [(x, y, 0.0) for x, y, _ in waypoints]
         if fault := out_of_bounds(waypoints, self._master.formation.slots, self._swarm):
             return self.fail("OUTSIDE_BOUNDS", fault)
+        if fence := self._swarm.safety.fence:
+            slots = [ZERO] if self._swarm.reshapes else self._master.formation.slots
+            for k, room in enumerate(fence.about(slots).clearances(waypoints)):
+                if room < 0.0:
+                    over = f"poses[{k}] takes a robot {-room:.3g} m over safety.fence"
+                    return self.fail("OUTSIDE_BOUNDS", over)
         self._steer(waypoints, heading_of(facing))
         self._waypoints, self._waiting_for = waypoints, ""
         return None

@@ -32,6 +32,21 @@ def other_tf_advice(link: PoseLink) -> str:
     return _REMAPPED_TF if link.topic == "/tf" else _SHARED_TF
 
 
+def live_problem(scenario: Scenario) -> str | None:
+    """Return why the scenario can be simulated, but not run with its drivers."""
+    on_earth = [
+        i
+        for i, robot in enumerate(scenario.robots)
+        if robot.driver == "hardware" and robot.pose.type == "GlobalPosition"
+    ]
+    needs = ["`world: {origin: {latitude: …, longitude: …, altitude: …}}`"] * (not scenario.origin)
+    needs += ["`dimension: 3`"] * (scenario.dimension != 3)
+    if not (on_earth and needs):
+        return None
+    who = describe(scenario.names, on_earth)
+    return f"the poses of {who} are places on Earth, so a live run needs {' and '.join(needs)}"
+
+
 def driver_warnings(scenario: Scenario) -> Iterator[str]:
     """Yield each warning, with its remedy."""
     driven = {i: robot for i, robot in enumerate(scenario.robots) if robot.driver != "built-in"}

@@ -1,0 +1,58 @@
+"""Four `px4` drones, steered at random concave fences at 3 m/s, or sent across them.
+
+usage: python -m benchmarks.robots.fences [SEEDS]
+"""
+
+import math
+import sys
+import warnings
+from random import Random
+
+from leader_selection import InputError, simulate
+from testbed.trials.fences import SQUARE, depths, drones, star, steered
+
+SLOW = {"preset": "px4", "actual": {"delay": 0.36, "lag": 0.85}}
+"""Drones that are 30% slower than their agents are told."""
+
+
+def case(name, random):
+    """Return a fence and a scenario. A third of the velocities aim straight at a corner."""
+    while True:
+        fence = star(random, 12, 20, 90)
+        x, y = random.choice(fence)
+        angle = math.atan2(y, x) if random.random() < 1 / 3 else random.uniform(0, math.tau)
+        goals = [[random.uniform(-70, 70), random.uniform(-70, 70), 10] for _ in range(2)]
+        places = [[a + x, b + y] for a, b, _ in SQUARE for x, y, _ in goals]
+        try:
+            if name.startswith("steered"):
+                robots = {"robots": SLOW} if "slower" in name else {}
+                return fence, drones(fence, 50, **steered(angle), **robots)
+            legs = [{"go": goal, "speed": 3} for goal in goals]
+            steps = legs if name == "go" else [{"through": goals, "speed": 3}]
+            scenario = drones(fence, 150, mission={"steps": steps})
+            bent = not scenario.safety.fence.about(SQUARE).is_clear(*goals, 0.0)
+            if bent and depths(fence, places).min() > 1:
+                return fence, scenario
+        except InputError:  # The formation does not fit.
+            continue
+
+
+def main(seeds):
+    warnings.simplefilter("ignore")
+    print(
+        "case | least distance of a centre inside (m) | formation error (m) | arrived | incidents"
+    )
+    for name in ("steered", "steered, 30% slower", "go", "through"):
+        least, error, arrived, codes = math.inf, 0.0, 0, []
+        for seed in range(seeds):
+            fence, scenario = case(name, Random(seed))
+            run = simulate(scenario, model="distributed")
+            least = min(least, depths(fence, run.positions).min())
+            error = max(error, run.trace["formation_error"].max())
+            arrived += bool(run.summary["arrived"])
+            codes += [f"{seed}: {incident['code']}" for incident in run.summary["incidents"]]
+        print(f"{name} | {least:.2f} | {error:.2f} | {arrived} of {seeds} | {codes}", flush=True)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 12)
