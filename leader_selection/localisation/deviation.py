@@ -30,6 +30,9 @@ _SMALL = 0.03
 _REMEMBERED = 0.75
 """Metres of travel over which, at least, `astray` adds up."""
 
+_REMEMBERED_WANDER = 10.0
+"""Standard deviations of wander that are added to those, as a fault then takes longer to show."""
+
 
 class Reading(NamedTuple):
     """A pose, and what the model of the robot says for its instant."""
@@ -175,7 +178,7 @@ class Deviation:
 
     def _remember(self, rest: Vector, way: float) -> None:
         self._sum, self._way = add(self._sum, rest), self._way + way
-        if self._way > _REMEMBERED:
+        if self._way > _REMEMBERED + _REMEMBERED_WANDER * self.wander:
             self._older, self._newer, self._way = self._newer, self._sum, 0.0
 
 

@@ -46,6 +46,12 @@ def collision_speed(fleet: Fleet, spacing: float) -> float:
     return fastest(lambda speed: fleet.stopping(speed) + fleet.reach(speed), free_path, fleet.speed)
 
 
+def collision_spacing(fleet: Fleet, speed: float) -> float:
+    """Return the spacing whose `collision_speed` is `speed`."""
+    robot = fleet.worst
+    return 2 * (robot.radius + robot.margin) + fleet.stopping(speed) + fleet.reach(speed)
+
+
 def taut_length(fleet: Fleet, limit: float) -> float:
     """Return the longest link that `keep_connected` allows at rest, within a range of `limit`."""
     return limit - 2 * fleet.worst.margin - LINK_BUFFER * limit - 2 * fleet.reach(0.0)

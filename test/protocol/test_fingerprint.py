@@ -34,6 +34,7 @@ LAB = {
 
 SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
 LINE = [[0, 0], [1, 0], [2, 0], [3, 0]]
+ORIGIN = {"latitude": 47.4, "longitude": 8.5, "altitude": 488}
 CYCLE = [{"type": "line"}, {"type": "ring"}]
 LAWS = [f"leader_selection.examples.{law}" for law in ("distances:Distances", "bearings:Bearings")]
 TRIED = {
@@ -68,6 +69,7 @@ TRIED = {
     "robots.scan.pose": [[0, 0, 0], [0, 0, 1]],
     "robots.scan.default_pose": [[0, 0, 0], [0, 0, 1]],
     "safety.bounds": [None, [[-5, 5], [-5, 5]]],
+    "safety.fence": [None, [[-9, -9], [9, -9], [0, 9]], [[-9, -9], [9, -9], [1, 9]]],
     "world.map": [None, str(ROOMS)],
     "world.obstacles": [[], [{"circle": [9, 9], "radius": 1}]],
 }
@@ -81,6 +83,7 @@ NEEDS = {
     "start.spread": {"start.check": True},
     "robots.sightings.topic": {"robots.sightings.from": "topic"},
     "start.positions": {"start": {}},
+    **{f"world.origin.{key}": {"world.origin": ORIGIN} for key in ORIGIN},
 }
 PLAIN = [0.1, 0.3, 2, 3, 30, 50, True, False, "first", "second"]
 

@@ -14,6 +14,16 @@ from leader_selection.vehicle.motion import Pose
 
 HEIGHT = 15.0
 
+FAULTS = {
+    "frozen pose": {"at": 10, "frozen_pose": 1},
+    "fall": {"at": 10, "fall": 1},
+    "stuck": {"at": 10, "stuck": 1},
+    "pose turned by 90°": {"at": 10, "turned_pose": 1, "offset": math.pi / 2},
+    "pose turned by 180°": {"at": 10, "turned_pose": 1, "offset": math.pi},
+    "jump of 5 m": {"at": 10, "jump_pose": 1, "offset": 5},
+}
+"""Each strikes the drone that flies ahead of the first."""
+
 Receive = Callable[[int, float, Pose], Pose]
 """Given a drone's index, the run's time and its pose, returns the pose that its agent gets."""
 
@@ -37,6 +47,17 @@ def survey(lanes: int, length: float = 100.0, speed: float = 3.0) -> dict[str, A
     """Return a mission that flies to and fro along x, on lanes that are 30 m apart."""
     ends = [(length * ((k + 1) // 2 % 2), 30.0 * (k // 2)) for k in range(1, 2 * lanes)]
     return {"steps": [{"go": [x, y, HEIGHT], "speed": speed} for x, y in ends]}
+
+
+def circuit(seconds: float, speed: float = 3.0) -> dict[str, Any]:
+    """Return a reference that turns left every 30 s, and stands after so many `seconds`."""
+    sides = itertools.cycle([[speed, 0, 0], [0, speed, 0], [-speed, 0, 0], [0, -speed, 0]])
+    return {"period": 30, "velocities": [*itertools.islice(sides, round(seconds / 30)), [0, 0, 0]]}
+
+
+def reporting(uncertainty: float) -> Receive:
+    """Return receivers that all report this `uncertainty`."""
+    return lambda _index, _time, pose: pose._replace(uncertainty=uncertainty)
 
 
 class Flight(NamedTuple):

@@ -19,6 +19,7 @@ from leader_selection.vehicle.cruise import (
     CRUISE_SHARE,
     PLANNED_SHARE,
     RAMP_SHARE,
+    collision_spacing,
     collision_speed,
     least_spacing,
     link_speed,
@@ -95,6 +96,30 @@ def path_limits(
     scenario = among(replace(scenario, offsets=tuple(offsets)), members)
     speed = min(_caps(scenario, CRUISE_SHARE).values())
     return _ON_A_PATH * speed, _ON_A_PATH * RAMP_SHARE * _fleet(scenario).acceleration
+
+
+class Spacing(NamedTuple):
+    """What `avoid_collisions` makes of a formation. Lengths are in m, and speeds in m/s."""
+
+    least: float
+    """Slots that are closer are widened to this."""
+    nearest: float
+    """The distance between the two nearest slots."""
+    speed: float
+    """What that distance allows the group, whatever the robots' `max_speed`."""
+    needed: float
+    """The distance that allows the speed asked."""
+
+
+def allowed_spacing(scenario: Scenario, asked: float) -> Spacing:
+    """Return the spacing and the speed that the guard allows the scenario's first formation."""
+    scenario = among(scenario, scenario.members)
+    fleet = _fleet(scenario)._replace(speed=math.inf)
+    least, nearest = least_spacing(fleet), slot_spacing(fleet, scenario.offsets)
+    speed = CRUISE_SHARE * collision_speed(fleet, nearest)
+    return Spacing(
+        least, nearest, speed, max(collision_spacing(fleet, asked / CRUISE_SHARE), least)
+    )
 
 
 def speed_warnings(scenario: Scenario) -> Iterator[str]:
