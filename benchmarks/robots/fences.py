@@ -1,6 +1,6 @@
 """Four `px4` drones, steered at random concave fences at 3 m/s, or sent across them.
 
-usage: python -m benchmarks.robots.fences [SEEDS]
+python -m benchmarks.robots.fences [SEEDS]
 """
 
 import math

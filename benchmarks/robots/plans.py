@@ -1,6 +1,6 @@
 """Reads every .plan file under a folder, and flies the short ones with four `px4` drones.
 
-usage: python -m benchmarks.robots.plans FOLDER
+python -m benchmarks.robots.plans FOLDER
 
 The origin is each plan's home. Waypoints are placed by pymap3d, to judge how near the centre comes.
 """
@@ -51,7 +51,7 @@ def judge(file):
         run = simulate(drones(None, 1.1 * seconds + 10, mission=mission), model="distributed")
         centres = run.positions.mean(axis=1)[:, :2]
         wanted = waypoints(json.loads(file.read_bytes())["mission"]["items"], home)
-        miss = max(np.hypot(*(centres - place).T).min() for place in wanted)
+        miss = max((np.hypot(*(centres - place).T).min() for place in wanted), default=0.0)
         yield (
             f"arrived at {run.summary['arrival_time']} s, within {miss:.2f} m of each waypoint; "
             f"formation error up to {run.trace['formation_error'].max():.2f} m; "

@@ -57,7 +57,7 @@ def explain(scenario: Scenario) -> Iterator[str]:
     sections = {
         "Swarm": _swarm(scenario),
         **({"Mission": _mission(scenario, scenario.mission)} if scenario.mission else {}),
-        **({"Outdoors": iter(lines)} if (lines := list(_outdoors(scenario))) else {}),
+        **({"Outdoors": iter(outdoors)} if (outdoors := list(_outdoors(scenario))) else {}),
         "Graphs": _table(scenario, graphs),
         "Gains": _gains(scenario, graphs),
         "Rates": _rates(scenario, graphs),
