@@ -8,33 +8,32 @@ import sys
 import warnings
 from random import Random
 
-from leader_selection import InputError, simulate
+import numpy as np
+
+from leader_selection import simulate
 from testbed.trials.fences import SQUARE, depths, drones, star, steered
 
-SLOW = {"preset": "px4", "actual": {"delay": 0.36, "lag": 0.85}}
+SLOW = {"preset": "px4", "actual": {"delay": 0.36, "lag": 0.78}}
 """Drones that are 30% slower than their agents are told."""
 
 
 def case(name, random):
     """Return a fence and a scenario. A third of the velocities aim straight at a corner."""
     while True:
-        fence = star(random, 12, 20, 90)
+        fence = star(random, 12, 25, 110)
+        goals = [[random.uniform(-80, 80), random.uniform(-80, 80), 10] for _ in range(2)]
+        line = np.linspace(*goals, 50)[:, None] + SQUARE
+        fits = depths(fence, [SQUARE, line[0], line[-1]]).min() > 4
+        if fits and depths(fence, line).min() < 0:  # The straight leg leaves the fence.
+            break
+    if name.startswith("steered"):
         x, y = random.choice(fence)
         angle = math.atan2(y, x) if random.random() < 1 / 3 else random.uniform(0, math.tau)
-        goals = [[random.uniform(-70, 70), random.uniform(-70, 70), 10] for _ in range(2)]
-        places = [[a + x, b + y] for a, b, _ in SQUARE for x, y, _ in goals]
-        try:
-            if name.startswith("steered"):
-                robots = {"robots": SLOW} if "slower" in name else {}
-                return fence, drones(fence, 50, **steered(angle), **robots)
-            legs = [{"go": goal, "speed": 3} for goal in goals]
-            steps = legs if name == "go" else [{"through": goals, "speed": 3}]
-            scenario = drones(fence, 150, mission={"steps": steps})
-            bent = not scenario.safety.fence.about(SQUARE).is_clear(*goals, 0.0)
-            if bent and depths(fence, places).min() > 1:
-                return fence, scenario
-        except InputError:  # The formation does not fit.
-            continue
+        robots = {"robots": SLOW} if "slower" in name else {}
+        return fence, drones(fence, 50, **steered(angle), **robots)
+    legs = [{"go": goal, "speed": 3} for goal in goals]
+    steps = legs if name == "go" else [{"through": goals, "speed": 3}]
+    return fence, drones(fence, 130, mission={"steps": steps})
 
 
 def main(seeds):
@@ -55,4 +54,4 @@ def main(seeds):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 12)
+    main(int(sys.argv[1]) if sys.argv[1:] else 10)

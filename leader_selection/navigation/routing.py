@@ -15,7 +15,7 @@ from leader_selection.navigation.track import Track
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.fleet import survey
-from leader_selection.scenario.fencing import fence_gap, group_way
+from leader_selection.scenario.fencing import group_way
 from leader_selection.theory.vectors import Vector, add, rotate
 from leader_selection.vehicle.cruise import closest
 from leader_selection.world.floor import Floor, floor_of
@@ -264,9 +264,7 @@ class Router:
         elif (fence := self._swarm.safety.fence) and end:
             slots = [rotate(slot, errand.turned) for slot in errand.slots]
             turns = self._swarm.turn or self._swarm.trail or errand.heading is not None
-            found = yield from group_way(
-                fence, start, goal, slots, fence_gap(self._fleet), turns=turns
-            )
+            found = yield from group_way(fence, start, goal, slots, self._fleet, turns=turns)
             way = [point[:2] for point in found or ()]
         if not way:
             return None

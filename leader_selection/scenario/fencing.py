@@ -10,8 +10,8 @@ from leader_selection.vehicle.fleet import Fleet, fleet_of
 from leader_selection.world.fence import Fence
 from leader_selection.world.work import Work, finish
 
-_ROOMS = (8.0, 3.0, 1.0)
-"""The clearances that are tried for a way round, in gaps. Near the fence the group is slow."""
+_ROOMS = (12.0, 6.0, 3.0, 1.0, 0.0)
+"""Beyond the gap, what a way round keeps if it can, in robots' radii. Near the fence it is slow."""
 
 _MOST_SLOTS = 16
 """A formation of more goes round as the circle that holds it, which is quicker to plan."""
@@ -24,24 +24,30 @@ def fence_gap(fleet: Fleet) -> float:
 
 def scenario_gap(scenario: Scenario) -> float:
     """Return the same for a scenario."""
+    return fence_gap(_sizes(scenario))
+
+
+def _sizes(scenario: Scenario) -> Fleet:
+    """Return a fleet that has the robots' sizes and margins, which no link changes."""
     tick = 1.0 / scenario.rate
-    return fence_gap(fleet_of(scenario.robots, scenario.dimension, tick=tick, hop=0, watched=False))
+    return fleet_of(scenario.robots, scenario.dimension, tick=tick, hop=0.0, watched=False)
 
 
 def group_way(
-    fence: Fence, start: Vector, end: Vector, slots: Sequence[Vector], gap: float, *, turns: bool
+    fence: Fence, start: Vector, end: Vector, slots: Sequence[Vector], fleet: Fleet, *, turns: bool
 ) -> Work[list[Vector] | None]:
     """Return a way for the centre of `slots`, which is straight if it can be; or None."""
-    width = max(math.hypot(x, y) for x, y, _ in slots)
-    own, width = (fence, width) if turns else (fence.about(slots), 0.0)
+    gap, radius = fence_gap(fleet), max(math.hypot(x, y) for x, y, _ in slots)
+    own, width = (fence, radius) if turns else (fence.about(slots), 0.0)
     if own.clearance(end) < gap - 1e-6:
         return None
     if own.is_clear(start, end, gap + width):
         return [start, end]
     if len(slots) > _MOST_SLOTS:
-        own, width = fence, max(math.hypot(x, y) for x, y, _ in slots)
+        own, width = fence, radius
     for room in _ROOMS:
-        if way := (yield from own.searching(start, end, room * gap + width)):
+        clearance = gap + width + room * fleet.worst.radius
+        if way := (yield from own.searching(start, end, clearance)):
             return way
     return None
 
@@ -55,12 +61,13 @@ def fenced_legs(
     """
     if (fence := scenario.safety.fence) is None:
         return [[point] for point in points]
-    gap, turns, legs = scenario_gap(scenario), scenario.turn or scenario.trail, []
+    fleet, turns, legs = _sizes(scenario), scenario.turn or scenario.trail, []
     for last, point in zip([start, *points], points, strict=False):
-        if not (way := finish(group_way(fence, last, point, slots, gap, turns=turns))):
+        if not (way := finish(group_way(fence, last, point, slots, fleet, turns=turns))):
             raise InputError(
-                f"no way to ({point[0]:.4g}, {point[1]:.4g}) keeps every robot {gap:.2g} m inside "
-                "safety.fence; move the place, tighten the formation, or widen the fence"
+                f"no way to ({point[0]:.4g}, {point[1]:.4g}) keeps every robot "
+                f"{fence_gap(fleet):.2g} m inside safety.fence; move the place, tighten the "
+                "formation, or widen the fence"
             )
         legs.append(way[1:])
     return legs

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from leader_selection import simulate
+from leader_selection.scenario.fencing import scenario_gap
 from testbed.trials.fences import depths, drones, steered
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
@@ -26,10 +27,10 @@ def codes(run):
     ids=["at a side", "into a corner", "at a spike"],
 )
 def test_a_group_that_is_steered_at_the_fence_stops_inside_in_formation(degrees, fence):
-    run = simulate(drones(fence, 28, **steered(math.radians(degrees))), model="distributed")
+    run = simulate(drones(fence, 24, **steered(math.radians(degrees))), model="distributed")
     speeds = np.linalg.norm(np.diff(run.positions.mean(axis=1), axis=0), axis=1) * 20
     assert speeds.max() > 2.4
-    assert RADIUS < depths(fence, run.positions).min() < 3
+    assert depths(fence, run.positions).min() == pytest.approx(scenario_gap(run.scenario), abs=0.2)
     assert run.trace["formation_error"].max() < 0.3
     assert codes(run) == []
 
@@ -39,7 +40,9 @@ def test_the_guard_alone_keeps_a_robot_inside(monkeypatch):
     monkeypatch.setattr(f"{barrier}.confine", lambda _, a, velocity, g: (velocity, (0.0,) * 3))
     monkeypatch.setattr("leader_selection.safety.qp.nearest", lambda desired, _: desired)
     run = simulate(drones(NOTCHED, 20, **steered(math.pi)), model="distributed")
-    assert RADIUS <= depths(NOTCHED, run.positions).min() < 1
+    assert depths(NOTCHED, run.positions).min() == pytest.approx(
+        scenario_gap(run.scenario), abs=0.4
+    )
 
 
 def test_a_robot_that_is_outside_is_steered_in():
@@ -57,7 +60,7 @@ def test_a_leg_that_would_leave_the_fence_goes_round_inside(step):
     goal = [0, 40, 10]
     start = {"positions": [[32.5, -7.5, 10], [47.5, -7.5, 10], [47.5, 7.5, 10], [32.5, 7.5, 10]]}
     steps = [{step: goal if step == "go" else [goal], "speed": 3}]
-    run = simulate(drones(L, 55, start=start, mission={"steps": steps}), model="distributed")
+    run = simulate(drones(L, 45, start=start, mission={"steps": steps}), model="distributed")
     assert (run.summary["arrived"], codes(run)) == (True, [])
     assert depths(L, run.positions).min() > RADIUS
     assert run.trace["formation_error"].max() < 0.3

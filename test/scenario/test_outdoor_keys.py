@@ -120,7 +120,7 @@ def test_starts_are_inside_the_fence():
     aside = [[x + 20, y] for x, y in FIELD]
     with pytest.raises(InputError, match=r"positions\[0\] is outside safety.fence"):
         outdoors(fence=aside)
-    with pytest.raises(InputError, match="give start.positions inside it"):
+    with pytest.raises(InputError, match=r"give start.positions inside it"):
         outdoors(fence=aside, start={})
     drawn = outdoors(fence=FIELD, start={"spread": 40})
     assert drawn.safety.fence.clearances(drawn.start.positions).min() > 0.5
@@ -134,7 +134,7 @@ def test_a_step_that_leaves_the_fence_is_named():
         ({"go": [51.9, 0, 10]}, "no way to (51.9, 0) keeps every robot"),
     ):
         assert any(f"steps[0]: {words}" in text for text in warnings(outdoors(step, fence=FIELD)))
-    assert not any("fence" in text for text in warnings(outdoors({"go": [50, 0, 9]}, fence=FIELD)))
+    assert not any("fence" in text for text in warnings(outdoors({"go": [48, 0, 9]}, fence=FIELD)))
 
 
 @pytest.mark.parametrize(
