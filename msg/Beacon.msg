@@ -1,6 +1,7 @@
-# Every agent to every other, about 20 times a second, where the scenario has
-# safety.avoid_collisions, graph.range or robots.sightings. It stands for a proximity sensor:
-# the safety filters, neighbour discovery and the filter of sightings read it, and the laws never do.
+# Where an agent is, up to 20 times a second, where the scenario has safety.avoid_collisions,
+# graph.range or robots.sightings. It stands for a proximity sensor: the safety filters, neighbour
+# discovery and the filter of sightings read it, and the laws never do. Each is on /swarm/beacon.
+# In a swarm of over ten, the agents get theirs on /NAME/beacon and /swarm/beacon/all: see docs/network.md.
 
 uint32 swarm                # fingerprint of the sender's configuration
 uint32 sender               # agent index
@@ -23,3 +24,5 @@ uint8[] sightings           # the sender's odometry and what it saw, as docs/net
 Membership members          # the newest that the sender has
 bool abstains               # it came up during the run and has not heard the master, so no majority counts it
 float64 strain              # m, under safety.together: how far it is out of the formation; 1e6 while it is held
+uint8[] to                  # indices of the agents that it is sent to, as little-endian uint16; empty: all
+uint8[] digest              # from the hub: the newest beacon of each other robot, as docs/network.md lays out

@@ -1,14 +1,15 @@
 """The agents' own code on random graphs, bad links and faults, with invariants at every tick.
 
 python -m benchmarks.faults.fault_sweep [--seeds N | --seed K] [--log FILE] [--jobs N] [--broken]
-python -m benchmarks.faults.fault_sweep --members [--seeds N | --seed K] [--log FILE] [--jobs N]
+python -m benchmarks.faults.fault_sweep --members|--crowds [--seeds N | --seed K] [--log FILE] ...
 
 Half the cases send on change. Each then heals everything, and must converge. Every fourth seed also
 runs a case of `robot_faults`, and another fourth one of `errands`. Each run's summary must agree
 with a `Witness`. `--log` keeps a line per seed, and skips the seeds that it holds already, so a
 long sweep can be stopped and taken up again. `--broken` swaps in a hand-over that times out and
 resumes, to show that the sweep can fail. Every other seed also runs a case in which robots join and
-leave, and `--members` runs only those.
+leave, and `--members` runs only those. In half of the cases with beacons, those go through a hub.
+`--crowds` runs swarms that are large enough to have one, and strikes mostly the hubs.
 """
 
 import argparse
@@ -24,6 +25,7 @@ from tqdm import tqdm
 
 from testbed.trials.sweep import (
     run_case,
+    run_crowd,
     run_members,
 )
 
@@ -44,7 +46,9 @@ def main():
     parser.add_argument("--log", type=Path, help="a file of results to go on with")
     parser.add_argument("--jobs", type=int, help="processes (default: one per core)")
     parser.add_argument("--broken", action="store_true")
-    parser.add_argument("--members", action="store_true")
+    kinds = parser.add_mutually_exclusive_group()
+    kinds.add_argument("--members", dest="case", action="store_const", const=run_members)
+    kinds.add_argument("--crowds", dest="case", action="store_const", const=run_crowd)
     arguments = parser.parse_args()
     seeds = range(arguments.seeds) if arguments.seed is None else [arguments.seed]
     results = read_log(arguments.log) if arguments.log else {}
@@ -52,7 +56,7 @@ def main():
     gc.freeze()  # The collector need not look at what the imports made.
     gc.set_threshold(20_000)
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        case = run_members if arguments.members else partial(run_case, broken=arguments.broken)
+        case = arguments.case or partial(run_case, broken=arguments.broken)
         finished = pool.map(case, left)
         for seed, (failure, counts) in zip(tqdm(left, disable=None), finished, strict=True):
             results[seed] = (failure, counts)

@@ -115,10 +115,10 @@ class Hosts:
         return {name: counter["packets"] for name, counter in found.items()}
 
     def traffic(self, host: int) -> list[int]:
-        """Return the bytes sent, frames sent and bytes received on a host's interface."""
+        """Return the bytes and frames sent, and those received, on a host's interface."""
         table = Path(f"/proc/{self._holders[host]}/net/dev").read_text()
         fields = table.split("eth0:")[1].split()
-        return [int(fields[column]) for column in (8, 9, 0)]
+        return [int(fields[column]) for column in (8, 9, 0, 1)]
 
     def _spawn(self, words: Sequence[str], **options: Any) -> subprocess.Popen[bytes]:
         command = ["setpriv", "--pdeathsig", "KILL", *words]

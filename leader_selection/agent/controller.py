@@ -12,7 +12,6 @@ from typing import NamedTuple
 from leader_selection.agent.group_velocity import GroupVelocity
 from leader_selection.agent.inbox import Shift
 from leader_selection.localisation.deviation import SCATTER
-from leader_selection.localisation.hearsay import tell
 from leader_selection.localisation.movers import SIGHT, Mover
 from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.navigation.bypass import Bypass
@@ -22,8 +21,7 @@ from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.fleet import survey
-from leader_selection.safety.beacon_timing import BeaconTiming
-from leader_selection.safety.broadcast import compose
+from leader_selection.safety.broadcast import Broadcaster
 from leader_selection.safety.filter import SafetyFilter
 from leader_selection.safety.together import Together
 from leader_selection.safety.tracker import Tracker
@@ -92,9 +90,9 @@ class Controller:
         self.speed_limit: float | None = None
         """One that holds for now, below the robot's own."""
         self._broadcasts = swarm.uses_beacon
-        self._beacon_ticks = fleet.beacon_ticks
-        self._timing = BeaconTiming(config, fleet, self.tracker)
-        self._ticks = 0
+        self.broadcaster = Broadcaster(
+            config, fleet, self.tracker, surroundings, self.together, self._filters
+        )
         self._time = 0.0
         self._position: Vector | None = None
         self._motion = MotionState(Pose(0.0, ZERO), Pose(0.0, ZERO))
@@ -112,9 +110,7 @@ class Controller:
                 motion = motion._replace(rest=rest, ahead=add(motion.ahead, owed))
             self._motion = motion
         if self._broadcasts:
-            self.tracker.hear(time, beacons)
-            if self._surroundings is not None:
-                self._surroundings.hearsay.hear(beacons)
+            self.broadcaster.hear(time, beacons)
             if motion is not None:
                 self._position, self._speed = motion.pose.position, self._drive.speed
 
@@ -346,31 +342,20 @@ class Controller:
         return Steering(Command())
 
     def beacon(self) -> Beacon | None:
-        """Return what to broadcast on this tick, if anything.
+        """Return the beacon to send on this tick under `every-tick`, if any."""
+        return self.beacon_on_change(1, 0.0)
+
+    def beacon_on_change(self, heartbeat: int, noise: float) -> Beacon | None:
+        """Return the same, given the most ticks between two messages and the pose noise.
 
         A robot that has lost its pose goes on naming its last place, and its speed there.
         """
-        if self._position is None:
-            return None
-        turn, phase = divmod(self._ticks, self._beacon_ticks)
-        self._ticks += 1
-        return None if phase else self._compose(turn)
-
-    def beacon_on_change(self, heartbeat: int, noise: float) -> Beacon | None:
-        """Return the same only if it is news, or after `heartbeat` ticks; given the pose noise."""
-        timing = self._timing
+        timing = self.broadcaster.timing
         if self._position is None or not timing.is_open():
             return None
-        return timing.select(self._compose(timing.count), self._group.velocity, heartbeat, noise)
-
-    def _compose(self, turn: int) -> Beacon:
         speed = max(self._speed, self._drive.speed)
-        beacon = compose(self._config, self._motion, self.tracker, speed, turn, held=self._held)
-        if self._surroundings and (seen := self._surroundings.walkers_in_sight()):
-            beacon = beacon._replace(walkers=tell(seen, complex(*beacon.position[:2])))
-        if self.together is not None:
-            beacon = beacon._replace(strain=self.together.strain)
-        return self._filters.sign(beacon) if self._filters else beacon
+        beacon = self.broadcaster.compose(self._motion, speed, held=self._held)
+        return timing.select(beacon, self._group.velocity, heartbeat, noise)
 
     def _let_go(self) -> None:
         self._held = True

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from leader_selection.agent.attendance import Attendance
 from leader_selection.agent.leadership.transitions import Leadership
 from leader_selection.agent.neighbours import Neighbours
-from leader_selection.protocol import beacon, screening
+from leader_selection.protocol import beacon, digest, screening
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import AgentConfig
@@ -139,7 +139,11 @@ class Knowledge:
             self.shift = Shift(own, rate, shaping.shifts, shaping.rates, age)
         if not inbox.beacons:
             return ()
-        good = [b for b in inbox.beacons if drops.accept("a beacon", beacon.fault(b, self._config))]
+        good = [
+            b
+            for b in inbox.beacons
+            if drops.accept("a beacon", beacon.fault(b, self._config) or digest.fault(b, swarm))
+        ]
         self.attendance.hear(max(map(_MEMBERS, good), default=_UNCHANGED), clock.uptime)
         return good
 

@@ -1,6 +1,8 @@
 """The beacon, which stands for a proximity sensor. `msg/Beacon.msg` mirrors it."""
 
 import math
+import struct
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from leader_selection.protocol.config import AgentConfig
@@ -63,6 +65,20 @@ class Beacon(NamedTuple):
     """The sender came up during the run and has not heard the master, so no majority counts it."""
     strain: float = 0.0
     """Under `together`: the metres that the sender is out of the formation, or `HALTED`."""
+    to: bytes = b""
+    """The agents that it is sent to, as `address` packs them. If empty, it goes to all."""
+    digest: bytes = b""
+    """From the hub: the newest beacons of the others, as `protocol.digest` packs them."""
+
+
+def address(receivers: Sequence[int]) -> bytes:
+    """Return `Beacon.to` for these agents."""
+    return struct.pack(f"<{len(receivers)}H", *receivers)
+
+
+def addressees(beacon: Beacon) -> tuple[int, ...]:
+    """Return the agents that `beacon.to` names."""
+    return struct.unpack(f"<{len(beacon.to) // 2}H", beacon.to)
 
 
 def fault(beacon: Beacon, config: AgentConfig) -> str | None:

@@ -19,6 +19,7 @@ from leader_selection.scenario.model import (
     periods,
 )
 from leader_selection.theory.vectors import Vector
+from leader_selection.vehicle.fleet import beacon_ticks
 from leader_selection.vehicle.robot import Actual, Robot
 from leader_selection.world.model import World
 
@@ -27,6 +28,9 @@ DISTANCE = 0.005
 
 SPEED = 0.02
 """The same for its velocity, in m/s."""
+
+FEW = 10
+"""Up to this many robots send each beacon to everyone. One Wi-Fi channel carries no more so."""
 
 _HEARTBEAT = 0.15
 """Under `on-change`, the most seconds between two messages. A timeout holds at least three."""
@@ -97,6 +101,28 @@ class SwarmConfig:
         """Whether the agents broadcast their positions."""
         guarded = self.safety.avoid_collisions or self.safety.together
         return guarded or self.range is not None or self.has_sightings
+
+    @property
+    def has_hub(self) -> bool:
+        """Whether beacons go through a hub. `together` and sightings need all of every one."""
+        needs_all = self.safety.together or self.has_sightings
+        return self.uses_beacon and self.size > FEW and not needs_all
+
+    @property
+    def round_ticks(self) -> int:
+        """The ticks between two digests of the hub, while there is no news."""
+        step = beacon_ticks(self.tick)
+        return max(self.heartbeat // step, 1) * step
+
+    @property
+    def detour(self) -> float:
+        """The seconds by which the way through the hub may delay a beacon."""
+        return ((2 * beacon_ticks(self.tick) - 1) * self.tick + self.hop) * self.has_hub
+
+    @property
+    def beacon_timeout(self) -> float:
+        """The age of its newest beacon at which a robot counts as silent, in s."""
+        return self.timeout + self.detour
 
     @property
     def reshapes(self) -> bool:

@@ -6,18 +6,24 @@ Fast DDS sends every subscriber a copy of its own. docs/network.md compares this
 import math
 from typing import NamedTuple
 
-from leader_selection.protocol.config import configure
+from leader_selection.protocol import digest
+from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.berth import Going, berth, hinders
+from leader_selection.protocol.config import SPEED, SwarmConfig, configure
+from leader_selection.protocol.fleet import survey
 from leader_selection.protocol.messages import PATH_POINTS
 from leader_selection.protocol.sectors import PERIOD, SUMMARY_BYTES
 from leader_selection.protocol.sightings import REPORTS, ROUND, SHARED, size_of
 from leader_selection.scenario.advice.gains import known_graphs
+from leader_selection.scenario.advice.speed import speed_cap
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.strategies import find_strategy
+from leader_selection.theory.vectors import ZERO, Vector, scale, subtract
 from leader_selection.vehicle.fleet import beacon_ticks
 
 SIZES = {
     "State": 704,
-    "Beacon": 220,
+    "Beacon": 228,
     "Status": 372,
     "RunControl": 264,
     "Announcement": 76,
@@ -51,6 +57,10 @@ _BIT_RATE = 65e6
 """That of 802.11n with one stream on a 20 MHz channel, at its best."""
 
 
+_Flow = tuple[float, float, int]
+"""Frames per second, the bytes of each, and the times that each crosses the channel."""
+
+
 class Traffic(NamedTuple):
     """Totals over all the computers, each frame counted once."""
 
@@ -60,6 +70,11 @@ class Traffic(NamedTuple):
     """Per second."""
     airtime: float
     """The share of one Wi-Fi channel's time. A frame between robots crosses it twice."""
+
+
+def airtime(frames: float, length: float) -> float:
+    """Return the seconds for which so many frames, of `length` bytes in all, hold a channel."""
+    return frames * _FRAME_TIME + 8 * length / _BIT_RATE
 
 
 def predict(scenario: Scenario, *, busy: bool = False) -> Traffic:
@@ -87,10 +102,14 @@ def predict(scenario: Scenario, *, busy: bool = False) -> Traffic:
     points = 2 * (swarm.reshapes or avoids) + PATH_POINTS * by_plan
     control = frame["RunControl"] + _POINT * size * points
     fragments = math.ceil(control / _PAYLOAD)
-    flows = [  # Frames per second, bytes of each, and times that each crosses the channel
+    flows: list[_Flow] = [
         (links * rate / ticks, frame["State"], 2),
         (size * readers * rate / ticks, frame["State"], 1),
-        (size * (size - 1) * beacons, frame["Beacon"], 2),
+        *(
+            _through_hub(scenario, swarm, frame["Beacon"], ticks)
+            if swarm.has_hub
+            else [(size * (size - 1) * beacons, frame["Beacon"], 2)]
+        ),
         (2 * (size * reports - summaries), frame["Status"], 1),
         (2 * summaries, frame["Status"] + SUMMARY_BYTES, 1),
         (size * reports * fragments, control / fragments, 1),
@@ -102,5 +121,56 @@ def predict(scenario: Scenario, *, busy: bool = False) -> Traffic:
     return Traffic(
         sum(count for count, _, _ in flows),
         sum(count * length for count, length, _ in flows),
-        sum(count * times * (_FRAME_TIME + 8 * n / _BIT_RATE) for count, n, times in flows),
+        sum(times * airtime(count, count * length) for count, length, times in flows),
     )
+
+
+def _through_hub(scenario: Scenario, swarm: SwarmConfig, frame: int, ticks: int) -> list[_Flow]:
+    """Return the reports, the digests and the beacons to those near, at a heartbeat of `ticks`."""
+    fleet, others = survey(swarm), swarm.size - 1
+    period = min(max(ticks, fleet.beacon_ticks), swarm.round_ticks)
+    rounds = scenario.rate / period
+    records = digest.size_of(
+        others, coasting=fleet.slowness[1] > 0.0, linked=swarm.safety.keep_connected
+    )
+    fragments = math.ceil((frame + records) / _PAYLOAD)
+    near = _near_beacons(swarm, _travel(scenario), math.ceil(period / fleet.beacon_ticks))
+    return [
+        ((others + near) * rounds, frame, 2),
+        (others * rounds * fragments, (frame + records + HEADERS * (fragments - 1)) / fragments, 2),
+    ]
+
+
+def _travel(scenario: Scenario) -> Vector:
+    """Return the group's velocity at its fastest. Toward a goal it is taken to go along x."""
+    reference = scenario.reference
+    velocity = (
+        (reference.speed, 0.0, 0.0)
+        if scenario.steered
+        else max(reference.velocities, key=lambda v: math.hypot(*v))
+    )
+    cap = speed_cap(scenario)
+    return scale(velocity, cap.speed / cap.asked) if cap else velocity
+
+
+def _near_beacons(swarm: SwarmConfig, travel: Vector, steps: int) -> int:
+    """Return those that a formation sends past the hub, in a round with `steps` chances to."""
+    if not swarm.safety.watches:
+        return 0
+    fleet, speed = survey(swarm), math.hypot(*travel)
+    step, worst = fleet.beacon_ticks * swarm.tick, fleet.worst
+    going = [Going(limits, speed, fleet.coasting(speed)) for limits in fleet.robots]
+    travel = travel if speed > SPEED else ZERO
+    # A digest is a step older than a beacon that comes straight, and is used for a round.
+    ages = [worst.usual_age + step * (k + 1) for k in range(steps)]
+    longest = Going(worst, speed, fleet.coasting(speed))
+    horizon = 2 * berth(longest, ages[-1]) + worst.buffer
+    horizon += max(swarm.range or 0.0, 2 * worst.radius + worst.downwash)
+    slots = {i: Beacon(0, i, 0.0, offset) for i, offset in enumerate(swarm.offsets)}
+    places, count = digest.Digest(slots, {}, swarm.size), 0
+    for i, slot in enumerate(swarm.offsets):
+        for j in places.within(slot, horizon):
+            offset = subtract(swarm.offsets[j], slot)
+            bears = sum(not hinders(swarm, going[i], going[j], offset, a, travel) for a in ages)
+            count += (i != j) * math.ceil((steps - bears) / (bears + 1))
+    return count

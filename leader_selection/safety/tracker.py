@@ -1,10 +1,12 @@
 """What the beacons say about the other robots."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from operator import attrgetter
 from typing import NamedTuple
 
+from leader_selection.protocol import digest
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
@@ -14,9 +16,6 @@ from leader_selection.vehicle.fleet import Fleet
 from leader_selection.world.model import Disc
 
 _TIME, _SPEED, _URGENCY = attrgetter("time"), attrgetter("speed"), attrgetter("urgency")
-
-_SKIN = 1.5
-"""How much further than asked `within` looks, so that the robot can move before it looks again."""
 
 
 class TrackedRobot(NamedTuple):
@@ -38,16 +37,19 @@ class TrackedRobot(NamedTuple):
 class Tracker:
     """The newest beacon of every other robot. None is forgotten until it is taken away.
 
-    `hear` is the one pass over all of them. The filters then ask only about the robots close by.
+    A digest counts as the beacons in it. But its plain ones stay where they are, and are only
+    looked up by place, so that the work does not grow with the swarm. Any other is kept by itself.
     """
 
     def __init__(self, config: AgentConfig, fleet: Fleet) -> None:
-        self.live: dict[int, Beacon] = {}
+        swarm = config.swarm
         self.silent: dict[int, Beacon] = {}
-        """Those not heard for the network's timeout."""
+        """Those not heard of for the beacons' timeout."""
         self.reckoned: dict[int, Vector] = {}
         """For each robot whose pose is in doubt, the other place where it may be."""
         self.time = 0.0
+        self.confirmed = 0.0
+        """The time of the newest beacon of this robot's own that a digest has shown."""
         self.greatest_way = 0.0
         """A bound on how far any live robot may yet coast."""
         self._ways: dict[int, float] = {}
@@ -55,51 +57,90 @@ class Tracker:
         """A bound on the `usual_reach` of every live robot."""
         self.greatest_urgency = 0.0
         """The longest that a live robot has been blocked."""
-        self.members = config.swarm.members()
+        self.members = swarm.members()
         self.abstains = False
         """Whether this robot itself counts in no majority."""
         self._abstaining: set[int] = set()
         self._removed: frozenset[int] = frozenset()
-        self._centre, self._radius = ZERO, 0.0
-        self._close: set[int] = set()
-        """The live robots within that radius of that centre."""
+        self._kept: dict[int, Beacon] = {}
+        """The live robots that the digest lacks, or of which it has an older beacon."""
+        self._digest = digest.empty(swarm.size)
         self._index = config.index
-        self.names = config.swarm.names
-        self._swarm = config.swarm
+        self.names = swarm.names
+        self._swarm = swarm
+        self._timeout = swarm.beacon_timeout
+        self._rolling = swarm.beacon_timeout + swarm.quiet + swarm.detour
+        """Seconds after its last beacon that was heard for which a silent robot may have driven."""
         self._robots = fleet.robots
         self._worst = fleet.worst
+
+    @property
+    def live(self) -> dict[int, Beacon]:
+        """The newest beacon of each robot that is not silent. Given a digest, it is made anew."""
+        if not self._digest.plain:
+            return self._kept
+        live = self._digest.plain | self._kept
+        live.pop(self._index, None)
+        return live
+
+    def newest(self, index: int) -> Beacon:
+        """Return the newest beacon of a live robot."""
+        return self._kept.get(index) or self._digest.plain[index]
+
+    def _last(self, index: int) -> Beacon | None:
+        return self._kept.get(index) or self.silent.get(index) or self._digest.plain.get(index)
 
     def regroup(self, members: Members) -> None:
         """Go by these members from now on."""
         self.members, self._removed = members, members.having(Role.REMOVED)
-        for index in self._removed:
+        for index in self._removed & self.silent.keys():
             self._forget(index)
 
     def _forget(self, index: int) -> None:
-        if self.silent.pop(index, None):
-            self.reckoned.pop(index, None)
-            self._ways.pop(index, None)
+        self._kept.pop(index, None)
+        self.silent.pop(index, None)
+        self.reckoned.pop(index, None)
+        self._ways.pop(index, None)
+        self._abstaining.discard(index)
 
     def hear(self, time: float, beacons: Sequence[Beacon]) -> None:
-        """Move on to the run time `time`, and keep the beacons that are news."""
-        live, silent, own = self.live, self.silent, self._index
-        close, centre, radius, dist = self._close, self._centre, self._radius, math.dist
-        if time and not self.time:  # The start, which it may hear of late. Nobody has moved yet.
-            began = min(time, self._swarm.timeout)  # Unless that was long ago.
-            live.update({i: beacon._replace(time=began) for i, beacon in live.items()})
+        """Move on to the run time `time`, and keep the beacons that are news.
+
+        One from before the start has the time 0, and ages from then: the others may have set off
+        long before this agent hears of the start.
+        """
+        kept, worst = self._kept, self._worst
         self.time = time
+        self._keep(beacons)
+        for beacon in beacons:
+            if beacon.digest and self._is_newest(beacon):
+                self._adopt(beacon)
+        if time - self._digest.oldest > self._timeout:
+            self._unfold()
+        oldest = min(map(_TIME, kept.values()), default=time)
+        if time - oldest > self._timeout:
+            for index in [i for i, b in kept.items() if time - b.time > self._timeout]:
+                self.silent[index] = kept.pop(index)
+                if index in self._removed:
+                    self._forget(index)
+            oldest = min(map(_TIME, kept.values()), default=time)
+        rest = self._digest
+        speed = max(max(map(_SPEED, kept.values()), default=0.0), rest.speed)
+        age = max(time - min(oldest, rest.oldest), worst.usual_age)
+        self.greatest_reach = worst.reach(speed, age)
+        self.greatest_way = max(max(self._ways.values(), default=0.0), rest.way)
+        self.greatest_urgency = max(max(map(_URGENCY, kept.values()), default=0.0), rest.urgency)
+
+    def _keep(self, beacons: Iterable[Beacon]) -> None:
+        kept, silent, time = self._kept, self.silent, self.time
         for beacon in beacons:
             sender = beacon.sender
-            last = live.get(sender) or silent.get(sender)
-            if sender == own or (last is not None and beacon.time < last.time):
+            last = self._last(sender)
+            if sender == self._index or (last is not None and beacon.time < last.time):
                 continue
             # A stamp from the future would shut out the honest ones that follow it.
-            live[sender] = beacon if beacon.time <= time else beacon._replace(time=time)
-            if dist(centre, beacon.position) <= radius:
-                close.add(sender)
-            elif sender in close:
-                close.remove(sender)
-            if beacon.ahead != ZERO or self._ways:
+            kept[sender] = beacon if beacon.time <= time else beacon._replace(time=time)
+            if beacon.ahead != ZERO or beacon.spread or self._ways:
                 self._ways[sender] = math.hypot(*beacon.ahead) + beacon.spread
             if beacon.astray != ZERO:
                 self.reckoned[sender] = add(beacon.position, beacon.astray)
@@ -113,35 +154,60 @@ class Tracker:
                 silent.pop(sender, None)
             if beacon.silent != sender:
                 self._hearsay(beacon)
-        oldest = min(map(_TIME, live.values()), default=time)
-        if time - oldest > self._swarm.timeout:
-            for index in [i for i, b in live.items() if time - b.time > self._swarm.timeout]:
-                silent[index] = live.pop(index)
-                close.discard(index)
-                if index in self._removed:
-                    self._forget(index)
-            oldest = min(map(_TIME, live.values()), default=time)
-        speed = max(map(_SPEED, live.values()), default=0.0)
-        self.greatest_reach = self._worst.reach(speed, max(time - oldest, self._worst.usual_age))
-        self.greatest_way = max(self._ways.values(), default=0.0)
-        self.greatest_urgency = max(map(_URGENCY, live.values()), default=0.0)
+
+    def _is_newest(self, beacon: Beacon) -> bool:
+        last = self._kept.get(beacon.sender)
+        return last is not None and last.time <= beacon.time
+
+    def _adopt(self, carrier: Beacon) -> None:
+        """Take the digest that `carrier` brings, but lose nothing that is newer."""
+        swarm, index = self._swarm, self._index
+        new = digest.read(carrier.digest, swarm.size, swarm.dimension)
+        assert new is not None, "beacons are screened"
+        if own := new.plain.get(index) or new.odd.get(index):
+            self.confirmed = max(self.confirmed, min(own.time, self.time))
+        if new.latest > self.time + swarm.hop:  # Stamps from the future must be cut one by one.
+            self._keep(new.plain.values())
+        else:
+            self._keep([b for b in digest.dropped(self._digest, new) if b.sender not in self._kept])
+            self._digest = new
+            for other, last in [*self._kept.items(), *self.silent.items()]:
+                if other in new.plain and new.plain[other].time >= last.time:
+                    self._forget(other)
+        self._keep(new.odd.values())
+
+    def _unfold(self) -> None:
+        """Keep each beacon of the digest by itself."""
+        self._keep([b for i, b in self._digest.plain.items() if i not in self._kept])
+        self._digest = digest.empty(self._swarm.size)
+
+    def summarise(self, *, late_before: float) -> bytes:
+        """Return a digest of all the other robots, in which older beacons are marked as late."""
+        beacons = [*self.live.values(), *self.silent.values()]
+        return digest.pack(beacons, self._abstaining, late_before)
 
     def distrust(self) -> None:
         """Count no robot in a majority until its next beacon: those that it has may be old."""
-        self._abstaining |= self.live.keys()
+        self._unfold()
+        self._abstaining |= self._kept.keys()
 
     def _hearsay(self, beacon: Beacon) -> None:
         index = beacon.silent
-        known = index == self._index or index in self.live or index in self.silent
-        if not known and index not in self._removed:
+        if index != self._index and self._last(index) is None and index not in self._removed:
             place, speed = beacon.silent_position, beacon.silent_speed
             self.silent[index] = Beacon(beacon.swarm, index, -math.inf, place, speed)
 
+    def _missing(self) -> list[int]:
+        """Return the other robots that are not live."""
+        kept, own = self._kept, self._index
+        if len(kept) + 1 == self._swarm.size:
+            return []
+        return [i for i in self._digest.others if i not in kept and i != own]
+
     def unheard(self) -> list[int]:
         """Return the robots that are there, but whose place is not known at all."""
-        if len(self.live) + len(self.silent) == self._swarm.size - 1:
-            return []
-        return sorted(self.members.needed - {self._index, *self.live, *self.silent})
+        needed = self.members.needed
+        return sorted(i for i in self._missing() if i in needed and i not in self.silent)
 
     def doubt(self) -> Cause | None:
         """Return that some robot could be anywhere, if that is so."""
@@ -150,18 +216,17 @@ class Tracker:
 
     def has_quorum(self) -> bool:
         """Return whether it hears most members. At most one part does; `members` says why."""
-        if len(self.live) + 1 == self._swarm.size and not (self._abstaining or self.abstains):
-            return True
-        heard = self.live.keys() - self._abstaining
-        return self.members.has_quorum(heard if self.abstains else heard | {self._index})
+        uncounted = [*self._missing(), *self._abstaining, *[self._index] * self.abstains]
+        return not uncounted or _has_quorum(self.members, frozenset(uncounted))
 
     def within(self, position: Vector, distance: float) -> list[int]:
         """Return the live robots whose last place is within `distance` of `position`."""
-        live, dist = self.live, math.dist
-        if dist(position, self._centre) + distance >= self._radius:
-            self._centre, self._radius = position, _SKIN * distance
-            self._close = {i for i, b in live.items() if dist(position, b.position) <= self._radius}
-        return [i for i in sorted(self._close) if dist(position, live[i].position) <= distance]
+        kept, dist = self._kept, math.dist
+        found = [i for i, b in kept.items() if dist(position, b.position) <= distance]
+        if self._digest.plain:
+            near = self._digest.within(position, distance)
+            found += [i for i in near if i not in kept and i != self._index]
+        return sorted(found)
 
     def overlapping(self, position: Vector, radius: float) -> int | None:
         """Return a live robot that is within `radius` of `position`.
@@ -170,7 +235,7 @@ class Tracker:
         """
         quiet = self._swarm.quiet
         for index in self.within(position, radius * (1 + bool(quiet))):
-            beacon = self.live[index]
+            beacon = self.newest(index)
             unsaid = min(max(self.time - beacon.time - self._robots[index].usual_age, 0.0), quiet)
             if math.dist(position, beacon.position) <= radius + beacon.speed * unsaid:
                 return index
@@ -183,7 +248,7 @@ class Tracker:
         """
         found = []
         for index in (*self.within(position, distance), *self.silent):
-            beacon, robot = self.live.get(index) or self.silent[index], self._robots[index]
+            beacon, robot = self.silent.get(index) or self.newest(index), self._robots[index]
             x, y, z = beacon.position
             if abs(z - position[2]) < 2 * robot.radius and (
                 not held or beacon.held or index in self.silent
@@ -195,14 +260,14 @@ class Tracker:
     def sight(self, position: Vector, index: int) -> TrackedRobot:
         """Return how the robot `index` looks from `position`."""
         other = self._robots[index]
-        beacon = self.live.get(index)
-        if beacon is None:
+        if index in self.silent:
             # It is taken to have rolled on at its last speed until something stopped it.
             beacon, age = self.silent[index]._replace(held=True, urgency=0.0), math.inf
-            rolled = beacon.speed * (self._swarm.timeout + self._swarm.quiet)
+            rolled = beacon.speed * self._rolling
             reach = usual = rolled + other.stopping(beacon.speed)
         else:
-            age = self.time - beacon.time
+            beacon = self.newest(index)
+            age = max(self.time - beacon.time, 0.0)
             reach = other.reach(beacon.speed, age)
             usual = other.reach(beacon.speed, other.usual_age) if age < other.usual_age else reach
         return _tracked(position, beacon, reach, usual, age)
@@ -213,6 +278,11 @@ class Tracker:
         return _tracked(
             position, Beacon(0, index, self.time, place, held=True), reach, reach, math.inf
         )
+
+
+@lru_cache(maxsize=16)  # Most agents of one process miss the same robots.
+def _has_quorum(members: Members, uncounted: frozenset[int]) -> bool:
+    return members.has_quorum(members.linked - uncounted)
 
 
 def _tracked(

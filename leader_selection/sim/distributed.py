@@ -9,7 +9,7 @@ from leader_selection.agent.agent import Agent, Output
 from leader_selection.agent.inbox import Inbox
 from leader_selection.errors import InputError, RunError
 from leader_selection.master.master import Master, MasterInbox
-from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.beacon import Beacon, addressees
 from leader_selection.protocol.causes import sentences
 from leader_selection.protocol.config import configure
 from leader_selection.protocol.messages import (
@@ -79,6 +79,9 @@ class Simulation:
         self._controls = Channel[RunControl](self.links)
         self._announcements = Channel[Announcement](self.links)
         self._reports = Channel[Status](self.links)
+        self._expected = [frozenset[int]()] * scenario.size
+        self._subscribers = [set[int]() for _ in range(scenario.size)]
+        """Under `graph.range`: those whom each agent sees in range, and those who see it."""
         self._newest = Claim(leader=start.leader)
         self._reference = Reference()
         self._progress = Progress()
@@ -159,6 +162,8 @@ class Simulation:
                 agent.charge = self._batteries[i].advance(agent.knowledge)
             output = agent.tick(local, pose, inbox)
             body.drive(output.command)
+            if not agent.config.schedule:
+                self._subscribe(i, agent.knowledge.neighbours.expected)
             self._send(tick, i, output)
         self._tick += 1
 
@@ -198,7 +203,7 @@ class Simulation:
             self._reports.send(tick, sender, MASTER, output.status)
         if output.beacon is not None:
             self.beacons_sent += 1
-            for receiver in range(self.scenario.size):
+            for receiver in addressees(output.beacon) or range(self.scenario.size):
                 if receiver != sender:
                     self._beacons.send(tick, sender, receiver, output.beacon)
 
@@ -208,7 +213,13 @@ class Simulation:
         if config.schedule:
             now, then = config.neighbours_at(time), config.neighbours_at(time + config.swarm.hop)
             return now if now is then else now | then
-        return [i for i, a in enumerate(self.agents) if sender in a.knowledge.neighbours.expected]
+        return sorted(self._subscribers[sender])
+
+    def _subscribe(self, index: int, expected: frozenset[int]) -> None:
+        if expected is not self._expected[index]:
+            for other in expected ^ self._expected[index]:
+                self._subscribers[other] ^= {index}
+            self._expected[index] = expected
 
     def _sample(self) -> Sample:
         states = [a.state if up else None for a, up in zip(self.agents, self.awake, strict=True)]

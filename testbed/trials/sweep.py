@@ -9,6 +9,7 @@ from unittest import mock
 from leader_selection import build_scenario
 from leader_selection.agent.leadership.transitions import Leadership, next_claim
 from leader_selection.errors import InputError
+from leader_selection.protocol import config
 from leader_selection.protocol.causes import Code
 from leader_selection.report.errors import measure
 from leader_selection.scenario.model import Network
@@ -17,7 +18,7 @@ from leader_selection.sim.network import MASTER
 from leader_selection.theory.graphs import random_graph
 from testbed.judges.invariants import Referee, ViolationError
 from testbed.judges.witness import Witness
-from testbed.trials import errands, members, robot_faults
+from testbed.trials import crowds, errands, members, robot_faults
 
 HEALED = 6.0
 DEADLINE = 60.0
@@ -107,20 +108,33 @@ def change_parameters(world, change, counts):
 def run_case(seed, broken=False):
     """Return what went wrong, or None, and counts of what was checked."""
     failure, counts = run_protocol(seed, broken)
-    if failure is None and seed % 2 == 0:
-        failure, more = (errands if seed % 4 else robot_faults).run_case(seed // 4)
-        counts.update(more)
-    elif failure is None:
-        failure, more = members.run_case(seed // 2)
+    if failure is None:
+        with hub_for_few(seed // 4):
+            if seed % 2:
+                failure, more = members.run_case(seed // 2)
+            else:
+                failure, more = (errands if seed % 4 else robot_faults).run_case(seed // 4)
         counts.update(more)
     command = f"python -m benchmarks.faults.fault_sweep --seed {seed}" + " --broken" * broken
     return failure and f"{failure}\n  repeat with: {command}", counts
 
 
 def run_members(seed):
-    failure, counts = members.run_case(seed)
+    with hub_for_few(seed):
+        failure, counts = members.run_case(seed)
     command = f"python -m benchmarks.faults.fault_sweep --members --seed {seed}"
     return failure and f"{failure}\n  repeat with: {command}", counts
+
+
+def run_crowd(seed):
+    failure, counts = crowds.run_case(seed)
+    command = f"python -m benchmarks.faults.fault_sweep --crowds --seed {seed}"
+    return failure and f"{failure}\n  repeat with: {command}", counts
+
+
+def hub_for_few(turn):
+    """On every other turn, even these small swarms send their beacons through a hub."""
+    return mock.patch.object(config, "FEW", 1) if turn % 2 else contextlib.nullcontext()
 
 
 def run_protocol(seed, broken):

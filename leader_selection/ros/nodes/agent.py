@@ -11,7 +11,6 @@ from std_msgs.msg import Empty, String
 
 from leader_selection.agent.agent import Agent, Output
 from leader_selection.agent.inbox import Inbox
-from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Code, spoken
 from leader_selection.protocol.config import AgentConfig, configure
 from leader_selection.protocol.messages import Announcement, Dispatch, RunControl, State, Status
@@ -21,6 +20,7 @@ from leader_selection.ros.platforms.base import open_platform
 from leader_selection.ros.platforms.batteries import BatterySource
 from leader_selection.ros.platforms.driver import HEARTBEAT
 from leader_selection.ros.transport import topics
+from leader_selection.ros.transport.beacons import BeaconPort
 from leader_selection.ros.transport.loop import STALLED, Mailbox, best_effort
 from leader_selection.ros.transport.topics import Receiver, Sender
 from leader_selection.scenario.model import Scenario
@@ -67,10 +67,9 @@ class AgentNode(RobotNode):
         self._deputy = index in scenario.selection.deputies
         self._state = Sender(self, State, topics.state_topic(namespace))
         self._announcement = Sender(self, Announcement, topics.LEADER)
-        self._beacon = None
-        if scenario.uses_beacon:
-            self._beacon = Sender(self, Beacon, topics.BEACON)
-            self._beacons = Receiver(self, Beacon, topics.BEACON, drops, 4 * scenario.size)
+        self._beacons = (
+            BeaconPort(self, config, self._namespaces, drops) if scenario.uses_beacon else None
+        )
         self._last_status: Status | None = None
         self._trouble: tuple[str, bool] | None = None
         self._ticked_at: float | None = None
@@ -86,7 +85,7 @@ class AgentNode(RobotNode):
             [(i, state) for i in self._worth_reading() if (state := links[i].take_one())],
             [dispatch] if heeds and (dispatch := self._dispatches.take_one()) else (),
             [control] if polls and (control := self._controls.take_one()) else (),
-            self._beacons.take() if self._beacon else (),
+            self._beacons.take() if self._beacons else (),
         )
         self.robot.watch(now)
         for order in self._flight.take() if self._flight else ():
@@ -143,8 +142,8 @@ class AgentNode(RobotNode):
     def _send(self, output: Output) -> None:
         self._state.send(output.state)
         self._announcement.send(output.announcement)
-        if self._beacon:
-            self._beacon.send(output.beacon)
+        if self._beacons:
+            self._beacons.send(output.beacon, self.agent.knowledge.clock.uptime)
         if (status := output.status) is not None:
             self._last_status = status
             advice, remark = status.problem and self.robot.pose_advice(), self.robot.warning()

@@ -102,14 +102,15 @@ def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rig
         if config.schedule and not scenario.changes_members
         else anybody
     )
-    beacon = [f"{swarm}/beacon"] * scenario.uses_beacon
-    writes = ["state", f"{swarm}/leader", f"{swarm}/status", *beacon]
-    reads = [
-        "reference",
-        f"{swarm}/run",
-        *beacon,
-        *(f"{root}/{names[i]}/state" for i in neighbours),
-    ]
+    writes = ["state", f"{swarm}/leader", f"{swarm}/status"]
+    reads = ["reference", f"{swarm}/run", *(f"{root}/{names[i]}/state" for i in neighbours)]
+    if config.swarm.has_hub:  # Any robot may come near, or become the hub.
+        writes += [*_under(swarm, ("beacon", "beacon/all"))]
+        writes += [f"{root}/{names[i]}/beacon" for i in anybody]
+        reads += ["beacon", f"{swarm}/beacon/all"]
+    elif scenario.uses_beacon:
+        writes += [f"{swarm}/beacon"]
+        reads += [f"{swarm}/beacon"]
     reads += [robot.battery.topic] if robot.battery else []
     stop = ["emergency_stop"]
     reads += [robot.sightings.topic] if robot.sightings and robot.sights_by("topic") else []

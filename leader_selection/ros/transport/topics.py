@@ -15,6 +15,7 @@ LEADER = "/swarm/leader"
 STATUS = "/swarm/status"
 RUN = "/swarm/run"
 BEACON = "/swarm/beacon"
+BEACON_TO_ALL = "/swarm/beacon/all"
 REFERENCE = "/swarm/reference"
 PROGRESS = "/swarm/progress"
 MONITOR_READY = "/swarm/monitor_ready"
@@ -30,6 +31,11 @@ def _packer(kind: Any) -> Packer[Any]:
 def state_topic(namespace: str) -> str:
     """Return the topic of an agent's state."""
     return f"/{namespace}/state"
+
+
+def beacon_topic(namespace: str) -> str:
+    """Return the topic on which an agent gets the beacons that are addressed to it."""
+    return f"/{namespace}/beacon"
 
 
 def reference_topic(namespace: str) -> str:

@@ -79,7 +79,7 @@ class Connectivity(Barrier):
         self._gained -= {  # Only a push or a jump of the pose undoes a link.
             index
             for index in self._gained
-            if math.dist(position, tracker.live[index].position) > self._range
+            if math.dist(position, tracker.newest(index).position) > self._range
         }
         self.links = LINKED if self._gained == wanted else APART
         key = self.tree.key

@@ -1,0 +1,165 @@
+"""The digest: the newest beacon of every robot, which the hub sends to all as `Beacon.digest`.
+
+Each record keeps its sender's own time and place exactly. So it says what the beacon said, and is
+as old, whoever has passed it on. docs/network.md lays out the bytes.
+"""
+
+import math
+import struct
+from collections.abc import Collection, Iterable
+from functools import lru_cache
+
+from leader_selection.protocol.beacon import LINKED, Beacon
+from leader_selection.protocol.config import SwarmConfig
+from leader_selection.protocol.screening import LARGEST
+from leader_selection.theory.vectors import ZERO, Vector
+
+_RECORD = struct.Struct("<HH4df")
+"""The robot's index, the flags, its time, its position and its speed."""
+
+_HELD, _ABSTAINS, _LATE, _COASTS, _ASTRAY, _BLOCKED, _LINKS = (1 << bit for bit in range(7))
+_PARTS = (
+    (_COASTS, struct.Struct("<4f")),
+    (_ASTRAY, struct.Struct("<3f")),
+    (_BLOCKED, struct.Struct("<f")),
+    (_LINKS, struct.Struct("<IB")),
+)
+"""What follows a record that has the flag."""
+
+_LONG_AGO = -1e9
+"""The time of a place that is known only by hearsay."""
+
+_LEAST_CELL = 0.25
+"""In m."""
+
+
+def size_of(count: int, *, coasting: bool, linked: bool) -> int:
+    """Return the bytes of a digest of `count` robots in steady travel."""
+    flags = _COASTS * coasting | _LINKS * linked
+    return count * (_RECORD.size + sum(part.size for flag, part in _PARTS if flags & flag))
+
+
+def pack(beacons: Iterable[Beacon], abstaining: Collection[int], late_before: float) -> bytes:
+    """Return the digest of `beacons`. Those older than `late_before` are marked as late."""
+    pieces = []
+    for b in beacons:
+        flags = _HELD * b.held | _ABSTAINS * (b.sender in abstaining)
+        flags |= _LATE * (b.time < late_before)
+        values = ((*b.ahead, b.spread), b.astray, (b.urgency,), (b.layout, min(b.links, LINKED)))
+        extras = b""
+        for (flag, part), numbers in zip(_PARTS, values, strict=True):
+            if any(numbers):
+                flags, extras = flags | flag, extras + part.pack(*numbers)
+        time = max(b.time, _LONG_AGO)
+        pieces.append(_RECORD.pack(b.sender, flags, time, *b.position, b.speed) + extras)
+    return b"".join(pieces)
+
+
+class Digest:
+    """A digest, read out. Get one from `read`, and do not change it: agents share it.
+
+    Most robots are `plain`, and an agent looks only at those of them that are near. The `odd` ones
+    concern every agent: they are late, count in no majority, or may be in two places.
+    """
+
+    def __init__(self, plain: dict[int, Beacon], odd: dict[int, Beacon], size: int) -> None:
+        self.plain, self.odd = plain, odd
+        self.others = frozenset(range(size)) - plain.keys()
+        """All the robots that are not plain."""
+        beacons = plain.values()
+        self.oldest = min((b.time for b in beacons), default=math.inf)
+        self.latest = max((b.time for b in beacons), default=-math.inf)
+        self.speed = max((b.speed for b in beacons), default=0.0)
+        self.way = max((math.hypot(*b.ahead) + b.spread for b in beacons), default=0.0)
+        self.urgency = max((b.urgency for b in beacons), default=0.0)
+        """These five are the extremes among the plain."""
+        self._grids: dict[float, dict[tuple[int, int], list[Beacon]]] = {}
+
+    def within(self, position: Vector, distance: float) -> list[int]:
+        """Return the plain robots within `distance` of `position`, in no order."""
+        if not distance < LARGEST:
+            return list(self.plain)
+        cell = 2.0 ** math.ceil(math.log2(max(distance, _LEAST_CELL)))
+        grid, (x, y, _), dist = self._grid(cell), position, math.dist
+        return [
+            beacon.sender
+            for column in range(int((x - distance) // cell), int((x + distance) // cell) + 1)
+            for row in range(int((y - distance) // cell), int((y + distance) // cell) + 1)
+            for beacon in grid.get((column, row), ())
+            if dist(position, beacon.position) <= distance
+        ]
+
+    def _grid(self, cell: float) -> dict[tuple[int, int], list[Beacon]]:
+        if (grid := self._grids.get(cell)) is None:
+            grid = self._grids[cell] = {}
+            for beacon in self.plain.values():
+                x, y, _ = beacon.position
+                grid.setdefault((int(x // cell), int(y // cell)), []).append(beacon)
+        return grid
+
+
+@lru_cache(maxsize=2)
+def empty(size: int) -> Digest:
+    """Return the digest of a swarm of `size` that names nobody."""
+    return Digest({}, {}, size)
+
+
+@lru_cache(maxsize=16)  # The agents of one process read each digest once.
+def read(data: bytes, size: int, dimension: int) -> Digest | None:
+    """Return the digest that `data` holds, or None if it is not one of such a swarm."""
+    plain: dict[int, Beacon] = {}
+    odd: dict[int, Beacon] = {}
+    at = 0
+    while at < len(data):
+        try:
+            beacon, flags, at = _record(data, at)
+        except struct.error:
+            return None
+        sender = beacon.sender
+        if sender >= size or sender in plain or sender in odd or not _is_sound(beacon, dimension):
+            return None
+        (odd if flags & (_ABSTAINS | _LATE | _ASTRAY) else plain)[sender] = beacon
+    return Digest(plain, odd, size)
+
+
+@lru_cache(maxsize=16)
+def dropped(old: Digest, new: Digest) -> list[Beacon]:
+    """Return the plain beacons of `old` for which `new` has no plain one that is as recent."""
+    newer = new.plain
+    return [b for i, b in old.plain.items() if i not in newer or newer[i].time < b.time]
+
+
+def fault(beacon: Beacon, swarm: SwarmConfig) -> str | None:
+    """Return why the digest of a beacon is bad, or None."""
+    if beacon.digest and read(beacon.digest, swarm.size, swarm.dimension) is None:
+        return "its digest is cut short, or holds what no robot of this swarm can have said"
+    return None
+
+
+def _record(data: bytes, at: int) -> tuple[Beacon, int, int]:
+    """Return the beacon that begins `at` a byte, its flags, and where the next begins."""
+    sender, flags, time, x, y, z, speed = _RECORD.unpack_from(data, at)
+    at += _RECORD.size
+    beacon = Beacon(0, sender, time, (x, y, z), speed, bool(flags & _HELD), silent=sender)
+    if flags & ~(_HELD | _LATE):
+        parts = []
+        for flag, part in _PARTS:
+            parts.append(part.unpack_from(data, at) if flags & flag else None)
+            at += part.size * bool(flags & flag)
+        coasts, astray, blocked, links = parts
+        beacon = beacon._replace(
+            ahead=coasts[:3] if coasts else ZERO,
+            spread=coasts[3] if coasts else 0.0,
+            astray=astray or ZERO,
+            urgency=blocked[0] if blocked else 0.0,
+            layout=links[0] if links else 0,
+            links=links[1] if links else 0,
+            abstains=bool(flags & _ABSTAINS),
+        )
+    return beacon, flags, at
+
+
+def _is_sound(b: Beacon, dimension: int) -> bool:
+    numbers = (b.time, b.speed, b.spread, b.urgency, *b.position, *b.ahead, *b.astray)
+    level = dimension == 3 or not (b.position[2] or b.ahead[2] or b.astray[2])
+    return math.hypot(*numbers) < LARGEST and b.speed >= 0.0 and b.spread >= 0.0 and level

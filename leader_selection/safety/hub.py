@@ -1,0 +1,168 @@
+"""Who gets which beacon, in a swarm too large for each to go to everyone.
+
+    report      once a round, and at once if it is news, a beacon goes to one agent: the hub
+    digest      when all have reported, the hub sends everyone the newest beacon of each
+    near        a beacon also goes straight to each robot that the wait would hinder
+    repeat      a robot whose report no digest has shown reports again, and asks for one
+    fall back   if that does not help, it sends its beacons to everyone
+    hand over   when the hub is not heard, the next member takes its place. Of two, the first stays.
+
+So a robot sends two messages a round, and one for each robot near, in a swarm of any size.
+
+Why the guard's argument still holds. It needs three things, and none depends on who the hub is, on
+how many there are, or on who is thought to be near.
+
+1. Every other robot lies in a ball that grows with the age of its newest beacon. A digest carries
+   each beacon with its sender's own time, so passing it on never makes it younger. A wrong guess
+   of who is near only widens a ball, which slows a robot down. One of which no beacon has come by
+   any path could be anywhere, and all stand.
+2. A robot moves only while it has beacons of a majority that are younger than `beacon_timeout`.
+   Across a cut it gets none that was made after the cut. So the smaller part stands within that
+   time, also if it has the hub, or has elected one. A digest marks those who abstain, and brings
+   a membership at least as new as that of any beacon in it: the hub has merged them all.
+3. A silent robot has stopped within a known distance of its last beacon. That beacon may be older
+   than the cut by a round and the way through the hub, and `Tracker.sight` allows for both. A robot
+   that speeds up reports at once, as it would tell everyone in a small swarm.
+
+A hub keeps nothing that the next round does not bring again, so it may restart at any time.
+"""
+
+import math
+from collections.abc import Sequence
+
+from leader_selection.localisation.movers import SIGHT
+from leader_selection.protocol.beacon import Beacon, address
+from leader_selection.protocol.config import SPEED, AgentConfig
+from leader_selection.safety.beacon_timing import BeaconTiming
+from leader_selection.safety.tracker import Tracker
+from leader_selection.theory.vectors import Vector
+from leader_selection.vehicle.fleet import Fleet
+
+
+class ThroughHub(BeaconTiming):
+    """Addresses a robot's beacons, and makes the digests while it is the hub."""
+
+    def __init__(self, config: AgentConfig, fleet: Fleet, tracker: Tracker) -> None:
+        super().__init__(config, fleet, tracker)
+        swarm = config.swarm
+        self.hub = min(tracker.members.now)
+        self._slack = swarm.tick / 2
+        self._step = fleet.beacon_ticks * swarm.tick
+        self._round = swarm.round_ticks * swarm.tick
+        self._late = self._round + swarm.detour + swarm.hop - self._slack
+        """The age of its beacon in the digests, in s, from which a message must have been lost."""
+        self._lost = self._late + (swarm.beacon_timeout - self._late) / 3
+        """The same, from which it no longer relies on the hub."""
+        self._ticks = -1
+        self._hub_heard = False
+        self._hub_silence = 0.0
+        self._asked = False
+        self._fallen_back = False
+        self._served = -1
+        """As the hub: the last round that a digest has closed."""
+        self._told: dict[int, float] = {}
+        """When each robot that is near was last sent a beacon."""
+
+    def hear(self, beacons: Sequence[Beacon]) -> None:
+        """Follow the first hub that is heard, and note whether a digest is asked for."""
+        for beacon in beacons:
+            sender = beacon.sender
+            self._asked |= beacon.overdue == self._index + 1
+            if beacon.digest and sender != self._index:
+                vacant = not self._hub_heard or self._hub_silence > self._late
+                if sender <= self.hub or vacant:
+                    self.hub, self._hub_heard, self._hub_silence = sender, True, 0.0
+
+    def is_open(self) -> bool:
+        """Count a tick, and return whether the full rate would allow a beacon on it."""
+        self._ticks, self._waited = self._ticks + 1, self._waited + 1
+        return self._ticks % self._fleet.beacon_ticks == 0
+
+    def select(
+        self, beacon: Beacon, group_velocity: Vector, heartbeat: int, noise: float
+    ) -> Beacon | None:
+        """Return `beacon` with its addressees, or None if it has none."""
+        self._mind_the_hub()
+        swarm, time, sent = self._swarm, beacon.time, self._sent
+        lossy = heartbeat < swarm.heartbeat and self._waited >= heartbeat
+        urgent = self._is_news(beacon, noise) or lossy
+        # Before the start the run time stands still.
+        due = sent is None or self._round_of(time) > self._round_of(sent.time)
+        due = due or (not time and self._waited >= swarm.round_ticks)
+        asked, self._asked = self._asked, False
+        if self.hub == self._index:
+            closed = self._closed_round(time)
+            if urgent or asked or closed > self._served or (due and not time):
+                return self._serve(beacon, closed)
+            return self._address(beacon, self._near(beacon, group_velocity, self._served_at()))
+        confirmed = self._tracker.confirmed
+        late, lost = time - confirmed > self._late, time - confirmed > self._lost
+        if urgent or late:
+            beacon = beacon._replace(overdue=1 + self.hub)
+        if lost and (urgent or due or not self._fallen_back):
+            self._fallen_back = True
+            self._note(beacon)
+            return beacon
+        self._fallen_back = lost
+        if sent is not None and not late and time - sent.time > swarm.hop - self._slack:
+            confirmed = sent.time  # A digest with it comes no later than this beacon would.
+        near = self._near(beacon, group_velocity, confirmed)
+        if urgent or due or late:
+            self._note(beacon)
+            near.add(self.hub)
+        return self._address(beacon, near)
+
+    def _round_of(self, time: float) -> int:
+        return int((time + self._slack) // self._round)
+
+    def _mind_the_hub(self) -> None:
+        """Turn to the next member that is not known to be silent, if the hub has been for long."""
+        self._hub_silence += self._step
+        if self._hub_silence > self._lost:
+            tracker, hub, size = self._tracker, self.hub, self._swarm.size
+            if tracker.time:
+                able = (tracker.members.now - tracker.silent.keys()) | {self._index}
+                self.hub = min(able, key=lambda index: (index - hub - 1) % size)
+            else:  # Agents come up one by one, and nobody moves yet.
+                self.hub = min(tracker.members.now)
+            self._hub_heard, self._hub_silence = False, 0.0
+
+    def _closed_round(self, time: float) -> int:
+        """Return the last round in which all have reported, or have had the time to."""
+        oldest = min([beacon.time for beacon in self._tracker.live.values()], default=time)
+        return self._round_of(max(oldest, time - self._swarm.detour))
+
+    def _serve(self, beacon: Beacon, closed: int) -> Beacon:
+        """Return `beacon` for everyone, with a digest of all that this agent knows."""
+        digest = self._tracker.summarise(late_before=beacon.time - self._late)
+        self._served, self._hub_heard, self._hub_silence = closed, bool(digest), 0.0
+        self._note(beacon)
+        return beacon._replace(digest=digest)
+
+    def _served_at(self) -> float:
+        return self._sent.time if self._sent is not None else 0.0
+
+    def _near(self, beacon: Beacon, group_velocity: Vector, known: float) -> set[int]:
+        """Return who needs `beacon` now, given that everyone has one of the time `known`."""
+        time, told, near = beacon.time, self._told, set[int]()
+        until = time + self._own.usual_age  # A later beacon would come only after this.
+        self._told = {}
+        for index in self._hindered(beacon, group_velocity, until - known):
+            last = told.get(index, known)
+            if last <= known or self._hinders(beacon, index, group_velocity, until - last):
+                last = time
+                near.add(index)
+            self._told[index] = last
+        for x, y, _ in beacon.walkers[::2]:  # This robot may hide them from those.
+            near.update(self._tracker.within((x, y, beacon.position[2]), SIGHT))
+        return near
+
+    def _in_step(self, own: Beacon, other: Beacon, group_velocity: Vector) -> bool:
+        speed = math.hypot(*group_velocity)
+        return speed > SPEED and all(
+            abs(b.speed - speed) < SPEED and not (b.held or b.urgency) for b in (own, other)
+        )
+
+    @staticmethod
+    def _address(beacon: Beacon, receivers: set[int]) -> Beacon | None:
+        return beacon._replace(to=address(sorted(receivers))) if receivers else None
