@@ -9,6 +9,7 @@ from leader_selection.scenario.itinerary import Situation
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector
 from leader_selection.vehicle.course import Course
+from leader_selection.world.work import Work
 
 _SHARE = 0.7
 """Of the group's acceleration, what braking may take, and what a bend may. Both come together."""
@@ -25,14 +26,14 @@ def course_through(
     speed: float,
     *,
     climbs: bool,
-) -> tuple[Course, list[float]]:
+) -> Work[tuple[Course, list[float]]]:
     """Return it, and where it passes each of the points. Raises InputError if there is none.
 
     If it `climbs`, it rises to the first point's height before it sets out.
     """
     top, acceleration = path_limits(scenario, group.slots, group.members)
     lead_in = [start, (start[0], start[1], max(start[2], points[0][2]))][: 1 + climbs]
-    legs = fenced_legs(scenario, lead_in[-1], points, group.taken)
+    legs = yield from fenced_legs(scenario, lead_in[-1], points, group.taken)
     course = Course(
         [*lead_in, *chain(*legs)],
         min(speed, top),

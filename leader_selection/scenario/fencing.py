@@ -8,7 +8,7 @@ from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector
 from leader_selection.vehicle.fleet import Fleet, fleet_of
 from leader_selection.world.fence import Fence
-from leader_selection.world.work import Work, finish
+from leader_selection.world.work import LINE, Work
 
 _ROOMS = (12.0, 6.0, 3.0, 1.0, 0.0)
 """Beyond the gap, what a way round keeps if it can, in robots' radii. Near the fence it is slow."""
@@ -39,6 +39,7 @@ def group_way(
     """Return a way for the centre of `slots`, which is straight if it can be; or None."""
     gap, radius = fence_gap(fleet), max(math.hypot(x, y) for x, y, _ in slots)
     own, width = (fence, radius) if turns else (fence.about(slots), 0.0)
+    yield 5 * LINE
     if own.clearance(end) < gap - 1e-6:
         return None
     if own.is_clear(start, end, gap + width):
@@ -54,7 +55,7 @@ def group_way(
 
 def fenced_legs(
     scenario: Scenario, start: Vector, points: Sequence[Vector], slots: Sequence[Vector]
-) -> list[list[Vector]]:
+) -> Work[list[list[Vector]]]:
     """Return for each of the `points` the centre's way from the last, without that one.
 
     Raises InputError if the fence leaves none.
@@ -63,7 +64,7 @@ def fenced_legs(
         return [[point] for point in points]
     fleet, turns, legs = _sizes(scenario), scenario.turn or scenario.trail, []
     for last, point in zip([start, *points], points, strict=False):
-        if not (way := finish(group_way(fence, last, point, slots, fleet, turns=turns))):
+        if not (way := (yield from group_way(fence, last, point, slots, fleet, turns=turns))):
             raise InputError(
                 f"no way to ({point[0]:.4g}, {point[1]:.4g}) keeps every robot "
                 f"{fence_gap(fleet):.2g} m inside safety.fence; move the place, tighten the "

@@ -106,13 +106,18 @@ class Fence:
             return None
         ends = spots([start, end])
         least = self._least(ends, clearance)
-        nodes = np.array([*ends, *self._round_corners(max(clearance, 2 * _HAIR))])
+        round_corners = self._round_corners(max(clearance, 2 * _HAIR))
+        nodes, normals = np.array([(ends[0], 0j), (ends[1], 0j), *round_corners]).T
         to_go, before = np.abs(nodes - nodes[1]), {0: 0}
         queue: list[tuple[float, int, int]] = []
 
         def reach(node: int, length: float) -> None:
-            guesses = (length + np.abs(nodes - nodes[node]) + to_go).tolist()
-            for k in range(len(nodes)):
+            ways = (nodes - nodes[node]).conj()
+            across = np.maximum(np.abs((ways * normals).real), np.abs((ways * normals[node]).real))
+            taut = across * bool(node) <= np.abs(ways) * (1.0 + _HAIR)
+            taut[1] = True
+            guesses = (length + np.abs(ways) + to_go).tolist()
+            for k in np.flatnonzero(taut).tolist():
                 if k not in before:
                     heapq.heappush(queue, (guesses[k], k, node))
 
@@ -177,15 +182,19 @@ class Fence:
     def _keeps(self, a: complex, b: complex, least: Array) -> bool:
         return bool((segment_gaps(a, b, *self._sides) > least).all())
 
-    def _round_corners(self, clearance: float) -> Iterator[complex]:
-        """Yield points whose chords keep `clearance` from each corner that juts in."""
+    def _round_corners(self, clearance: float) -> Iterator[tuple[complex, complex]]:
+        """Yield points whose chords keep `clearance` from each corner that juts in.
+
+        Each comes with a normal, so long that a taut way's direction has at most 1 along it.
+        """
         for ring in self._rings:
             for last, corner, then in zip(np.roll(ring, 1), ring, np.roll(ring, -1), strict=True):
                 turn = -cmath.phase((then - corner) / (corner - last))
                 count = math.ceil(turn / _BEND - _HAIR)
                 for k in range(count):
                     angle = cmath.phase(corner - last) + math.pi / 2 - (k + 0.5) * turn / count
-                    yield corner + cmath.rect(clearance / math.cos(turn / count / 2), angle)
+                    half, outward = turn / count / 2, cmath.rect(1.0, angle)
+                    yield corner + outward * clearance / math.cos(half), outward / math.sin(half)
 
 
 def _climbing(way: Spots, low: float, high: float) -> list[Vector]:

@@ -226,9 +226,9 @@ def test_a_survey_is_flown_at_its_speed_and_stored_as_geojson(read, file, tmp_pa
 
 @pytest.mark.slow
 def test_a_master_that_restarts_goes_on_with_the_waypoints_that_are_left(read):
-    faults = [{"at": 24, "until": 26, "crash": "master"}]
+    faults = [{"at": 22, "until": 24, "crash": "master"}]
     plan = document(*(waypoint(*p, 10) for p in LAWN))
-    run = simulate(read(plan, seconds=70, faults=faults), model="distributed")
-    later = run.positions.mean(axis=1)[run.position_times > 26]
+    run = simulate(read(plan, seconds=55, faults=faults), model="distributed")
+    later = run.positions.mean(axis=1)[run.position_times > 24]
     assert run.summary["arrived"]
     assert later[later[:, 1] < 10, 0].min(initial=50) > 45

@@ -14,6 +14,7 @@ from leader_selection.scenario.course import course_through
 from leader_selection.scenario.mission import Through
 from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale
 from leader_selection.vehicle.layout import lay_out
+from leader_selection.world.work import Steps, Work, paced, take_step
 
 _BEHIND = (0.4, 1.0)
 """Metres from its point at which that begins to wait for the group, and stands."""
@@ -37,6 +38,7 @@ class Passing(Task[Through]):
     def begin(self) -> None:
         """Wait for the first tick."""
         self._tracking: Tracking | None = None
+        self._planning: Steps[None] | None = None
         self._over = False
 
     def interrupt(self) -> None:
@@ -48,20 +50,25 @@ class Passing(Task[Through]):
         if self._over:
             return self.has_arrived(seconds)
         if self._tracking is None or not self._tracking.is_current:
-            self._tracking = self._set_out(centre)
+            self._tracking = Tracking(self.master)
+            self._planning = paced(self._lay_course(self._tracking.guided(centre)))
+        if self._planning is not None:
+            self.master.guidance.drive(ZERO, ZERO)
+            self._planning = None if take_step(self._planning)[0] else self._planning
+            return False
         self._fly(self._tracking, centre, seconds)
         if self._distance >= self._course.length:
             self._over, self.way, self.speed_cap, self.problem = True, (), "", None
             self.send(self.step.places[-1], speed=self.step.speed)
         return False
 
-    def _set_out(self, centre: Vector) -> Tracking:
-        master, step, tracking = self.master, self.step, Tracking(self.master)
+    def _lay_course(self, start: Vector) -> Work[None]:
+        master, step = self.master, self.step
         scenario, group = master.scenario, master.situation
         self._passed = int(self.elapsed)
-        speed, start = step.speed or scenario.reference.speed, tracking.guided(centre)
+        speed = step.speed or scenario.reference.speed
         places = [master.guidance.aim(place, start) for place in step.places[self._passed :]]
-        self._course, self._passes = course_through(
+        self._course, self._passes = yield from course_through(
             scenario, group, start, places, speed, climbs=not self._passed
         )
         self._distance = self._speed = 0.0
@@ -73,7 +80,6 @@ class Passing(Task[Through]):
         self.way = tuple(self._course.places[:: math.ceil(len(self._course.places) / _SHOWN)])
         if cap := speed_cap(scenario, group.slots, speed, to_goal=False, members=group.members):
             self.speed_cap = Cause(Code.SPEED_CAPPED, (cap.asked, cap.speed, cap.remedy)).text
-        return tracking
 
     def _fly(self, tracking: Tracking, centre: Vector, seconds: float) -> None:
         place, onward, top = self._course.at(self._distance)

@@ -18,6 +18,7 @@ from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector, add
 from leader_selection.vehicle.trajectory import Trajectory
 from leader_selection.world.planner import plan
+from leader_selection.world.work import finish
 
 _SETTLING = 3.0
 """Seconds in which a group that is nearly in place comes to rest, and the master hears of it."""
@@ -180,12 +181,13 @@ def _fenced_time(scenario: Scenario, stage: Stage, speed: float) -> float:
     _, step, before, after = stage
     if isinstance(step, model.Through):
         start = before.place or step.places[0]
-        return course_through(scenario, before, start, step.places, speed, climbs=True)[0].duration
+        course, _ = finish(course_through(scenario, before, start, step.places, speed, climbs=True))
+        return course.duration
     if not (before.place and (fence := scenario.safety.fence)):
         return 0.0
     if isinstance(step, model.Go | model.TimedPath):
         goal = step.place if isinstance(step, model.Go) else step.rows[0][1:]
-        (way,) = fenced_legs(scenario, before.place, [goal], before.taken)
+        (way,) = finish(fenced_legs(scenario, before.place, [goal], before.taken))
         length = sum(map(math.dist, [before.place, *way], way))
         if isinstance(step, model.TimedPath) and not (scenario.turn or scenario.trail):
             check_places(

@@ -19,6 +19,7 @@ from leader_selection.scenario.sections.agents import describe
 from leader_selection.scenario.sections.slots import SLACK
 from leader_selection.theory.graphs import diameter, pairs_within
 from leader_selection.theory.stability import least_weight
+from leader_selection.world.work import finish
 
 
 def warnings(scenario: Scenario) -> list[str]:
@@ -86,7 +87,7 @@ def _reference(scenario: Scenario) -> Iterator[str]:
     if scenario.safety.fence and (waypoints := scenario.reference.waypoints):
         group = at_the_start(scenario)
         try:
-            fenced_legs(scenario, group.place or waypoints[0], waypoints, group.taken)
+            finish(fenced_legs(scenario, group.place or waypoints[0], waypoints, group.taken))
         except InputError as error:
             yield f"reference.waypoints: {error}"
 
