@@ -76,8 +76,8 @@ def hub_of(agent):
 def check_pictures(world, positions, counts):
     """One that may move knows of everybody, and each who is live lies in the ball that it gets.
 
-    That holds while two run times differ by a hop at most, as the guard assumes. They differ by more
-    only for a moment, where the start has come over several links.
+    That holds while two run times differ by a hop at most, as the guard assumes. They differ by
+    more only for a moment, where the start has come over several links.
     """
     hop = world.configs[0].swarm.hop + 1e-6
     for i, agent in enumerate(world.agents):
