@@ -9,7 +9,7 @@ from typing import NamedTuple
 from leader_selection.protocol import digest
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.berth import Going, berth, hinders
-from leader_selection.protocol.config import SPEED, SwarmConfig, configure
+from leader_selection.protocol.config import FEW, SPEED, SwarmConfig, configure
 from leader_selection.protocol.fleet import survey
 from leader_selection.protocol.messages import PATH_POINTS
 from leader_selection.protocol.sectors import PERIOD, SUMMARY_BYTES
@@ -35,7 +35,7 @@ HEADERS = 162
 """Bytes of Ethernet, IP, UDP and RTPS round each message."""
 
 _DISCOVERY = (1 / 3, 1080)
-"""The frames per second from each process to each other, and their bytes."""
+"""The frames per second that announce a process to another, and their bytes."""
 
 _REPORTS = 2.0
 """Statuses, and broadcasts of the master, per second."""
@@ -88,9 +88,6 @@ def predict(scenario: Scenario, *, busy: bool = False) -> Traffic:
     readers = 1 + find_strategy(scenario.selection.strategy).central
     beacons = rate / max(ticks, beacon_ticks(swarm.tick)) * scenario.uses_beacon
     references = min(_REFERENCES, rate)
-    # A driven robot has a watchdog's process beside its agent's.
-    each = [1 + (robot.driver != "built-in") for robot in scenario.robots]
-    pairs, (pace, announcement) = sum(each) ** 2 - sum(n * n for n in each), _DISCOVERY
     frame = {name: length + HEADERS for name, length in SIZES.items()}
     if scenario.has_sightings:
         news = (size_of(min(size - 1, SHARED)) - size_of(0)) / ROUND
@@ -115,14 +112,24 @@ def predict(scenario: Scenario, *, busy: bool = False) -> Traffic:
         (size * reports * fragments, control / fragments, 1),
         (references, frame["Announcement"], 1),
         (references * (1 + len(scenario.selection.deputies)), frame["Dispatch"], 1),
-        (pairs * pace, announcement, 2),
-        (4 * sum(each) * pace, announcement, 1),
+        *_discovery(scenario),
     ]
     return Traffic(
         sum(count for count, _, _ in flows),
         sum(count * length for count, length, _ in flows),
         sum(times * airtime(count, count * length) for count, length, times in flows),
     )
+
+
+def _discovery(scenario: Scenario) -> list[_Flow]:
+    """Return the announcements of the processes. In a large swarm each is one multicast."""
+    pace, length = _DISCOVERY
+    # A driven robot has a watchdog's process beside its agent's.
+    each = [1 + (robot.driver != "built-in") for robot in scenario.robots]
+    if scenario.size > FEW:
+        return [(sum(each) * pace, length, 2), (2 * pace, length, 1)]
+    pairs = sum(each) ** 2 - sum(n * n for n in each)
+    return [(pairs * pace, length, 2), (4 * sum(each) * pace, length, 1)]
 
 
 def _through_hub(scenario: Scenario, swarm: SwarmConfig, frame: int, ticks: int) -> list[_Flow]:

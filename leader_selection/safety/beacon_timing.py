@@ -87,17 +87,20 @@ class BeaconTiming:
 
     def _hinders(self, beacon: Beacon, index: int, group_velocity: Vector, age: float) -> bool:
         seen = self._tracker.newest(index)
-        since = 0.0 if seen.held else self._tracker.time - seen.time
-        offset = subtract(add(seen.position, group_velocity, since), beacon.position)
+        since, carried = self._tracker.time - seen.time, ZERO if seen.held else group_velocity
+        offset = subtract(add(seen.position, carried, since), beacon.position)
+        # What speed it has beyond the group's may bring it nearer, until this beacon is there.
+        strayed = abs(seen.speed - math.hypot(*carried)) * (since + self._swarm.hop)
         travel = group_velocity if self._in_step(beacon, seen, group_velocity) else ZERO
-        return hinders(self._swarm, self._going(beacon), self._going(seen), offset, age, travel)
+        own, other = self._going(beacon), self._going(seen, strayed)
+        return hinders(self._swarm, own, other, offset, age, travel)
 
     def _in_step(self, own: Beacon, other: Beacon, group_velocity: Vector) -> bool:
         """Return whether two robots may be taken to travel with the group, and do nothing else."""
         return False
 
-    def _going(self, beacon: Beacon) -> Going:
-        way = math.hypot(*beacon.ahead) + beacon.spread
+    def _going(self, beacon: Beacon, strayed: float = 0.0) -> Going:
+        way = math.hypot(*beacon.ahead) + beacon.spread + strayed
         return Going(self._fleet.robots[beacon.sender], beacon.speed, way)
 
 

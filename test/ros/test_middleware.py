@@ -10,6 +10,7 @@ from leader_selection.ros import __main__ as nodes
 from leader_selection.ros.transport.middleware import (
     discovery_advice,
     discovery_environment,
+    large_swarm_environment,
     node_environment,
 )
 
@@ -49,6 +50,25 @@ def test_processes_that_will_not_meet_are_warned_of(tmp_path, capsys, count, giv
     discovery_environment(count, tmp_path, {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", **given})
     said = capsys.readouterr().err
     assert warning in said if warning else not said
+
+
+@pytest.mark.parametrize(
+    ("given", "multicast"),
+    [
+        ({}, True),
+        ({"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET"}, True),
+        ({"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}, False),
+        ({"ROS_LOCALHOST_ONLY": "1"}, False),
+        ({"ROS_STATIC_PEERS": "192.0.2.1"}, False),
+        ({"FASTRTPS_DEFAULT_PROFILES_FILE": "mine.xml"}, False),
+        (SERVER, False),
+        (CYCLONE, False),
+    ],
+)
+def test_a_large_swarm_announces_by_multicast_unless_the_user_has_chosen(given, multicast):
+    files = set(large_swarm_environment(given).values())
+    flags = [ET.parse(file).findtext(".//{*}avoid_builtin_multicast") for file in files]
+    assert flags == ["false"] * multicast
 
 
 def test_silence_is_put_down_to_what_the_middleware_needs():

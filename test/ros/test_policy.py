@@ -11,6 +11,7 @@ from leader_selection.ros.display.rviz import write_view
 from leader_selection.ros.security.enclaves import with_enclave
 from leader_selection.ros.security.policy import policy_xml
 from leader_selection.ros.security.refusals import explaining_refusals
+from leader_selection.ros.security.rights import swarm_rights
 from testbed.judges.policies import read_policy, who_may
 
 NAMES = ["a", "b", "c", "d"]
@@ -36,6 +37,21 @@ def test_only_a_robot_s_own_keys_command_it_or_speak_for_it(root):
         assert roles(policy, "publish", f"{root}/{name}/reference") == {"master"}
         assert roles(policy, "subscribe", f"{root}/{name}/reference") == {name}
         assert roles(policy, "reply", f"{root}/{name}/emergency_stop") == {name}
+
+
+def test_with_a_hub_all_may_write_to_a_robot_s_beacon_topic_and_it_alone_reads_it():
+    scenario = build_scenario(agents=11, safety={"avoid_collisions": True})
+    nodes = [node for role in swarm_rights(scenario).values() for node in role]
+    agents = {f"/{name}/agent" for name in scenario.namespaces}
+
+    def allowed(verb, topic):
+        return {node.node for node in nodes if topic in getattr(node, verb)}
+
+    assert allowed("subscribe", "/agent_3/beacon") == {"/agent_3/agent"}
+    assert allowed("publish", "/agent_3/beacon") == agents - {"/agent_3/agent"}
+    assert allowed("publish", "/swarm/beacon/all") == agents
+    assert allowed("subscribe", "/swarm/beacon/all") == agents
+    assert allowed("publish", "/swarm/beacon") == agents
 
 
 @pytest.mark.parametrize(

@@ -45,6 +45,19 @@ def node_environment(given: Mapping[str, str]) -> dict[str, str]:
     return _cyclone_room(given) if implementation(given) == CYCLONE else _no_shared_memory(given)
 
 
+def large_swarm_environment(given: Mapping[str, str]) -> dict[str, str]:
+    """Return what to add to the environment `given`, for a node in a swarm of more than a few.
+
+    Every 3 s, Fast DDS announces each process to each other one by itself. In a large swarm one
+    multicast does instead, unless the user's settings say that multicast may not get through.
+    """
+    elsewhere = given.get("ROS_STATIC_PEERS") or given.get("ROS_DISCOVERY_SERVER")
+    subnet = given.get("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET") == "SUBNET"
+    multicast = subnet and not elsewhere and given.get("ROS_LOCALHOST_ONLY") != "1"
+    chosen = implementation(given) in (CYCLONE, ZENOH) or _has_profile(given)
+    return _naming(config_directory() / "large.xml", given) if multicast and not chosen else {}
+
+
 def overview(given: Mapping[str, str]) -> dict[str, str]:
     """Return what to add to the environment `given`, so that a node is told of every topic.
 

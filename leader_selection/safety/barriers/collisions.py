@@ -7,17 +7,20 @@ against a ball that holds the other's. So their paths stay two radii apart, each
 
 For robots that lag, the commands steer the rest point, and the body trails along the way to it. So
 the same is asked of the whole way of each, which `separation` parts by a plane.
+
+Nothing here asks how a beacon came, or how often. `safety/hub.py` says why a digest will do.
 """
 
 import math
 
 from leader_selection.protocol.causes import Cause, Code
+from leader_selection.protocol.fleet import spacing_of
 from leader_selection.safety.barrier import Barrier, Situation
 from leader_selection.safety.qp import Plane
 from leader_selection.safety.separation import separate
 from leader_selection.safety.tracker import TrackedRobot, Tracker
 from leader_selection.theory.vectors import ZERO, Vector, dot, subtract
-from leader_selection.vehicle.cruise import closest, collision_speed, least_spacing, slot_spacing
+from leader_selection.vehicle.cruise import closest, collision_speed, least_spacing
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.vehicle.layout import Layout
 
@@ -63,7 +66,7 @@ class Collisions(Barrier):
 
     def cruise(self, layout: Layout, factor: float) -> float:
         """Return the speed at which a robot can still stop for the one in the next slot."""
-        self._spacing = slot_spacing(self._fleet, layout.offsets, layout.empty) or math.inf
+        self._spacing = spacing_of(self._fleet, layout) or math.inf
         return collision_speed(self._fleet, factor * self._spacing)
 
     def scale(
