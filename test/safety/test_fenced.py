@@ -7,7 +7,13 @@ import numpy as np
 import pytest
 
 from leader_selection import simulate
+from leader_selection.safety.barrier import Situation
+from leader_selection.safety.barriers.fence import Fenced
 from leader_selection.scenario.fencing import scenario_gap
+from leader_selection.theory.vectors import ZERO
+from leader_selection.vehicle.fleet import fleet_of
+from leader_selection.vehicle.layout import lay_out
+from leader_selection.vehicle.motion import MotionState, Pose
 from testbed.trials.fences import depths, drones, steered
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
@@ -35,14 +41,23 @@ def test_a_group_that_is_steered_at_the_fence_stops_inside_in_formation(degrees,
     assert codes(run) == []
 
 
-def test_the_guard_alone_keeps_a_robot_inside(monkeypatch):
-    barrier = "leader_selection.safety.barriers.fence.Fenced"
-    monkeypatch.setattr(f"{barrier}.confine", lambda _, a, velocity, g: (velocity, (0.0,) * 3))
-    monkeypatch.setattr("leader_selection.safety.qp.nearest", lambda desired, _: desired)
-    run = simulate(drones(NOTCHED, 20, **steered(math.pi)), model="distributed")
-    assert depths(NOTCHED, run.positions).min() == pytest.approx(
-        scenario_gap(run.scenario), abs=0.4
-    )
+def test_the_guard_ends_the_free_path_before_the_fence_and_allows_for_coasting():
+    scenario = drones(L, 1)
+    fleet = fleet_of(scenario.robots, 3, tick=0.05, hop=0.05, watched=True)
+    barrier, keep = Fenced(0, fleet, scenario.safety.fence), RADIUS + fleet.worst.margin
+
+    def free_path(position, direction):
+        pose = Pose(0.0, position)
+        motion = MotionState(pose, pose, ahead=(0.0, 1.0, 0.0), spread=0.25)
+        barrier.planes(Situation(motion, 3.0, ZERO, ZERO, 0.0, lay_out(scenario.offsets)))
+        return barrier.free_path(direction, 0.0)
+
+    north, south = (0.0, 1.0, 0.0), (0.0, -1.0, 0.0)
+    assert free_path((30.0, 9.0, 5.0), north) == pytest.approx(6 - 1 - 0.25 - keep)
+    assert free_path((30.0, 9.0, 5.0), south) > 3
+    assert barrier.breach is None
+    assert free_path((30.0, 16.0, 5.0), north) == 0 < free_path((30.0, 16.0, 5.0), south)
+    assert barrier.breach.code == "outside_fence"
 
 
 def test_a_robot_that_is_outside_is_steered_in():
