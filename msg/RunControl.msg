@@ -22,3 +22,5 @@ Membership members             # The newest that the master has
 geometry_msgs/Point[] places   # m, world frame: once a robot has left, where each that is no member parks or stands; else empty
 NamedShape shape               # Under formation.close_gaps, what the offsets were drawn from
 Bookmark bookmark              # How far the mission has come
+uint8[] legs                   # While drones go home, for each agent: 0 not, 1 climb, 2 cross, 3 descend, 4 land; else empty
+geometry_msgs/Point[] homeward # m, world frame: where each of those legs ends

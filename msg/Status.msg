@@ -29,3 +29,4 @@ geometry_msgs/Point[] places  # m, world frame
 NamedShape shape     # That of its formation
 Bookmark bookmark    # The furthest that it has heard of
 float64 charge       # Share of a full charge that its battery has; negative if that is not known
+Telemetry telemetry  # From a drone's autopilot

@@ -23,12 +23,15 @@ from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.fleet import survey
-from leader_selection.protocol.messages import Announcement, State, Status
+from leader_selection.protocol.messages import Announcement, State, Status, Telemetry
 from leader_selection.scenario.model import PAPER_LAW
 from leader_selection.theory.stability import greatest_gain, unpredicted_lag
-from leader_selection.theory.vectors import ZERO, Vector
+from leader_selection.theory.vectors import ZERO, Vector, scale
 from leader_selection.vehicle.motion import Command, Pose
 from leader_selection.world.scan import Scan
+
+_FORESIGHT = 3.0
+"""Seconds for which a robot that somebody else moves is taken to keep its velocity."""
 
 _BELOW = 0.15
 """Metres under a neighbour from which a drone that has not yet moved may be on the ground."""
@@ -60,6 +63,10 @@ class Agent:
         """Set by the robot's driver: why it cannot be moved now. The robot is held meanwhile."""
         self.charge = -1.0
         """Set by the driver too: the share of a full charge that is left; negative if unknown."""
+        self.telemetry = Telemetry()
+        """And this, for the status."""
+        self.coasting = ZERO
+        """And this: the velocity of a robot that is hindered, as when a pilot flies it."""
         self._draft = SimpleNamespace(**State._field_defaults, incarnation=incarnation, sequence=-1)
         """The next state. Filled in by name like this, it costs a third of a call with keywords."""
         self._draft.swarm, self._draft.sender = swarm.fingerprint, config.index
@@ -118,7 +125,7 @@ class Agent:
         going = known.book.going
         usable = [s for s in known.neighbours.states.values() if s.usable]
         aside = bool(held) or self.senses.check.doubted or (going and self._grounded(usable))
-        apart = attendance.out or attendance.joining
+        apart = attendance.out or attendance.joining or bool(attendance.leg)
         aside = aside or apart
         peers = [] if aside else usable
         reference = known.valid_reference() if going else None
@@ -156,7 +163,9 @@ class Agent:
         new.usable, new.leading = not aside, leading
         self.state = state = tuple.__new__(State, _STATE_FIELDS(new))
         problem, warning = held or steering.problem, self.succession.problem or steering.warning
-        status = self._reporter.status(state, problem, warning, steering.behind, self.charge)
+        status = self._reporter.status(
+            state, problem, warning, steering.behind, self.charge, self.telemetry
+        )
         announcement = self._reporter.announcement(state)
         news: State | None = state
         if self._sending is None:
@@ -185,6 +194,8 @@ class Agent:
         missed = known.missed_formation and not known.attendance.out
         driven = known.book.going and not (late or missed or self.hindrance)
         motion = senses.locate(now, known.clock.uptime, pose, driven=driven)
+        if motion is not None and self.coasting != ZERO:
+            motion = motion._replace(ahead=scale(self.coasting, _FORESIGHT))
         controller.sense(known.clock.time, motion, beacons)
         if (
             motion is not None
@@ -248,6 +259,7 @@ class Agent:
             controller.speed_limit, sighted.by_plan = sighted.speed_limit, bool(known.path)
         attendance = known.attendance
         aside = attendance.out or (attendance.joining and attendance.members.record.changing)
+        aside = aside or bool(attendance.leg)
         place = attendance.parking_place(known.clock.uptime) if aside else None
         if not free:
             steering = controller.halt()
@@ -256,7 +268,9 @@ class Agent:
         elif sighted is not None and sighted.doubt.stage is Stage.STANDING:
             steering = controller.brake(step)._replace(problem=sighted.doubt.cause)
         elif place is not None:
-            steering = controller.park(step, place, check.stillness.dead_band)
+            steering = controller.park(
+                step, place, attendance.parking_speed, check.stillness.dead_band
+            )
             check.loose += controller.pulses.loose
         elif known.path:
             attendance.joining = False  # The plan takes it to its slot.

@@ -1,15 +1,22 @@
 """Whether an agent is in the group: as a member, on its way in, on its way out, or not at all."""
 
 from leader_selection.protocol.config import AgentConfig
+from leader_selection.protocol.flight import Leg
 from leader_selection.protocol.members import Role
 from leader_selection.protocol.messages import Membership, RunControl
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import ZERO, Vector
 
 _IN_PLACE = 0.15
 """Metres from its slot within which one that has joined begins to pull its neighbours."""
 
 _ALONE = 3.0
 """Seconds after which one that has joined, and hears no member, takes its part anyway."""
+
+_PARKING_SPEED, _UP_AND_DOWN = 0.5, 1.2
+"""In m/s. By default PX4 sinks at 1.5 at most."""
+
+_CROSSING_SHARE = 0.6
+"""Of its top speed at which a drone flies home. The rest is for the wind."""
 
 
 class Attendance:
@@ -30,6 +37,10 @@ class Attendance:
         """Whether the master has taken it in, during this life."""
         self.master_heard_at: float | None = None
         """When a master that knows of the run was last heard."""
+        self.leg = Leg.NONE
+        """How far it is on its way home. Its position then moves nobody."""
+        self._homeward = ZERO
+        self._homeward_at = -1.0
         self._accompanied_at = 0.0
 
     def hear(self, record: Membership, now: float) -> None:
@@ -51,6 +62,12 @@ class Attendance:
             self.places = control.places
         if control.orders.starts:
             self.master_heard_at = now
+        # Of two words that overtook each other, the older must not turn a drone round.
+        overtaken = 0.0 < self._homeward_at - control.time < self.config.swarm.timeout
+        if (control.legs or self.leg) and not overtaken:
+            index, self._homeward_at = self.config.index, control.time
+            self.leg = Leg(control.legs[index]) if control.legs else Leg.NONE
+            self._homeward = control.homeward[index] if control.legs else ZERO
 
     def approach(self, distance: float | None, now: float) -> None:
         """Take how far one that is `joining` is from its slot; None if it hears no member."""
@@ -60,9 +77,18 @@ class Attendance:
             now - self._accompanied_at < _ALONE if distance is None else distance > _IN_PLACE
         )
 
+    @property
+    def parking_speed(self) -> float:
+        """The most m/s on the way to `parking_place`."""
+        if self.leg is Leg.CROSS:
+            return _CROSSING_SHARE * (self.config.robot.max_speed or 2.0)
+        return _UP_AND_DOWN if self.leg else _PARKING_SPEED
+
     def parking_place(self, now: float) -> Vector | None:
         """Return where it is to go now, if anywhere. Without the master, no stop might reach it."""
         index, heard_at = self.config.index, self.master_heard_at
         led = heard_at is not None and now - heard_at <= self.config.swarm.reference_timeout
+        if self.leg:
+            return self._homeward if led else None
         parks = self.members.roles[index] & Role.PARKS and not self.linked
         return self.places[index] if parks and led and self.places else None

@@ -38,8 +38,8 @@ _SEEN = SIGHT + 0.5
 """Metres within which a robot of the swarm must be known, or it is taken for a person."""
 
 
-_PARKED, _PARKING_SPEED = 0.02, 0.5
-"""Metres from its parking place at which a robot stops, and its greatest m/s on the way."""
+_PARKED = 0.02
+"""Metres from its parking place at which a robot stops."""
 
 
 class Steering(NamedTuple):
@@ -233,7 +233,7 @@ class Controller:
         command = self._command(desired, desired, step, dead_band, arrived=True)
         return Steering(command, command.velocity) if command else self._give_up()
 
-    def park(self, step: float, place: Vector, dead_band: float) -> Steering:
+    def park(self, step: float, place: Vector, speed: float, dead_band: float) -> Steering:
         """Go to `place` alone, round walls and robots, as far as the filters allow."""
         here, bypass = self._motion.rest.position, self._bypass
         gap = subtract(place, here)
@@ -243,7 +243,7 @@ class Controller:
         self._held, self._group.velocity = False, ZERO
         if self._filters and (doubt := self._filters.doubt()):
             return self.halt()._replace(problem=doubt)
-        top = min(CRUISE_SHARE * self._own.speed, _PARKING_SPEED, self._own.approach(away), away)
+        top = min(CRUISE_SHARE * self._own.speed, speed, self._own.approach(away), away)
         desired = scale(gap, top / math.hypot(*gap))
         if bypass is not None:
             bypass.review(self._time, here, place, ZERO, self.others)

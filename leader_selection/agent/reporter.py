@@ -7,7 +7,7 @@ from leader_selection.localisation.senses import Senses
 from leader_selection.localisation.summary import Summariser, Summary
 from leader_selection.protocol.causes import Cause, Code, sentences, spoken
 from leader_selection.protocol.config import AgentConfig
-from leader_selection.protocol.messages import Announcement, State, Status
+from leader_selection.protocol.messages import Announcement, State, Status, Telemetry
 from leader_selection.protocol.sightings import pack_robots
 
 _STATUS_PERIOD = 0.5
@@ -50,11 +50,13 @@ class Reporter:
         warning: Cause | None,
         behind: float,
         charge: float,
+        telemetry: Telemetry,
     ) -> Status | None:
         """Return the status, with why the robot is stopped and what else is amiss."""
         known, neighbours = self._known, self._known.neighbours
         attendance = known.attendance
-        ready = (state.usable or ((attendance.out or attendance.joining) and not problem)) and (
+        apart = attendance.out or attendance.joining or bool(attendance.leg)
+        ready = (state.usable or (apart and not problem)) and (
             known.clock.running or len(neighbours.states) == len(neighbours.expected)
         )
         record, now = attendance.members.record, known.clock.uptime
@@ -73,7 +75,7 @@ class Reporter:
         self._confirmations = max(self._confirmations - 1, 0)
         self._reported, self._reported_at = news, now
         code, text = spoken(problem)
-        warnings = [w for w in (warning, *self._warnings(), known.drops.cause) if w]
+        warnings = [w for w in (warning, *self._warnings(apart=apart), known.drops.cause) if w]
         uncertainty, sees = self._senses.sighted()
         return Status(
             swarm=state.swarm,
@@ -105,9 +107,10 @@ class Reporter:
             shape=known.shape,
             bookmark=known.bookmark,
             charge=charge,
+            telemetry=telemetry,
         )
 
-    def _warnings(self) -> list[Cause]:
+    def _warnings(self, *, apart: bool) -> list[Cause]:
         known = self._known
         warnings = []
         silent = known.neighbours.lost() if known.clock.running else known.neighbours.missing()
@@ -115,7 +118,6 @@ class Reporter:
             warnings.append(
                 Cause(Code.NEIGHBOUR_SILENT, (", ".join(self._names[i] for i in silent),))
             )
-        apart = known.attendance.out or known.attendance.joining
         led = known.book.going and known.reference.number and not apart
         if led and known.valid_reference() is None:
             warnings.append(Cause(Code.REFERENCE_LAPSED))

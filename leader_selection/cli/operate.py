@@ -12,8 +12,9 @@ _ORDERS = {
     "pause": "hold a live swarm still until `start`",
     "stop": "emergency stop: hold a live swarm still until `release`",
     "release": "release the emergency stop",
-    "takeoff": "take off the drones of a live swarm, and wait until they hover",
+    "takeoff": "arm and take off the drones of a live swarm, and wait until they hover",
     "land": "pause a live swarm, land its drones where they are, and wait for that",
+    "home": "fly each drone of a live swarm to where it took off, land it, and wait for that",
 }
 _CHANGES = {
     "leave": "take a robot out of a live swarm's group, also one that is dead or never showed",
@@ -69,8 +70,8 @@ def _order(arguments: argparse.Namespace) -> None:
     require_ros()
     from leader_selection.ros.operator import client
 
-    if order in ("takeoff", "land"):
-        print(client.fly(order, root))
+    if order in ("takeoff", "land", "home"):
+        print(client.fly(order, root, given))
     else:
         print(client.stop(root) if order == "stop" else client.order(order, root, given))
 

@@ -1,6 +1,7 @@
-"""A member whose battery is low leaves and parks, and a spare takes its place."""
+"""A member whose battery is low leaves and parks or flies home, and a spare takes its place."""
 
 from leader_selection.errors import InputError, RunError
+from leader_selection.master.flights import Flights
 from leader_selection.master.formation import Formation
 from leader_selection.master.membership import MemberList
 from leader_selection.master.roster import Roster
@@ -21,15 +22,29 @@ class Batteries:
     """All that it has decided stands in the roles, so a master that restarts goes on from there."""
 
     def __init__(
-        self, scenario: Scenario, members: MemberList, formation: Formation, roster: Roster
+        self,
+        scenario: Scenario,
+        members: MemberList,
+        formation: Formation,
+        roster: Roster,
+        flights: Flights,
     ) -> None:
         self.problem: Cause | None = None
         self._scenario, self._members = scenario, members
-        self._formation, self._roster = formation, roster
+        self._formation, self._roster, self._flights = formation, roster, flights
         self._watched = {
             i: robot.battery for i, robot in enumerate(scenario.robots) if robot.battery
         }
         self._low: dict[int, float] = {}
+        self._flying_home = frozenset(
+            i
+            for i, battery in self._watched.items()
+            if battery.park is None and scenario.robots[i].pose.type == "GlobalPosition"
+        )
+
+    def homeward(self) -> frozenset[int]:
+        """Return the drones that have left for their battery, and have no place to park."""
+        return self._flying_home and self._flying_home & self._members.members.having(Role.SPENT)
 
     def review(self, step: float) -> None:
         """Take in the last `step` seconds of a run that goes, and begin one change if it is due."""
@@ -62,6 +77,12 @@ class Batteries:
     def _send_out(self, agent: int) -> None:
         if self._scenario.safety.together:
             raise RunError("it carries a load with the others")
+        if agent in self._flying_home:
+            if self._members.members.now == {agent}:
+                self._flights.go_home()
+            else:
+                self._members.leave(agent, None, Role.SPENT | Role.VACANT)
+            return
         park = self._watched[agent].park or self._scenario.start.positions[agent]
         self._members.leave(agent, park, Role.SPENT | Role.VACANT)
 

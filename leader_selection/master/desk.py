@@ -74,6 +74,7 @@ class Desk:
         if self._master.book.stopped:
             raise RunError("the emergency stop is latched; release it first")
         self._master.start()
+        self._master.flights.resume()
         return "\nwarning: ".join(["started", *map(str, self._master.roster.warnings())])
 
     def pause(self) -> str:
@@ -168,6 +169,14 @@ class Desk:
                     reply = self.run_mission(order.text, order.tables, order.name)
                     self._mission = (order.given, reply)
                 return self._mission[1]
+            case Verb.TAKEOFF:
+                return self._master.flights.take_off()
+            case Verb.LAND:
+                return self._master.flights.land()
+            case Verb.HOME:
+                return self._master.flights.go_home()
+            case Verb.OUTCOME:
+                return self._master.flights.outcome()
             case verb:
                 park = (order.x, order.y, order.z) if order.parks else None
                 return self.change_member(verb, order.name, park)

@@ -8,8 +8,10 @@ from leader_selection.errors import RunError
 from leader_selection.master.batteries import Batteries
 from leader_selection.master.broadcaster import Broadcaster
 from leader_selection.master.dispatcher import Dispatcher
+from leader_selection.master.flights import Flights
 from leader_selection.master.formation import Formation
 from leader_selection.master.guidance import Guidance
+from leader_selection.master.homing import Homing
 from leader_selection.master.membership import MemberList
 from leader_selection.master.missions.runner import Runner
 from leader_selection.master.retuner import Retuner
@@ -71,10 +73,12 @@ class Master:
         guidance, roster, clock = self.guidance, self.roster, self.clock
         self.formation = Formation(scenario, swarm, guidance, roster, clock)
         self.members = MemberList(scenario, swarm, roster, self.dispatcher, self.book, clock)
+        self.homing = Homing(scenario, swarm, roster)
         self.runner = Runner(self)
+        self.flights = Flights(self)
         self.report = Progress()
         """For the monitor."""
-        self._batteries = Batteries(scenario, self.members, self.formation, roster)
+        self._batteries = Batteries(scenario, self.members, self.formation, roster, self.flights)
         self.tuner = Retuner(scenario, swarm, roster, self.dispatcher, guidance, clock)
         self._broadcaster = Broadcaster(roster, clock)
         self._first = Claim()
@@ -101,7 +105,7 @@ class Master:
     @property
     def problem(self) -> Cause | None:
         """Why the group does not get to its goal, if it does not."""
-        if problem := self.members.problem or self.runner.problem:
+        if problem := self.members.problem or self.runner.problem or self.homing.problem:
             return problem
         own = self.guidance.navigator.problem if self.guidance.navigator else None
         if own and own.code is Code.BLOCKED:
@@ -119,6 +123,7 @@ class Master:
         clock, duration = self.clock, self.scenario.duration
         clock.advance(now)
         self._receive(inbox)
+        self.flights.review()
         if self._autostart and not self.book.orders.starts and not self.obstacles():
             self.start()
         if not clock.running:
@@ -139,9 +144,17 @@ class Master:
         clock, formation, runner, watch = self.clock, self.formation, self.runner, self.watch
         self.members.review(going=going)
         formation.follow_members()
-        if going and formation.known:
+        home = runner.runs and runner.at_home_step
+        if going and formation.known and not home:
             self._batteries.review(clock.step)
         going = going and not self.members.busy
+        homeward = (
+            self._batteries.homeward() | self.roster.members.now
+            if home
+            else self._batteries.homeward()
+        )
+        self.homing.review(homeward, clock.step * going)
+        going = going and (home or not self.homing.busy)
         free = going and not (self.swarm.safety.together and self.roster.troubled())
         runner.pose, mark = target, runner.bookmark[:4]
         runner.advance(self.centre, clock.step or 1e-6, going=free)
@@ -181,6 +194,7 @@ class Master:
         for status in inbox.statuses:
             if drops.accept("a status", screening.status_fault(status, swarm)):
                 self.roster.hear(status)
+                self.homing.hear(status)
                 if self.guidance.navigator:
                     self.guidance.navigator.router.clutter.hear(status)
                 self.formation.number = max(self.formation.number, status.formation)
@@ -219,7 +233,8 @@ class Master:
         (code, text), (shifts, rates, paths) = spoken(self.problem), formation.motion
         run = (self.book.orders, self._first, self.finished, code)
         record, places, mark = self.roster.members.record, self.members.places, self.runner.bookmark
-        kept = (guidance.passed, guidance.taken_over, record, places, mark[:4])
+        legs, homeward = self.homing.broadcast
+        kept = (guidance.passed, guidance.taken_over, record, places, mark[:4], legs, homeward)
         news = (run, formation.number, formation.offsets, kept)
         if not self._broadcaster.due(news, (shifts, rates, paths), tuning):
             return None
@@ -247,6 +262,8 @@ class Master:
             places=places,
             shape=formation.shape,
             bookmark=mark,
+            legs=legs,
+            homeward=homeward,
         )
 
 

@@ -129,7 +129,7 @@ class MemberList:
         name, status = self._swarm.names[agent], self._roster.heard().get(agent)
         if agent in self.members.now:
             return
-        if status is None or status.problem:
+        if status is None or (status.problem and status.code != Code.GROUNDED):
             why = f"is held: {status.problem}" if status else "is not heard; start its agent"
             raise RunError(f"{name} cannot join, as it {why}")
         self._change({**(others or {}), agent: self.members.roles[agent] & Role.FORMER})

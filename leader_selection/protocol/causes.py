@@ -62,6 +62,13 @@ class Code(str, Enum):
     )
     STEP_FAILED = "step_failed", "step {} of the mission cannot be done, so the group stands: {}"
     NOT_PARKED = "not_parked", "{} did not get to its parking place, and stands at ({:.2f}, {:.2f})"
+    NOT_HOME = (
+        "not_home",
+        (
+            "{} gets no nearer to its home, and hovers at ({:.1f}, {:.1f}, {:.1f}); clear its way, "
+            "or give `land`"
+        ),
+    )
     LOW_BATTERY = "low_battery", "the battery of {} is low, and {}"
     MEMBERS_STUCK = (
         "members_stuck",
@@ -213,6 +220,16 @@ class Code(str, Enum):
     )
     TAKING_OFF = "taking_off", "taking off"
     LANDING = "landing", "landing"
+    ARMED = "armed", "armed, and waiting for the others"
+    NOT_ARMED = "not_armed", "PX4 refused to {}: {}"
+    NOT_LANDED = "not_landed", "PX4 refused to land: {}"
+    NO_AUTOPILOT = "no_autopilot", "{}"
+    NO_FIX = "no_fix", "it has no position from GPS ({})"
+    UNSAFE_PARAMETERS = "unsafe_parameters", "it is not armed, because {}"
+    LEFT_OFFBOARD = (
+        "left_offboard",
+        "it has left offboard, as {}, and is in {} mode; once it hovers, `start` takes it back",
+    )
 
     # What is odd, though the robot goes on.
     CUT_OFF = "cut_off", "it is cut off from its slot and finds no way round, so the group waits"

@@ -192,6 +192,15 @@ class Dispatch(NamedTuple):
     """Under a centralised strategy, the claim that the leader is asked to issue; else none."""
 
 
+class Telemetry(NamedTuple):
+    """What a drone's autopilot says of itself. Empty for any other robot."""
+
+    mode: str = ""
+    fix: str = ""
+    home: tuple[Vector, ...] = ()
+    """Where it took off, if that is known."""
+
+
 class Status(NamedTuple):
     """An agent to the master and the monitor, a few times a second."""
 
@@ -238,6 +247,7 @@ class Status(NamedTuple):
     bookmark: Bookmark = Bookmark()
     charge: float = -1.0
     """The share of a full charge that its battery has; negative if that is not known."""
+    telemetry: Telemetry = Telemetry()
 
     @property
     def hold(self) -> Cause | None:
@@ -289,6 +299,10 @@ class RunControl(NamedTuple):
     shape: NamedShape = NamedShape()
     """Under `close_gaps`, what `offsets` were drawn from."""
     bookmark: Bookmark = Bookmark()
+    legs: bytes = b""
+    """While drones go home: the `protocol.flight.Leg` of each agent."""
+    homeward: tuple[Vector, ...] = ()
+    """Where each of those legs ends."""
 
 
 class Progress(NamedTuple):

@@ -24,6 +24,11 @@ class Verb(str, Enum):
     LEAVE = "leave"
     JOIN = "join"
     REMOVE = "remove"
+    TAKEOFF = "takeoff"
+    LAND = "land"
+    HOME = "home"
+    OUTCOME = "outcome"
+    """Asks what came of the last of those three. The answer is empty while it lasts."""
 
 
 class Order(NamedTuple):
@@ -71,7 +76,9 @@ class Stale(Enum):
 
 def staleness(order: Order, now: float, stopped_at: float) -> Stale | None:
     """Judge `order` by when the last stop came. One from the future is of another clock."""
-    if order.given <= stopped_at:
+    if order.verb == Verb.OUTCOME:
+        return None
+    if order.given <= stopped_at and order.verb != Verb.LAND:
         return Stale.OVERTAKEN
     return None if order.given <= now <= order.expires else Stale.EXPIRED
 

@@ -8,6 +8,7 @@ from operator import itemgetter
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.ending import Ending
+from leader_selection.protocol.flight import Leg
 from leader_selection.protocol.members import membership_fault
 from leader_selection.protocol.messages import (
     LANES,
@@ -114,15 +115,18 @@ def control_fault(control: RunControl, swarm: SwarmConfig) -> str | None:
         *control.shifts,
         *control.rates,
         *control.paths,
+        *control.homeward,
         (control.speed, 0.0, 0.0),
     )
     fault = _fault(swarm, control.swarm, control.time, vectors, (control.first,))
-    sizes = {len(control.offsets), len(control.shifts)}
+    sizes = {len(control.offsets), len(control.shifts), len(control.legs)}
     sized = sizes <= {0, swarm.size} and len(control.rates) == len(control.shifts)
     sized = (
         sized
         and len(control.paths) in (0, PATH_POINTS * len(control.shifts))
         and control.speed >= 0.0
+        and len(control.homeward) == len(control.legs)
+        and max(control.legs, default=0) <= Leg.LAND
     )
     return fault or (_kept_fault(control, swarm) if sized else _WRONG_SIZE)
 
@@ -145,7 +149,9 @@ def announcement_fault(announcement: Announcement, swarm: SwarmConfig) -> str | 
 def status_fault(status: Status, swarm: SwarmConfig) -> str | None:
     """Return why an agent's status is bad, or None."""
     vectors = (status.position, status.offset, status.shift, (status.behind, 0.0, 0.0))
-    if fault := _fault(swarm, status.swarm, status.time, (*vectors, status.scanner), ()):
+    if fault := _fault(
+        swarm, status.swarm, status.time, (*vectors, status.scanner, *status.telemetry.home), ()
+    ):
         return fault
     if status.sender >= swarm.size:
         return _UNKNOWN_AGENT

@@ -17,12 +17,13 @@ from leader_selection.report.goal import Goal
 from leader_selection.report.incidents import IncidentLog, Trouble
 from leader_selection.report.sample import Sample
 from leader_selection.report.shape import ShapeError
+from leader_selection.scenario.mission import Home
 from leader_selection.scenario.model import Scenario
 
 _DISCOVERY = 5.0
 """Seconds that a live monitor may need to find a node which it has never heard."""
 
-_ORDERED = (Code.GROUNDED, Code.TAKING_OFF, Code.LANDING)
+_ORDERED = (Code.GROUNDED, Code.TAKING_OFF, Code.ARMED, Code.LANDING)
 """Holds that the operator asks for. They are incidents only while the group is meant to move."""
 
 _ENDINGS: dict[int, Code] = {Ending.TAKEN_OVER: Code.MISSION_ENDED, Ending.LOST: Code.MISSION_LOST}
@@ -112,7 +113,8 @@ class Outcome:
         found += [Trouble(c, (i,)) for i, c in sample.warned.items() if c.code is Code.RULE_FAILED]
         troubles: dict[Hashable, Trouble] = {(t.cause.code, t.robots): t for t in found}
         for i, cause in sample.held.items():
-            ordered = cause.code in _ORDERED and sample.phase is not Phase.RUNNING
+            at_rest = sample.phase is not Phase.RUNNING or sample.progress.kind == Home.kind
+            ordered = cause.code in _ORDERED and at_rest
             if not ordered and i not in sample.away:
                 troubles[cause.code, i] = Trouble(Cause(Code.HELD, (names[i], cause)), (i,))
         return troubles

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from leader_selection.errors import InputError
 from leader_selection.master.missions.follow import Following
 from leader_selection.master.missions.go import Going
+from leader_selection.master.missions.home import GO_HOME, GoingHome
 from leader_selection.master.missions.membership import Joining, Leaving
 from leader_selection.master.missions.path import Flying
 from leader_selection.master.missions.reform import Reforming
@@ -18,7 +19,7 @@ from leader_selection.protocol.ending import Ending
 from leader_selection.protocol.messages import Bookmark, Progress
 from leader_selection.scenario import mission as model
 from leader_selection.scenario.advice.mission import describe_step
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import ZERO, Vector
 from leader_selection.vehicle.motion import Pose
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ TASKS: dict[type, type[Task[Any]]] = {
     model.Follow: Following,
     model.Leave: Leaving,
     model.Join: Joining,
+    model.Home: GoingHome,
 }
 
 
@@ -67,6 +69,17 @@ class Runner:
         return bool(self.bookmark.number) and self.bookmark.ending == Ending.NONE
 
     @property
+    def at_home_step(self) -> bool:
+        """Whether the drones go home, or the mission has ended with that."""
+        mark, steps = self.bookmark, self.mission.steps if self.mission else ()
+        home = mark.step < len(steps) and isinstance(steps[mark.step], model.Home)
+        return (
+            home
+            and mark.ending in (Ending.NONE, Ending.DONE)
+            and self._master.guidance.commands == self._commands
+        )
+
+    @property
     def problem(self) -> Cause | None:
         """Why the mission does not go on."""
         return self.task.problem if self.task else self._failure
@@ -88,7 +101,7 @@ class Runner:
     def hear(self, mark: Bookmark) -> None:
         """Go on from an agent's bookmark, if an earlier master had come further."""
         if mark[:4] > self.bookmark[:4]:
-            known = (self.mission, self._master.scenario.mission)
+            known = (self.mission, self._master.scenario.mission, GO_HOME)
             mission = next((m for m in known if m and hash_of(m) == mark.mission), None)
             if mission is None and (kept := self.recall()) and hash_of(kept) == mark.mission:
                 mission = kept
@@ -108,6 +121,8 @@ class Runner:
             self._open(self.bookmark._replace(ending=Ending.TAKEN_OVER), self.mission)
         if not (self.mission and master.formation.known):
             return
+        if self.at_home_step:  # Each drone goes by itself, and none leads.
+            centre = ZERO if self.runs else None
         if not going or centre is None:
             if self.task is not None:
                 self.task.interrupt()
@@ -129,6 +144,8 @@ class Runner:
             endless=mission.endless,
             kind=step.kind,
             doing=describe_step(step, self._master.scenario),
+            places=tuple(self._master.homing.homes) if self.at_home_step else progress.places,
+            waypoints=1 if self.at_home_step else progress.waypoints,
             whole=self._whole,
             target=task.target if task else (),
             speed_cap=(task.speed_cap if task else "") or progress.speed_cap,

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 S = TypeVar("S")
 
-_LEFT_BEHIND = 5.0
+LEFT_BEHIND = 5.0
 """Seconds for which a group that is there waits for a member that is held or missing."""
 
 
@@ -61,5 +61,5 @@ class Task(ABC, Generic[S]):
             return False
         short = watch.arrival.but_for_the_absent
         self._short_for = self._short_for + seconds if short else 0.0
-        self.whole = self._short_for < _LEFT_BEHIND
+        self.whole = self._short_for < LEFT_BEHIND
         return watch.arrival.confirmed or not self.whole

@@ -13,9 +13,9 @@ from leader_selection.agent.agent import Agent, Output
 from leader_selection.agent.inbox import Inbox
 from leader_selection.protocol.causes import Code, spoken
 from leader_selection.protocol.config import AgentConfig, configure
+from leader_selection.protocol.flight import FlightOrder, Leg
 from leader_selection.protocol.messages import Announcement, Dispatch, RunControl, State, Status
 from leader_selection.ros.nodes.group import RobotNode, run_group
-from leader_selection.ros.operator import flight
 from leader_selection.ros.platforms.base import open_platform
 from leader_selection.ros.platforms.batteries import BatterySource
 from leader_selection.ros.platforms.driver import HEARTBEAT
@@ -32,6 +32,8 @@ _QUIET_START = 10.0
 
 _POLL = 0.04
 """Seconds for which a word of the master may wait for a follower. Looking costs, even in vain."""
+
+_FLIGHT_ORDERS = {order.value: order for order in FlightOrder}
 
 _HEARTBEAT_PERIOD = 0.04
 
@@ -52,9 +54,10 @@ class AgentNode(RobotNode):
         self._status = Sender(self, Status, topics.STATUS)
         self.robot = open_platform(self, scenario, index)
         self.robot.open_sensors(self.agent.knowledge)
-        self._battery = BatterySource(self, config.robot) if config.robot.battery else None
-        kind, orders = traits(config.robot), root + flight.TOPIC
-        self._flight = kind.takes_off and Mailbox(self, String, orders, QoSProfile(depth=1))
+        by_topic = config.robot.battery and self.robot.charge() is None
+        self._battery = BatterySource(self, config.robot) if by_topic else None
+        kind, orders = traits(config.robot), root + topics.FLIGHT
+        self._flight = kind.takes_off and Mailbox(self, String, orders, QoSProfile(depth=4))
         self._heartbeat = kind.watched and self.create_publisher(Empty, HEARTBEAT, best_effort())
         self._beaten_at = -math.inf
         drops = self.agent.knowledge.drops
@@ -88,11 +91,8 @@ class AgentNode(RobotNode):
             self._beacons.take() if self._beacons else (),
         )
         self.robot.watch(now)
-        for order in self._flight.take() if self._flight else ():
-            if order.data == "land":
-                self.robot.land()
-            elif order.data == "takeoff" and not known.book.stopped:
-                self.robot.take_off()
+        if self._flight:
+            self._fly(self._flight.take())
         pose = self.robot.pose(now)
         self.agent.hindrance = self.robot.hindrance()
         if (scan := self.robot.scan(now, known.clock.time)) is not None:
@@ -120,6 +120,19 @@ class AgentNode(RobotNode):
     def stop(self) -> None:
         """Give the robot its last command."""
         self.robot.stop()
+
+    def _fly(self, orders: Iterable[String]) -> None:
+        """Pass the master's orders on to a drone, and its own state back to the agent."""
+        agent, robot, known = self.agent, self.robot, self.agent.knowledge
+        barred = known.book.stopped or known.attendance.out
+        for order in (_FLIGHT_ORDERS.get(message.data) for message in orders):
+            if order in (FlightOrder.LAND, FlightOrder.DISARM) or (order and not barred):
+                robot.obey(order)
+        if known.attendance.leg is Leg.LAND and known.book.going and not robot.hindrance():
+            robot.obey(FlightOrder.LAND)
+        agent.telemetry, agent.coasting = robot.telemetry(), robot.coasting()
+        if (charge := robot.charge()) is not None:
+            agent.charge = charge
 
     def _drive(self, now: float, command: Command) -> None:
         self.robot.send(now, command)

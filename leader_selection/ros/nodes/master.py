@@ -14,6 +14,7 @@ from leader_selection.master.master import Master, MasterInbox
 from leader_selection.protocol.causes import Cause, Code, sentences
 from leader_selection.protocol.config import configure
 from leader_selection.protocol.ending import mission_line
+from leader_selection.protocol.flight import awaits_crew, awaits_take_off
 from leader_selection.protocol.messages import (
     Announcement,
     Dispatch,
@@ -25,7 +26,6 @@ from leader_selection.protocol.messages import (
 )
 from leader_selection.ros.namespace import command_for
 from leader_selection.ros.operator.action import WaypointServer
-from leader_selection.ros.operator.flight import awaits_take_off
 from leader_selection.ros.operator.missions import Targets
 from leader_selection.ros.operator.parameters import Parameters
 from leader_selection.ros.operator.services import Console
@@ -174,7 +174,7 @@ def _serve(
         elif not obstacles:
             gathered = True
             log.info(f"all are ready; to start, run: {command_for(node.root, 'start')}")
-        elif not grounded and time.monotonic() - born > deadline:
+        elif not (grounded or awaits_crew(reasons)) and time.monotonic() - born > deadline:
             advice = discovery_advice(os.environ)
             raise RunError(f"not ready after {deadline:g} s: {obstacles}{advice}")
         elif time.monotonic() - reminded > _REMINDER:

@@ -10,17 +10,13 @@ import rclpy
 from std_srvs.srv import Trigger
 
 from leader_selection.errors import InputError, RunError
-from leader_selection.msg import Status
-from leader_selection.protocol.causes import Cause, heard, sentences
 from leader_selection.protocol.orders import LIFETIME, Answer, Order, Verb
 from leader_selection.ros.namespace import command_for
-from leader_selection.ros.operator import flight
 from leader_selection.ros.security.enclaves import with_enclave
 from leader_selection.ros.security.refusals import explaining_refusals
 from leader_selection.ros.transport import teardown
-from leader_selection.ros.transport.loop import STALLED, best_effort, open_ros
+from leader_selection.ros.transport.loop import open_ros
 from leader_selection.ros.transport.middleware import discovery_advice, node_environment
-from leader_selection.ros.transport.topics import STATUS
 from leader_selection.srv import ChangeFormation
 from leader_selection.srv import Order as OrderService
 
@@ -33,7 +29,8 @@ _SWEEP = 4.0
 Under Fast DDS, a new program finds some nodes only by their next announcement, up to 3 s later.
 """
 
-_SILENCE = 60.0
+_ASKING = 0.2
+"""Seconds between two questions for what came of an order."""
 
 
 @explaining_refusals(os.environ)
@@ -56,43 +53,18 @@ def instruct(what: Order, root: str, given: float) -> str:
 
 
 @explaining_refusals(os.environ)
-def fly(name: str, root: str = "") -> str:
-    """Give the order `takeoff` or `land`, and wait until the drones have followed it."""
+def fly(name: str, root: str, given: float) -> str:
+    """Give the order `takeoff`, `land` or `home`, and wait until the drones have followed it."""
     node = _node(root)
-    print(_granted(_call(node, root, name, Trigger, Trigger.Request())), flush=True)
-    problems = _outcome(node, root)
-    if name == "land":
-        if not any(problem.code in flight.ON_THE_GROUND for problem in problems):
-            raise RunError("no drone reports that it is on the ground; see /diagnostics")
-        return "landed"
-    if failed := [problem for problem in problems if problem.code in flight.ON_THE_GROUND]:
-        raise RunError(sentences(failed))
-    if held := sorted({problem.text for problem in problems}):
-        return "the take-off is over, but some robots are held: " + "; ".join(held)
-    return f"in the air; to start, run: {command_for(root, 'start')}"
-
-
-def _outcome(node: Any, root: str) -> list[Cause]:
-    """Return the agents' problems once none takes off or lands. A simulator may take minutes."""
-    reports: dict[int, list[Cause | None]] = {}
-    end = time.monotonic() + _SILENCE
-
-    def hear(status: Any) -> None:
-        nonlocal end
-        if status.code != STALLED.code:
-            reports.setdefault(status.sender, []).append(heard(status.code, status.problem))
-            end = time.monotonic() + _SILENCE
-
-    node.create_subscription(Status, root + STATUS, hear, best_effort(100))
-    while time.monotonic() < end:
-        rclpy.spin_once(node, timeout_sec=0.1)
-        most = max(map(len, reports.values()), default=0)
-        living = [own[-1] for own in reports.values() if len(own) > most / 2]  # Else it died.
-        last = [problem for problem in living if problem]
-        busy = any(problem.code in flight.MANOEUVRES for problem in last)
-        if most > 2 and not busy:  # The first may be older than the order.
-            return last
-    raise RunError("the order is given, but the agents have fallen silent; see their log")
+    if name == Verb.LAND:  # It is never too late for that.
+        print(_granted(_call(node, root, name, Trigger, Trigger.Request())), flush=True)
+    else:
+        print(_granted(_call_dated(node, root, Order(name), given)), flush=True)
+    client = node.create_client(OrderService, f"{root}/swarm/order")
+    question = OrderService.Request(verb=Verb.OUTCOME.value)
+    while not (outcome := _granted(_repeat(node, root, client, lambda: question))):
+        time.sleep(_ASKING)
+    return outcome + f"; to start, run: {command_for(root, 'start')}" * (name == Verb.TAKEOFF)
 
 
 @explaining_refusals(os.environ)

@@ -14,17 +14,16 @@ from leader_selection.errors import InputError, RunError
 from leader_selection.master.desk import Desk
 from leader_selection.master.master import Master
 from leader_selection.master.missions.waypoints import heading_of
-from leader_selection.protocol.causes import Code, sentences
 from leader_selection.protocol.orders import Order, Verb
 from leader_selection.protocol.screening import vectors_fault
-from leader_selection.ros.operator import flight
 from leader_selection.ros.operator.frames import last_facing
 from leader_selection.ros.operator.missions import Shelf
 from leader_selection.ros.platforms.built_in import WORLD
 from leader_selection.ros.security.enclaves import is_secured
+from leader_selection.ros.transport import topics
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
-from leader_selection.scenario.sections.presets import DRONE_PRESET, traits
+from leader_selection.scenario.sections.presets import traits
 from leader_selection.srv import ChangeFormation, ChangeMember, RunMission
 from leader_selection.srv import Order as OrderService
 from leader_selection.theory.vectors import ZERO, Vector
@@ -45,11 +44,12 @@ class Console:
         node.offer("pause", desk.pause)
         node.offer("emergency_stop", lambda: desk.stop(time.monotonic()))
         node.offer("release", lambda: desk.release(time.monotonic()))
-        node.offer("takeoff", self._take_off)
-        node.offer("land", self._land)
+        node.offer("takeoff", master.flights.take_off)
+        node.offer("land", master.flights.land)
+        node.offer("home", master.flights.go_home)
         drones = any(traits(robot).takes_off for robot in scenario.robots)
-        topic = node.root + flight.TOPIC
-        self._flight = node.create_publisher(String, topic, 1) if drones else None
+        topic = node.root + topics.FLIGHT
+        self._flight = node.create_publisher(String, topic, 4) if drones else None
         node.create_service(ChangeFormation, "change_formation", self._change_formation)
         node.create_service(OrderService, "order", self._order)
         node.create_service(RunMission, "mission", self._run_mission)
@@ -67,6 +67,8 @@ class Console:
         """Pass on the steering that has come since the last tick."""
         master = self._master
         self._desk.watch(time.monotonic())
+        while master.flights.orders and self._flight is not None:
+            self._flight.publish(String(data=master.flights.orders.pop(0).value))
         for twist in self._teleop.take():
             linear = self._vector(twist.linear)
             if self._accept("a velocity", [linear, (twist.angular.z, 0.0, 0.0)]):
@@ -102,31 +104,6 @@ class Console:
         with self._node.between_ticks:
             answer = self._desk.take(order, time.monotonic())
         return OrderService.Response(**answer._asdict())
-
-    def _take_off(self) -> str:
-        master, orders = self._master, self._flight_orders()
-        if master.book.stopped:
-            raise RunError("the emergency stop is latched; release it first")
-        obstacles = [] if master.book.orders.starts else master.obstacles()
-        if obstacles and not flight.awaits_take_off(obstacles):
-            raise RunError("the swarm is not ready: " + sentences(obstacles))
-        if master.book.going:  # No drone climbs into a group that moves.
-            master.pause()
-        orders.publish(String(data="takeoff"))
-        return Code.TAKING_OFF.sentence
-
-    def _land(self) -> str:
-        self._flight_orders().publish(String(data="land"))
-        self._master.pause()
-        return Code.LANDING.sentence
-
-    def _flight_orders(self) -> Any:
-        if self._flight is None:
-            raise RunError(
-                f"only drones under the preset {DRONE_PRESET}, with its own command, take off and "
-                "land from here; use the robot's own stack"
-            )
-        return self._flight
 
     def _change_formation(self, request: Any, response: Any) -> Any:
         offsets = tuple((point.x, point.y, point.z) for point in request.offsets)

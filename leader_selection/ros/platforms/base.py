@@ -5,12 +5,17 @@ from typing import Protocol
 
 from leader_selection.agent.inbox import Knowledge
 from leader_selection.protocol.causes import Cause
+from leader_selection.protocol.flight import FlightOrder
+from leader_selection.protocol.messages import Telemetry
 from leader_selection.protocol.sightings import Detections
 from leader_selection.ros.transport.loop import TickingNode
 from leader_selection.scenario.model import Scenario
 from leader_selection.scenario.sections.presets import traits
+from leader_selection.theory.vectors import ZERO, Vector
 from leader_selection.vehicle.motion import Command, Pose
 from leader_selection.world.scan import Scan
+
+_NO_TELEMETRY = Telemetry()
 
 
 class Platform(Protocol):
@@ -42,11 +47,19 @@ class Platform(Protocol):
     def stop(self, *, ours: bool = True) -> None:
         """Give the last command. A flight that is not `ours` is left alone."""
 
-    def take_off(self) -> None:
-        """Climb to the start, where the traits say that it takes off."""
+    def obey(self, order: FlightOrder) -> None:
+        """Take off or land, where the traits say that it does."""
 
-    def land(self) -> None:
-        """Land where it is, likewise."""
+    def telemetry(self) -> Telemetry:
+        """Return what its autopilot says of itself."""
+        return _NO_TELEMETRY
+
+    def charge(self) -> float | None:
+        """Return the share of a full charge, negative if unknown; None to read a BatteryState."""
+
+    def coasting(self) -> Vector:
+        """Return its velocity, while it moves by another's commands."""
+        return ZERO
 
     def hindrance(self) -> Cause | None:
         """Return why the robot must be held, as far as only its driver knows."""

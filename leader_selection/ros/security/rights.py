@@ -15,7 +15,7 @@ from leader_selection.sim.odometer import TRUTH, tells_truth
 from leader_selection.vehicle.robot import PoseLink
 
 _ORDERS = ("order", "pause", "emergency_stop", "takeoff", "land", "change_formation")
-_BARE_ORDERS = ("start", "release", "mission", "leave", "join", "remove")
+_BARE_ORDERS = ("start", "release", "home", "mission", "leave", "join", "remove")
 """For `ros2 service call`. Our own programs send these through `order`."""
 _STEERING = ("cmd_vel", "goal", "waypoints")
 _MARKERS = ("obstacles", "markers", "obstacles/_buf*", "markers/_buf*")

@@ -19,7 +19,7 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
-from leader_selection.errors import RunError
+from leader_selection.errors import InputError, RunError
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.ros.transport import teardown
 from leader_selection.ros.transport.parameters import TYPE_SERVICE, fix_clock
@@ -192,7 +192,7 @@ class TickingNode(Node):
             with self.between_ticks:
                 try:
                     response.message, response.success = action(), True
-                except RunError as error:
+                except (InputError, RunError) as error:
                     response.message = str(error)
             return response
 

@@ -12,6 +12,7 @@ from leader_selection.ros.transport.codec import M, Packer, ros_type
 from leader_selection.ros.transport.loop import Mailbox, TickingNode, best_effort
 
 LEADER = "/swarm/leader"
+FLIGHT = "/swarm/flight"
 STATUS = "/swarm/status"
 RUN = "/swarm/run"
 BEACON = "/swarm/beacon"

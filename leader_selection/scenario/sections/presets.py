@@ -145,6 +145,8 @@ class Traits(NamedTuple):
     """Seconds without a heartbeat after which the watchdog acts."""
     takes_off: bool = False
     """Whether it takes off and lands from here."""
+    arms: bool = False
+    """Whether it is armed first, and may be taken over by a pilot."""
     least_rate: float = 0.0
     """The commands per second that it needs."""
     reads: tuple[str, ...] = ()
@@ -165,7 +167,10 @@ _CRAZYFLIE = Traits(
     reads=("pose", "/tf"),
     calls=("takeoff", "land", "notify_setpoints_stop"),
 )
+_PX4_TRAITS = Traits("px4.drone:Px4Drone", patience=0.5, takes_off=True, arms=True, least_rate=10.0)
 _BY_COMMAND = {
+    "MAVLink": _PX4_TRAITS,
+    "TrajectorySetpoint": _PX4_TRAITS,
     "FullState": _CRAZYFLIE,
     "VelocityWorld": _CRAZYFLIE._replace(
         caution="VelocityWorld, the command of {names}, needs the PID controller. Under Mellinger, "

@@ -13,6 +13,7 @@ from typing import Any
 from rclpy.duration import Duration
 
 from leader_selection.protocol.causes import Cause, Code
+from leader_selection.protocol.flight import FlightOrder
 from leader_selection.ros.platforms.commands import finite
 from leader_selection.ros.platforms.crazyflie.setpoint import Setpoint
 from leader_selection.ros.platforms.driver import DrivenRobot
@@ -148,6 +149,13 @@ class Crazyflie(DrivenRobot):
             return ""
         self.land()
         return "landing its drone"
+
+    def obey(self, order: FlightOrder) -> None:
+        """Take off or land. It needs no arming, and nobody takes it over."""
+        if order is FlightOrder.TAKE_OFF:
+            self.take_off()
+        elif order is FlightOrder.LAND:
+            self.land()
 
     def take_off(self) -> None:
         """Have the firmware climb, if the drone stands on the ground."""
