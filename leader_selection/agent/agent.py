@@ -129,7 +129,12 @@ class Agent:
         aside = aside or apart
         peers = [] if aside else usable
         reference = known.valid_reference() if going else None
-        if clock.running and (held or apart or not aside or self.succession.selects):
+        all_go_home = attendance.leg and not (usable or attendance.out)  # Then none could lead.
+        if (
+            clock.running
+            and not all_go_home
+            and (held or apart or not aside or self.succession.selects)
+        ):
             self._handover.consider(self.state, peers, reference, held=aside)
         leading = known.leadership.holds and not aside
         estimate = self._estimate.update(reference, leading=known.leadership.holds and not held)

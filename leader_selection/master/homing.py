@@ -45,13 +45,18 @@ class Homing:
     """Plans from where the drones are, so a master that restarts only plans again."""
 
     def __init__(self, scenario: Scenario, swarm: SwarmConfig, roster: Roster) -> None:
-        self.homes = [self._on_the_ground(place) for place in scenario.start.positions]
+        self._homes = [self._on_the_ground(place) for place in scenario.start.positions]
         self._scenario, self._swarm, self._roster = scenario, swarm, roster
         self._trips: dict[int, _Trip] = {}
 
     @staticmethod
     def _on_the_ground(place: Vector) -> Vector:
         return place[0], place[1], 0.0
+
+    @property
+    def places(self) -> tuple[Vector, ...]:
+        """Where each drone is to end."""
+        return tuple(map(self._lowest, range(self._swarm.size)))
 
     @property
     def broadcast(self) -> tuple[bytes, tuple[Vector, ...]]:
@@ -79,9 +84,9 @@ class Homing:
     def hear(self, status: Status) -> None:
         """Note where a real drone took off."""
         if status.telemetry.home:
-            self.homes[status.sender] = status.telemetry.home[0]
+            self._homes[status.sender] = status.telemetry.home[0]
         elif not status.orders.starts and self._swarm.robots[status.sender].driver == "hardware":
-            self.homes[status.sender] = self._on_the_ground(status.position)
+            self._homes[status.sender] = self._on_the_ground(status.position)
 
     def has_landed(self, agent: int) -> bool:
         """Return whether the drone is on the ground. A simulated one only goes there."""
@@ -129,7 +134,7 @@ class Homing:
 
     def _reach(self, agent: int) -> float:
         robot = self._swarm.robots[agent]
-        return robot.radius / 2 + allowance([robot]) / 3
+        return robot.radius + allowance([robot]) / 2
 
     def _is_at(self, agent: int, place: Vector) -> bool:
         return math.dist(self._roster.last[agent].position, place) <= self._reach(agent)
@@ -140,7 +145,7 @@ class Homing:
 
     def _lowest(self, agent: int) -> Vector:
         """Return its home, or the nearest to it that `safety.bounds` allows."""
-        (x, y, z), bounds = self.homes[agent], self._swarm.safety.bounds
+        (x, y, z), bounds = self._homes[agent], self._swarm.safety.bounds
         own = survey(self._swarm).robots[agent]
         return x, y, max(z, bounds[2][0] + own.radius + own.margin + own.buffer) if bounds else z
 
@@ -148,7 +153,7 @@ class Homing:
         if not agents:
             return
         swarm, last, fleet = self._swarm, self._roster.last, survey(self._swarm)
-        ways = {i: self._way(last[i].position, self.homes[i], i) for i in agents}
+        ways = {i: self._way(last[i].position, self._homes[i], i) for i in agents}
         others: list[Way] = [
             [place for _, place in self._trips[i].corners]
             if i in self._trips
@@ -173,7 +178,7 @@ class Homing:
             self._trips[i] = _Trip([*route, (Leg.DESCEND, final), (Leg.LAND, home)])
 
     def _way(self, start: Vector, home: Vector, agent: int) -> Way:
-        """Return the corners of a way inside the fence. Without one, the drone stops at the fence."""
+        """Return the corners of a way inside the fence. Without one, the drone stops there."""
         fence, own = self._swarm.safety.fence, survey(self._swarm).robots[agent]
         way = fence.way(start, home, own.radius + own.margin + 2 * own.buffer) if fence else None
-        return [start, *(way or [home])]
+        return way or [start, home]

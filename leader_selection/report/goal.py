@@ -13,6 +13,7 @@ from leader_selection.protocol.messages import Progress
 from leader_selection.report.incidents import Trouble
 from leader_selection.report.sample import Sample
 from leader_selection.report.shape import shape_errors
+from leader_selection.scenario.mission import Home
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.theory.metric import Array, squared_lengths
 from leader_selection.theory.vectors import ZERO, Vector, add, mean, subtract
@@ -155,8 +156,10 @@ class Goal:
 
 
 def _absent(sample: Sample) -> list[int]:
-    """Return the members that are held or not heard."""
-    idle = (i for i, alive in enumerate(sample.alive) if not alive or i in sample.held)
+    """Return the members that are held or not heard. To have landed at home is no hold."""
+    home = sample.progress.kind == Home.kind
+    held = {i for i, cause in sample.held.items() if not (home and cause.code is Code.GROUNDED)}
+    idle = (i for i, alive in enumerate(sample.alive) if not alive or i in held)
     return [i for i in idle if i not in sample.away]
 
 

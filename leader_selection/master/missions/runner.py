@@ -137,6 +137,10 @@ class Runner:
         if mission is None or mark.step >= len(mission.steps):
             return progress._replace(bookmark=mark)
         step = mission.steps[mark.step]
+        if self.at_home_step:
+            progress = progress._replace(
+                places=self._master.homing.places, waypoints=1, settled=True
+            )
         return progress._replace(
             bookmark=mark,
             steps=len(mission.steps),
@@ -144,8 +148,6 @@ class Runner:
             endless=mission.endless,
             kind=step.kind,
             doing=describe_step(step, self._master.scenario),
-            places=tuple(self._master.homing.homes) if self.at_home_step else progress.places,
-            waypoints=1 if self.at_home_step else progress.waypoints,
             whole=self._whole,
             target=task.target if task else (),
             speed_cap=(task.speed_cap if task else "") or progress.speed_cap,

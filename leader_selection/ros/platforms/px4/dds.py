@@ -110,7 +110,7 @@ class DdsWire:
             self._side.poll(now)
 
     def steer(self, velocity: Vector) -> None:
-        """Send one setpoint. PX4 stamps one that has no stamp as it comes, so no clocks need agree."""
+        """Send one setpoint. It has no stamp, so PX4 gives it one, and no clocks need agree."""
         self._control.publish(self._types.OffboardControlMode(velocity=True))
         self._setpoints.publish(
             self._types.TrajectorySetpoint(
@@ -168,11 +168,11 @@ class DdsWire:
         folder = wanted.rpartition("/")[0]
         for topic in served:
             if topic != wanted and topic.rpartition("/")[0] == folder:
-                return f"PX4 publishes {topic}, but px4_msgs is for {wanted}; use the px4_msgs of its release"
+                return f"PX4 publishes {topic}, not {wanted}; use the px4_msgs of its release"
         if served and wanted not in served:
             return (
-                f"nothing comes on {wanted}, though there is {min(served)}; name the agent as PX4's "
-                "namespace, or set robots.command.topic"
+                f"nothing comes on {wanted}, though there is {min(served)}; name the agent as "
+                "PX4's namespace, or set robots.command.topic"
             )
         return f"nothing comes on {wanted}; are PX4 and MicroXRCEAgent running, on this ROS domain?"
 

@@ -47,14 +47,15 @@ def take_off_height(scenario: Scenario, index: int, ground: float) -> float:
     """Return the z of its written start or of its slot; if that is on the `ground`, one above."""
     lowest = min(z for _, _, z in scenario.offsets)
     slot, start = scenario.offsets[index][2], scenario.start.positions[index][2]
-    given = start if scenario.start.check else slot * (lowest >= _LOWEST)
-    height = given if given >= max(ground, 0.0) + _LOWEST else ground + _USUAL + slot - lowest
+    given = (start * scenario.start.check, slot * (lowest >= _LOWEST))
+    high = (z for z in given if z >= max(ground, 0.0) + _LOWEST)
+    height = next(high, ground + _USUAL + slot - lowest)
     bounds = scenario.safety.bounds
     return min(height, bounds[2][1] - 2 * scenario.robots[index].radius) if bounds else height
 
 
 class Px4Drone(Platform):
-    """A watchdog's opens a MAVLink port only while the agent is silent, since one process has it."""
+    """A watchdog's opens a MAVLink port only while the agent is silent: it has one owner."""
 
     def __init__(self, node: TickingNode, scenario: Scenario, index: int) -> None:
         if scenario.origin is None or scenario.dimension != 3:
@@ -200,7 +201,7 @@ class Px4Drone(Platform):
         self._wire.close()
 
     def stop(self, *, ours: bool = True) -> None:
-        """Leave the drone in Hold, and wait briefly for that. Where it hovers may be no place to land."""
+        """Leave the drone in Hold, and wait briefly for that. This may be no place to land."""
         end = time.monotonic() + _LAST_WORD
         self._flight.let_go("its agent ended")
         while ours and time.monotonic() < end:

@@ -48,7 +48,7 @@ _ASKING, _GREETING = 0.2, 1.0
 between two heartbeats of ours."""
 
 _CATCHING_UP = 0.5
-"""By how many seconds per second the autopilot's clock may fall behind, as a busy simulator's does."""
+"""Seconds per second by which the autopilot's clock may fall behind, as a simulator's does."""
 
 _MOST_COMPLAINTS = 6
 
@@ -125,7 +125,7 @@ class MavlinkWire:
         if now - self._greeted_at >= _GREETING:
             self._greeted_at = now
             self._greet(self._api.MAV_TYPE_ONBOARD_CONTROLLER)
-        if self._system and now - self._asked_at >= _ASKING and (self._peer or self._port):
+        if self._system and now - self._asked_at >= _ASKING:
             self._asked_at = now
             self._command(self._api.MAV_CMD_REQUEST_MESSAGE, self._api.MAVLINK_MSG_ID_HEARTBEAT)
 
@@ -172,7 +172,7 @@ class MavlinkWire:
             return f"{self._connection} cannot be used: {self._fault}"
         if self._strangers:
             found = ", ".join(map(str, sorted(self._strangers)))
-            return f"on {self._connection}, system {found} speaks, and no PX4 with system_id {self._system}"
+            return f"on {self._connection}, system {found} speaks; set system_id to that of a PX4"
         return f"no PX4 is heard on {self._connection}; is it on, and does its MAVLink go there?"
 
     def write(self, data: bytes) -> None:
@@ -211,7 +211,8 @@ class MavlinkWire:
             self._peer = sender
             self._heartbeat(message)
         elif system == self._system:
-            self._peer = sender
+            if sender != self._peer:  # Only now can it be asked.
+                self._peer, self._asked_at = sender, -math.inf
             if reader := self._readers.get(kind):
                 reader(message)
 
