@@ -6,9 +6,14 @@ from typing import Any
 
 from leader_selection.errors import RunError
 from leader_selection.parts import load_part
-from leader_selection.scenario.sections.presets import MESSAGE_PACKAGES
+from leader_selection.scenario.sections.presets import MESSAGE_PACKAGES, traits
 from leader_selection.vehicle.platform import Platform
 from leader_selection.vehicle.robot import Robot
+
+_REMEDIES = {
+    "pymavlink": "install this package with its extra, as in pip install '.[px4]'",
+    "px4_msgs": "build that of your PX4's release with colcon, and source it",
+}
 
 
 def require_ros() -> None:
@@ -30,12 +35,23 @@ def require_drivers(robots: Iterable[Robot]) -> None:
     for robot in robots:
         if robot.platform and robot.driver == "hardware":
             load_part(robot.platform, "platform", Platform)
+        elif module := traits(robot).needs:
+            driver_module(module)
         elif robot.driver != "built-in":
             message_class(robot.command.type)
             if robot.pose.type == "TF":
                 import_tf2()
             else:
                 message_class(robot.pose.type)
+
+
+def driver_module(name: str) -> Any:
+    """Import a module that only some drivers need."""
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        package = name.partition(".")[0]
+        raise RunError(f"these robots need {package}; {_REMEDIES[package]}") from None
 
 
 def message_class(name: str) -> Any:

@@ -4,6 +4,7 @@ The names are those that the nodes open, and a live test compares the two.
 """
 
 from collections.abc import Iterable
+from posixpath import normpath
 from typing import NamedTuple
 
 from leader_selection.gazebo import topics as gazebo
@@ -124,18 +125,20 @@ def _robot_nodes(scenario: Scenario, config: AgentConfig, root: str) -> list[Rig
         ]
 
     command, pose = robot.command.topic, robot.pose
-    writes += [command, "heartbeat"]
     reads += [pose.topic, f"{pose.topic}_static"] if pose.type == "TF" else [pose.topic]
     if robot.scan and scenario.reads_scan(config.index):
         reads += [robot.scan.topic, *robot.mount_topics]
     beside = _whole(home, command).rpartition("/")[0]
-    watched, calls = [_whole(beside, x) for x in platform.reads], _under(beside, platform.calls)
+    watched, calls = (
+        [normpath(_whole(beside, x)) for x in platform.reads],
+        _under(beside, platform.calls),
+    )
+    commands = [command, *_under(beside, platform.writes)]
+    writes += [*commands, "heartbeat"]
     reads += watched + [f"{swarm}/flight"] * platform.takes_off
     return [
         _node(home, "agent", publish=writes, subscribe=reads, reply=stop, request=calls),
-        _node(
-            home, "watchdog", publish=[command], subscribe=["heartbeat", *watched], request=calls
-        ),
+        _node(home, "watchdog", publish=commands, subscribe=["heartbeat", *watched], request=calls),
     ]
 
 

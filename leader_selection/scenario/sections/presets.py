@@ -40,6 +40,8 @@ _PX4 = {
     "pose_wander": 0.8,
     "pose_timeout": 1.0,
     "max_jump": 2.0,
+    "battery": {},
+    "battery.low": 0.3,  # PX4's own is 0.15, and ours has to last the way home.
     "command.frame": "world",
     "pose.type": "GlobalPosition",
     "pose.origin": "world",
@@ -152,6 +154,9 @@ class Traits(NamedTuple):
     reads: tuple[str, ...] = ()
     """The topics that it reads beside that of its command; `calls` are the services there."""
     calls: tuple[str, ...] = ()
+    writes: tuple[str, ...] = ()
+    needs: str = ""
+    """The module that it needs in place of those of its command's and its pose's messages."""
     caution: str = ""
     """A warning for every scenario that has it, about the robots `{names}`."""
 
@@ -169,8 +174,10 @@ _CRAZYFLIE = Traits(
 )
 _PX4_TRAITS = Traits("px4.drone:Px4Drone", patience=0.5, takes_off=True, arms=True, least_rate=10.0)
 _BY_COMMAND = {
-    "MAVLink": _PX4_TRAITS,
-    "TrajectorySetpoint": _PX4_TRAITS,
+    "MAVLink": _PX4_TRAITS._replace(needs="pymavlink"),
+    "TrajectorySetpoint": _PX4_TRAITS._replace(
+        needs="px4_msgs.msg", reads=("../out/*",), writes=("*",)
+    ),
     "FullState": _CRAZYFLIE,
     "VelocityWorld": _CRAZYFLIE._replace(
         caution="VelocityWorld, the command of {names}, needs the PID controller. Under Mellinger, "

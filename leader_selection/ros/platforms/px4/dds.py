@@ -1,11 +1,10 @@
 """PX4 over uXRCE-DDS. From 1.16 on, a topic's name ends in the version of its message."""
 
-import importlib
 import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from leader_selection.errors import RunError
+from leader_selection.ros.availability import driver_module
 from leader_selection.ros.platforms.px4.mavlink import MavlinkWire
 from leader_selection.ros.platforms.px4.wire import (
     COMPONENT,
@@ -57,13 +56,7 @@ class DdsWire:
     """The topics carry no parameters and no texts. A `connection` beside them gives both."""
 
     def __init__(self, node: TickingNode, robot: Robot) -> None:
-        try:
-            self._types = types = importlib.import_module("px4_msgs.msg")
-        except ImportError:
-            raise RunError(
-                "the preset px4-dds needs the ROS package px4_msgs, of your PX4's release; "
-                "build and source it"
-            ) from None
+        self._types = types = driver_module("px4_msgs.msg")
         self.vehicle = Vehicle()
         self._side = MavlinkWire(robot.connection, robot.system_id) if robot.connection else None
         self.parameters = self._side.parameters if self._side else None

@@ -19,6 +19,7 @@ from leader_selection.ros.platforms.px4.position import Positions
 from leader_selection.ros.platforms.px4.wire import Mode, Request, Wire
 from leader_selection.ros.platforms.scans import ScanSource
 from leader_selection.ros.transport.loop import TickingNode
+from leader_selection.scenario.advice.drivers import live_problem
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import ZERO, Vector
 from leader_selection.vehicle.motion import Command, Pose
@@ -59,7 +60,7 @@ class Px4Drone(Platform):
 
     def __init__(self, node: TickingNode, scenario: Scenario, index: int) -> None:
         if scenario.origin is None or scenario.dimension != 3:
-            raise InputError("a PX4 drone needs dimension: 3, and world.origin to place it by")
+            raise InputError(live_problem(scenario))
         self._node, self._scenario, self._index = node, scenario, index
         self._robot = robot = scenario.robots[index]
         self._dds = DdsWire(node, robot) if robot.command.type == "TrajectorySetpoint" else None

@@ -1,12 +1,11 @@
 """PX4 over MAVLink, by pymavlink."""
 
-import importlib
 import math
 import struct
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from leader_selection.errors import RunError
+from leader_selection.ros.availability import driver_module
 from leader_selection.ros.platforms.px4.ports import Port, open_port
 from leader_selection.ros.platforms.px4.wire import (
     COMPONENT,
@@ -53,16 +52,6 @@ _CATCHING_UP = 0.5
 _MOST_COMPLAINTS = 6
 
 
-def _dialect() -> Any:
-    try:
-        return importlib.import_module("pymavlink.dialects.v20.common")
-    except ImportError:
-        raise RunError(
-            "a drone's connection needs pymavlink; install this package with its extra, as in "
-            "pip install '.[px4]'"
-        ) from None
-
-
 class MavlinkWire:
     """Hears one autopilot: that with `system_id` or, without one, the first to speak."""
 
@@ -70,7 +59,7 @@ class MavlinkWire:
         self.vehicle = Vehicle()
         self.parameters: dict[str, float] | None = {}
         self._connection, self._system = connection, system_id
-        self._api = _dialect()
+        self._api = driver_module("pymavlink.dialects.v20.common")
         self._codec = self._api.MAVLink(self, system_id or 1, COMPONENT)
         self._codec.robust_parsing = True
         self._port: Port | None = None
