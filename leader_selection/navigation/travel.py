@@ -24,6 +24,10 @@ OFF_CENTRE, OFF_SHAPE = (0.1, 0.3), (0.1, 0.4)
 _BEHIND, BEHIND_IN_FILE = (0.3, 0.6), (0.1, 0.35)
 """The same for a robot that goes round something. In a file it would be overtaken and shut out."""
 
+_BLOWN = 4.0
+"""In the open, `OFF_CENTRE` grows by this many times for each metre that drones trail their
+commands. Drag and wind take them further off than a wheel ever slips."""
+
 _SOON = 0.2
 """Metres ahead at which the slots' motion is judged."""
 
@@ -54,6 +58,7 @@ class Travel:
         self.gain = 1.0 / (1.0 + fleet.slowness[1])
         """Per second, with which the centre is brought back to its point."""
         self._speed = 0.0
+        self._blown = _BLOWN * fleet.slowness[1] * fleet.worst.flies
         self._fenced = swarm.safety.fence is not None
 
     def stand(self) -> Vector:
@@ -86,8 +91,9 @@ class Travel:
             self._before_corners(track) if self._fenced and not among_walls else math.inf,
         )
         error = subtract(here, centre)
+        blown = 0.0 if among_walls else self._blown * self._speed
         speed *= min(
-            ease(math.hypot(*error) - 0.15 * self._speed, *OFF_CENTRE),
+            ease((math.hypot(*error) - 0.15 * self._speed) / (1.0 + blown), *OFF_CENTRE),
             ease(shape.slot_error + self.unturned * among_walls, *OFF_SHAPE),
             ease(behind, *(BEHIND_IN_FILE if narrowing.share(at) else _BEHIND)),
         )

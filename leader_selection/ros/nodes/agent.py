@@ -13,7 +13,7 @@ from leader_selection.agent.agent import Agent, Output
 from leader_selection.agent.inbox import Inbox
 from leader_selection.protocol.causes import Code, spoken
 from leader_selection.protocol.config import AgentConfig, configure
-from leader_selection.protocol.flight import FlightOrder, Leg
+from leader_selection.protocol.flight import MANOEUVRES, FlightOrder, Leg
 from leader_selection.protocol.messages import Announcement, Dispatch, RunControl, State, Status
 from leader_selection.ros.nodes.group import RobotNode, run_group
 from leader_selection.ros.platforms.base import open_platform
@@ -174,7 +174,7 @@ class AgentNode(RobotNode):
             # The same cause with other figures is no news, but the driver's advice is.
             trouble = (status.code or status.warning_code, advised)
             last, self._trouble = self._trouble, trouble
-            if text and self._trouble != last:
+            if text and self._trouble != last and status.code not in MANOEUVRES:
                 self.get_logger().warning(text)
 
     def _stop(self) -> str:

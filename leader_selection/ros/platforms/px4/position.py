@@ -3,7 +3,7 @@
 import math
 
 from leader_selection.ros.platforms.px4.wire import Estimate, Vehicle
-from leader_selection.theory.vectors import add
+from leader_selection.theory.vectors import ZERO, add
 from leader_selection.vehicle.motion import Pose
 from leader_selection.world.geodesy import Origin
 
@@ -20,6 +20,7 @@ class Positions:
     def __init__(self, origin: Origin) -> None:
         self.last: Pose | None = None
         self._origin = origin
+        origin.to_global(ZERO)  # The first use loads PROJ, which would hold up a tick.
         self._taken: Estimate | None = None
         self._counter, self._counted_at = 0, -math.inf
         self._jumped_at = math.inf
