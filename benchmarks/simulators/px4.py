@@ -62,7 +62,9 @@ def ending(field, began):
 
 def survey(field, plan):
     began = fly(field, mission={"steps": [{"plan": str(plan.resolve())}, {"home": True}]})
-    field.until(lambda: not any(field.armed), "all land", 1500)
+    field.until(
+        lambda: not any(field.armed) or px4.HOLD in map(field.mode, range(4)), "all land", 1500
+    )
     time.sleep(4.0)
     ending(field, began)
     with (field.folder / "out/mission.csv").open() as file:

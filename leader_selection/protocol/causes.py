@@ -224,7 +224,7 @@ class Code(str, Enum):
     NOT_ARMED = "not_armed", "PX4 refused to {}: {}"
     NOT_LANDED = "not_landed", "PX4 refused to land: {}"
     NO_AUTOPILOT = "no_autopilot", "{}"
-    NO_FIX = "no_fix", "it has no position from GPS ({})"
+    NO_FIX = "no_fix", "it has no position from GPS: {}"
     UNSAFE_PARAMETERS = "unsafe_parameters", "it is not armed, because {}"
     LEFT_OFFBOARD = (
         "left_offboard",

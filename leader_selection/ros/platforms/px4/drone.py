@@ -127,7 +127,7 @@ class Px4Drone(Platform):
 
     @property
     def _has_fix(self) -> bool:
-        return self._fresh is not None and self._vehicle.fix in (None, *_GOOD_FIXES)
+        return self._vehicle.located and self._vehicle.fix in (None, *_GOOD_FIXES)
 
     def hindrance(self) -> Cause | None:
         """Return why it cannot follow commands now, if it cannot."""
@@ -136,7 +136,8 @@ class Px4Drone(Platform):
                 self._advised_at, self._advice = self._now, self._wire.advice()
             return Cause(Code.NO_AUTOPILOT, (self._advice,))
         if not self._has_fix and self._flight.phase is not Phase.LANDING:
-            return Cause(Code.NO_FIX, (self._fix or "no receiver is heard",))
+            doubted = self._vehicle.fix in (None, *_GOOD_FIXES)
+            return Cause(Code.NO_FIX, ("PX4's estimator has none" if doubted else self._fix,))
         return self._flight.cause
 
     @property
