@@ -9,6 +9,7 @@ from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.members import Role
 from leader_selection.protocol.messages import Status
 from leader_selection.scenario.model import Scenario
+from leader_selection.scenario.sections.presets import traits
 
 _LOW_FOR = 3.0
 """Seconds for which a battery must read low: its voltage dips as the robot sets off."""
@@ -39,7 +40,7 @@ class Batteries:
         self._flying_home = frozenset(
             i
             for i, battery in self._watched.items()
-            if battery.park is None and scenario.robots[i].pose.type == "GlobalPosition"
+            if battery.park is None and traits(scenario.robots[i]).arms
         )
 
     def homeward(self) -> frozenset[int]:

@@ -10,7 +10,7 @@ from leader_selection.master.missions.home import GO_HOME, check_can_go_home
 from leader_selection.protocol.causes import Code, sentences
 from leader_selection.protocol.flight import MANOEUVRES, ON_THE_GROUND, FlightOrder, awaits_take_off
 from leader_selection.protocol.messages import Status
-from leader_selection.scenario.sections.presets import traits
+from leader_selection.scenario.sections.presets import DRONE_PRESET, traits
 
 if TYPE_CHECKING:
     from leader_selection.master.master import Master
@@ -181,8 +181,8 @@ class Flights:
     def _need_drones(self) -> None:
         if not self._drones:
             raise RunError(
-                "only drones under the presets px4, px4-dds and crazyswarm2, with its own command, "
-                "take off and land from here; use the robot's own stack"
+                f"only drones under the presets px4, px4-dds and {DRONE_PRESET}, with their own "
+                "commands, take off and land from here; use the robot's own stack"
             )
 
     def _need_no_stop(self) -> None:

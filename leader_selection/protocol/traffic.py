@@ -24,8 +24,8 @@ from leader_selection.vehicle.fleet import beacon_ticks
 SIZES = {
     "State": 704,
     "Beacon": 228,
-    "Status": 372,
-    "RunControl": 264,
+    "Status": 392,
+    "RunControl": 272,
     "Announcement": 76,
     "Dispatch": 100,
 }
