@@ -35,6 +35,10 @@ def closest(positions):
     return pairs[:, ~np.eye(positions.shape[1], dtype=bool)].min()
 
 
+def furthest(positions):
+    return np.linalg.norm(positions - positions[0], axis=2).max()
+
+
 def say(field, *words):
     status, text = field.order(*words)
     print(f"$ {words[0]}: {text.splitlines()[-1]}" + f" (exit {status})" * bool(status), flush=True)
@@ -75,9 +79,8 @@ def survey(field, plan):
     speeds = np.linalg.norm(np.diff(flown.mean(1)[::10], axis=0), axis=1)
     print(f"commands after the launch: {', '.join(field.commands)}")
     print(f"survey: {home:.0f} s, {speeds.sum():.0f} m, median speed {np.median(speeds):.2f} m/s")
-    print(
-        f"formation error: mean {errors.mean():.2f} m, after the first 10 s at most {errors[100:].max():.2f} m"
-    )
+    print(f"formation error: mean {errors.mean():.2f} m")
+    print(f"  from 10 s on, at most {errors[100:].max():.2f} m")
     print(f"landed within {np.linalg.norm(field.now[:, :2] - PLACES, axis=1).max():.2f} m of home")
 
 
@@ -85,9 +88,7 @@ def stand(field, _):
     began = fly(field, reference={"velocities": [[0, 0, 0]]})
     time.sleep(135.0)
     stood = field.between(began + 15)
-    print(
-        f"standing for {len(stood) / 10:.0f} s: at most {np.linalg.norm(stood - stood[0], axis=2).max():.2f} m off"
-    )
+    print(f"standing for {len(stood) / 10:.0f} s: {furthest(stood):.2f} m off at most")
     say(field, "land")
     ending(field, began)
 
@@ -104,9 +105,8 @@ def fence(field, _):
     along = np.clip(((points[:, None] - corners) * sides).sum(2) / (sides**2).sum(1), 0, 1)
     gap = np.linalg.norm(points[:, None] - corners - along[..., None] * sides, axis=2).min()
     speed = np.linalg.norm(np.diff(flown.mean(1)[::10], axis=0), axis=1).max()
-    print(
-        f"at up to {speed:.1f} m/s; inside: {Outline(corners).contains_points(points).all()}; nearest to the fence {gap:.2f} m"
-    )
+    inside = Outline(corners).contains_points(points).all()
+    print(f"at up to {speed:.1f} m/s; inside: {inside}; nearest to the fence {gap:.2f} m")
     ending(field, began)
 
 
@@ -127,9 +127,8 @@ def faults(field, _):
         mend()
         time.sleep(12.0)
         back = px4.OFFBOARD in field.modes_since(index, left)
-        print(
-            f"{name} at {speed:.1f} m/s: closest {closest(field.between(at)):.1f} m; back in offboard by itself: {back}"
-        )
+        gap = closest(field.between(at))
+        print(f"{name} at {speed:.1f} m/s: closest {gap:.1f} m; in offboard again unasked: {back}")
         say(field, "start")
         field.until(lambda: field.mode(index) == px4.OFFBOARD, "it is taken back", 10)
 
@@ -163,9 +162,7 @@ def faults(field, _):
     at = time.monotonic()
     time.sleep(6.0)
     stood = field.between(at)
-    print(
-        f"master killed: from 8 s on they move {np.linalg.norm(stood - stood[0], axis=2).max():.1f} m at most"
-    )
+    print(f"master killed: from 8 s on they move {furthest(stood):.1f} m at most")
     field.restart("master")
     time.sleep(6.0)
     say(field, "home")
@@ -177,9 +174,8 @@ def battery(field, _):
     time.sleep(20.0)
     field.set_parameter(1, "SIM_BAT_MIN_PCT", 24.0)
     field.until(lambda: not field.armed[1], "it lands", 200)
-    print(
-        f"landed {np.linalg.norm(field.now[1, :2] - PLACES[1]):.2f} m from home; armed: {field.armed}"
-    )
+    off = np.linalg.norm(field.now[1, :2] - PLACES[1])
+    print(f"landed {off:.2f} m from home; armed: {field.armed}")
     say(field, "home")
     ending(field, began)
 

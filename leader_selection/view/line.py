@@ -67,6 +67,8 @@ class Line:
     """Needs no synchronised clocks: an answer shows how late it is at least, at the master."""
 
     def __init__(self, link: Link) -> None:
+        self.question = Order()
+        """What is asked again and again. Any answer brings the master's clock."""
         self._link = link
         self._asked_at = -math.inf
         self._offsets = deque[tuple[float, float]]()
@@ -99,5 +101,5 @@ class Line:
         self._awaited = [(order, until) for order, until in awaited if now < until]
         if now - self._asked_at >= _ASKING:
             self._asked_at = now
-            self._link.ask(Order())
+            self._link.ask(self.question)
         return replies, [order for order, until in awaited if now >= until]

@@ -110,6 +110,7 @@ class Live:
             "incidents": incident_rows(snapshot.incidents, math.inf) if snapshot else [],
             "plot": self._history.plot(),
             "shapes": [shape for shape in SHAPES if not (flat and shape == "cube")],
+            "flies": bool(snapshot and snapshot.autopilots),
             "goals": self._takes_goals,
             "mission": snapshot.mission if snapshot else "",
         }
@@ -229,6 +230,12 @@ class Live:
         order, answer = reply.order, reply.answer
         if answer.success and order.verb in (Verb.GOAL, Verb.CANCEL, Verb.MISSION):
             self.goal = (order.x, order.y) if order.verb == Verb.GOAL else None
+        if order.verb == Verb.OUTCOME:
+            if not (answer.message and self._line.question.verb):
+                return
+            self._line.question = Order()
+        elif answer.success and order.verb in (Verb.TAKEOFF, Verb.LAND, Verb.HOME):
+            self._line.question = Order(Verb.OUTCOME.value)
         if order.verb and reply.asked_at > self._stopped_at:  # Else the stop is the news.
             self._say(f"The master: {answer.message}", Tone.GOOD if answer.success else Tone.BAD)
 

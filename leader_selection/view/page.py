@@ -154,6 +154,8 @@ def _robots(names: tuple[str, ...], snapshot: Snapshot) -> list[tuple[str, str, 
             silent = condition == "silent"
             words = ": ".join(filter(None, ("no member", "not heard" if silent else remark)))
             mark, orders = "away", ["remove" if silent else "join"]
+        if snapshot.autopilots and snapshot.autopilots[i] and condition != "silent":
+            words += f"\n{snapshot.autopilots[i]}"
         rows.append((name, mark, words, orders))
     return sorted(rows, key=lambda row: row[1] in ("well", "leader", "away"))
 

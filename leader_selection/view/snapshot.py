@@ -89,6 +89,8 @@ class Snapshot(NamedTuple):
     """Where the mission stands, in words."""
     target: tuple[float, ...] = ()
     """The x, y, z and radius of what the group follows."""
+    autopilots: tuple[str, ...] = ()
+    """If drones take off from here: of each robot its mode, fix and battery, as far as known."""
 
     def with_sightings(self, sighted: Mapping[int, Sighted]) -> "Snapshot":
         """Return the same, with what the agents have said of their sightings."""
@@ -288,5 +290,6 @@ def _snapshot(keys: Any, size: int) -> Snapshot:
         sightings=tuple((_index(i, size), _index(j, size)) for i, j in keys["sightings"]),
         away=tuple(_index(agent, size) for agent in keys["away"]),
         mission=str(keys["mission"]),
+        autopilots=_words(keys["autopilots"], size) if keys["autopilots"] else (),
         target=tuple(_numbers(keys["target"], 4).tolist()) if keys["target"] else (),
     )

@@ -62,8 +62,12 @@ class Autopilot(contextlib.closing):
     def mode(self):
         if self.armed and not self.satellites:
             return LAND
-        lapsed = self.wish == OFFBOARD and self.armed and self._now - self._steered_at > 1.0
+        lapsed = self.wish == OFFBOARD and self.armed and not self._streamed
         return HOLD if lapsed else self.wish
+
+    @property
+    def _streamed(self):
+        return self._now - self._steered_at < self.parameters["COM_OF_LOSS_T"]
 
     def write(self, data):
         if not self.cut:
@@ -145,7 +149,7 @@ class Autopilot(contextlib.closing):
             )
 
     def _obey(self, order):
-        streamed = self._now - self._steered_at < 1.0
+        streamed = self._streamed
         if order.command == mavlink.MAV_CMD_DO_SET_MODE:
             mode = int(order.param2) << 16 | int(order.param3) << 24
             if mode == OFFBOARD and self.armed and not streamed:

@@ -14,6 +14,7 @@ from leader_selection.ros.display.floor import LATCHED
 from leader_selection.ros.transport import topics
 from leader_selection.ros.transport.loop import TickingNode, best_effort
 from leader_selection.scenario.model import Scenario
+from leader_selection.scenario.sections.presets import traits
 from leader_selection.view.snapshot import (
     Condition,
     Snapshot,
@@ -33,6 +34,7 @@ class Snapshots:
     def __init__(self, node: TickingNode, scenario: Scenario, health: Health) -> None:
         self._health = health
         self._k_n = scenario.gains.k_n
+        self._flies = any(traits(robot).takes_off for robot in scenario.robots)
         self._run = secrets.token_hex(4)
         setting = String(data=write_setting(self._run, setting_of(scenario)))
         node.create_publisher(String, node.root + topics.VIEW_SETTING, LATCHED).publish(setting)
@@ -71,10 +73,18 @@ class Snapshots:
             incidents=read_incidents(over + lasting),
             stopped=tuple(s.sender for s in statuses if s and phase_of(s.orders) is Phase.STOPPED),
             away=tuple(sorted(sample.away)),
+            autopilots=tuple(self._autopilot(i, now) for i in range(len(reports) * self._flies)),
             mission=mission_line(sample.progress),
             target=(*target[0], target[2][0]) if (target := sample.progress.target) else (),
         ).with_sightings(sample.sighted)
         self._publisher.publish(String(data=write_snapshot(self._run, snapshot)))
+
+    def _autopilot(self, index: int, now: float) -> str:
+        if (status := self._health.status(index, now)) is None:
+            return ""
+        mode, fix, _ = status.telemetry
+        battery = f"battery {status.charge:.0%}" * (status.charge >= 0.0)
+        return " · ".join(filter(None, (mode, fix and f"GPS {fix}", battery)))
 
     def _report(self, index: int, alive: bool, now: float, phase: Phase) -> tuple[Condition, str]:
         if not alive:

@@ -130,6 +130,7 @@
       if (isNew(id, on)) element(id).checked = on;
     }
     if (isNew("sighted", state.sighted)) element("sighted").hidden = !state.sighted;
+    if (isNew("flies", state.flies)) element("flight").hidden = !state.flies;
     if (isNew("robots", state.robots)) showRobots(state.robots ?? []);
     if (isNew("plot", state.plot)) drawPlot(state.plot);
     if (state.mode === "replay") {

@@ -152,10 +152,11 @@ class Flight:
         """Follow the autopilot. `pose` is the newest, or None if there is none that is fresh."""
         self._now, self._pose = now, pose
         vehicle, estimate = self._vehicle, self._vehicle.estimate
-        lapse = min((self._wire.parameters or {}).get("COM_OF_LOSS_T", 1.0), 1.0) - 0.1
-        if self.phase in _OFFBOARD and now - self._sent_at > max(lapse, _REPEAT):
+        # Just before PX4 itself gives up on the setpoints.
+        lapse = max((self._wire.parameters or {}).get("COM_OF_LOSS_T", 1.0) - 0.1, _REPEAT)
+        if self.phase in _OFFBOARD and now - self._sent_at > lapse:
             self.let_go("its agent hung")
-        elif now - max(vehicle.heard_at, estimate.stamp if estimate else -math.inf) > _ANSWER:
+        elif now - max(vehicle.heard_at, estimate.stamp if estimate else -math.inf) > lapse:
             self.let_go("its link was lost")
         if self.heard and (phase := self._advance()) is not None:
             self._enter(phase)
