@@ -18,7 +18,7 @@ float64 silent_speed        # m/s: its speed then
 float64[3] ahead            # m, world axes: from position to where the sender would come to rest
 float64 spread              # m by which it may stray from that straight way
 float64[3] astray           # m, world axes: if its pose is in doubt, to its place by dead reckoning; else 0
-uint32 overdue              # under network.send: on-change, 1 + the index of an agent that is asked to send; else 0
+uint32 overdue              # 1 + the index of an agent that is asked for its beacon, or for a digest; else 0
 geometry_msgs/Point[] walkers  # up to two people whom its scans show: of each, (x, y, radius) in m, world frame, then the velocity in m/s
 uint8[] sightings           # the sender's odometry and what it saw, as docs/network.md lays out; empty without robots.sightings
 Membership members          # the newest that the sender has

@@ -1,7 +1,7 @@
 """Live swarms of real processes over DDS, on this machine. Run it on an otherwise idle one.
 
 python -m benchmarks.live.swarm [tracking] [cpu] [cpu_together] [scale] [start_up]
-    [--release PYTHON] [--rounds N]
+    [--release PYTHON] [--rounds N] [--agents N] [--avoid]
 
 Each swarm runs in a network namespace of its own, through `unshare`. PYTHON is the interpreter of
 an installation of the release to compare with. `stolen` is the share of the time for which a
@@ -24,6 +24,12 @@ from leader_selection.scenario.dump import dump_scenario
 from testbed.swarms import REFERENCE
 
 FLOOR = [sys.executable, "-m", "benchmarks.live.floor"]
+AVOIDING = {
+    "dimension": 2,
+    "start": {"spread": 0.1},
+    "reference": {"velocities": [[0.3, 0.0]], "timeout": 20},
+    "safety": {"avoid_collisions": True},
+}
 
 
 @contextlib.contextmanager
@@ -136,7 +142,7 @@ def cpu_together(options):
 
 
 def scale(options):
-    """A hundred agents in two processes, against ten in a process each."""
+    """Many agents in two processes, against ten in a process each."""
     columns = {
         "control_rate": "Hz",
         "start_up": "start-up, s",
@@ -147,20 +153,21 @@ def scale(options):
         "stolen": "stolen",
     }
     print(f"{'ring, 20 Hz':<16}" + "".join(f"{title:>13}" for title in columns.values()))
-    rows = {(10, 10): [], (100, 2): []}
+    rows = {(10, 10): [], (options.agents, 2): []}
+    keys = {"propagation": "relay", "reference": {"timeout": 20}}
+    keys |= AVOIDING if options.avoid else {}
 
     def show(name, values):
         print(f"{name:<16}" + "".join(f"{value:>13.2f}" for value in values), flush=True)
 
     for _ in range(options.rounds):
         for (size, count), row in rows.items():
-            keys = {"propagation": "relay", "reference": {"timeout": 10}}
             text = dump_scenario(build_scenario(agents=size, rate=20, duration=15, **keys))
             live = run_live(text, "--processes", count)
             row.append([live[column] for column in columns])
             show(f"{size} in {count}", row[-1])
     few, many = ([*map(mean, zip(*row, strict=True))] for row in rows.values())
-    show("100 over 10", [a / b for a, b in zip(many[:4], few, strict=False)])
+    show(f"{options.agents} over 10", [a / b for a, b in zip(many[:4], few, strict=False)])
 
 
 def start_up(options):
@@ -189,6 +196,8 @@ def main():
     parser.add_argument("--release", metavar="PYTHON")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--graphs", nargs="+", default=["ring", "complete"], help="for cpu")
+    parser.add_argument("--agents", type=int, default=150, help="for scale")
+    parser.add_argument("--avoid", action="store_true", help="for scale: they avoid each other")
     options = parser.parse_args()
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ.setdefault("ROS_DOMAIN_ID", "33")

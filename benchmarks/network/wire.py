@@ -4,7 +4,7 @@ sudo python -m benchmarks.network.wire [CASE ...] [--release PYTHON]
 
 Each computer is a network namespace, on a bridge with no way out. The figures are those of their
 interfaces while the group travels. PYTHON is the interpreter of an installation of a release, which
-then runs each case too.
+then runs each case too, with the same `network.send`.
 """
 
 import argparse
@@ -30,11 +30,11 @@ TRAVELLERS = {
     "reference": {"velocities": [[0.3, 0.0]], "timeout": 5},
     "propagation": "relay",
     "safety": {"avoid_collisions": True},
-    "network": {"send": "on-change"},
 }
 LIMITED = {"model": "holonomic", "radius": 0.15, "max_speed": 0.5, "max_acceleration": 1.0}
 CASES = {
-    **{str(size): {"agents": size} for size in (8, 12, 20, 24)},
+    "8": {"agents": 8, "network": {"send": "on-change"}},
+    **{str(size): {"agents": size} for size in (12, 20, 24)},
     "20-limited": {"agents": 20, "robots": LIMITED},
     "20-tight": {
         "agents": 20,
@@ -94,10 +94,11 @@ def main():
     try:
         require_tools()
         for name in options.cases or CASES:
-            keys = TRAVELLERS | CASES[name]
+            scenario = build_scenario(**(keys := TRAVELLERS | CASES[name]))
             for label, python in pythons.items():
-                (frames, sent, share), each = measure(keys, python)
-                said = "" if label else f"{predict(build_scenario(**keys)).airtime:.1%}"
+                alike = {"network": {"send": scenario.network.send}} if label else {}
+                (frames, sent, share), each = measure(keys | alike, python)
+                said = "" if label else f"{predict(scenario).airtime:.1%}"
                 print(f"{name + label:<24}{8e-6 * sent:>8.2f}{frames:>10.0f}{each:>11.1f}", end="")
                 print(f"{share:>9.1%}{said:>8}", flush=True)
     except BenchmarkError as error:

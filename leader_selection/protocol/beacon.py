@@ -54,7 +54,7 @@ class Beacon(NamedTuple):
     astray: Vector = ZERO
     """If its pose is in doubt: from `position` to where its commands would have taken it."""
     overdue: int = 0
-    """Under `on-change`, 1 + the index of an agent that is asked to send; else 0."""
+    """1 + the index of an agent that is asked for its beacon, or for a digest; else 0."""
     walkers: tuple[Vector, ...] = ()
     """Those nearest to the sender that its scans show: of each, (x, y, radius) and the velocity."""
     sightings: bytes = b""

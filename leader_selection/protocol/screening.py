@@ -54,6 +54,9 @@ _ESTIMATES = ("means", "integrals", "iterate", "previous_iterate")
 _ARRAYS = itemgetter(*map(State._fields.index, _SPATIAL + _ESTIMATES))
 _Z = itemgetter(2)
 
+_last_control: list[tuple[RunControl, SwarmConfig, str | None]] = []
+"""The last verdict. A broadcast may hold every slot, and a simulation's agents all get the same."""
+
 
 class Drops:
     """How many messages were dropped, and why the last one was."""
@@ -110,6 +113,15 @@ def dispatch_fault(dispatch: Dispatch, swarm: SwarmConfig) -> str | None:
 
 def control_fault(control: RunControl, swarm: SwarmConfig) -> str | None:
     """Return why the master's broadcast is bad, or None."""
+    for known, config, fault in _last_control:
+        if known is control and config is swarm:
+            return fault
+    fault = _control_fault(control, swarm)
+    _last_control[:] = [(control, swarm, fault)]
+    return fault
+
+
+def _control_fault(control: RunControl, swarm: SwarmConfig) -> str | None:
     vectors = (
         *control.offsets,
         *control.shifts,

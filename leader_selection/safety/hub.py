@@ -3,11 +3,12 @@
     report      once a round, and at once if it is news, a beacon goes to one agent: the hub
     digest      when all have reported, the hub sends everyone the newest beacon of each
     near        a beacon also goes straight to each robot that the wait would hinder
-    repeat      a robot whose report no digest has shown reports again, and asks for one
-    fall back   if that does not help, it sends its beacons to everyone
-    hand over   when the hub is not heard, the next member takes its place. Of two, the first stays.
+    repeat      a robot whose report no digest has shown reports again, and asks the hub for one.
+                Then it asks the hub's successor. Whoever is asked sends a digest.
+    hand over   when the hub is not heard, all turn to its successor. Of two hubs, the first stays.
 
-So a robot sends two messages a round, and one for each robot near, in a swarm of any size.
+So a robot sends two messages a round, and one for each robot near, in a swarm of any size. No
+failure makes all write to all, which would fill a bad link or a slow computer for good.
 
 Why the guard's argument still holds. It needs three things, and none depends on who the hub is, on
 how many there are, or on who is thought to be near.
@@ -22,13 +23,15 @@ how many there are, or on who is thought to be near.
    a membership at least as new as that of any beacon in it: the hub has merged them all.
 3. A silent robot has stopped within a known distance of its last beacon. That beacon may be older
    than the cut by a round and the way through the hub, and `Tracker.sight` allows for both. A robot
-   that speeds up reports at once, as it would tell everyone in a small swarm.
+   that speeds up reports at once, as it would tell everyone in a small swarm. And one that no
+   digest has shown for `beacon_timeout` stands, since the others then take it to.
 
 A hub keeps nothing that the next round does not bring again, so it may restart at any time.
 """
 
 import math
 from collections.abc import Sequence
+from itertools import count
 
 from leader_selection.localisation.movers import SIGHT
 from leader_selection.protocol.beacon import Beacon, address
@@ -49,15 +52,18 @@ class ThroughHub(BeaconTiming):
         self._slack = swarm.tick / 2
         self._step = fleet.beacon_ticks * swarm.tick
         self._round = swarm.round_ticks * swarm.tick
-        self._late = self._round + swarm.detour + swarm.hop - self._slack
+        self._wait = swarm.detour + swarm.hop
+        """How long the hub waits for a round's reports. Run times may differ by a hop."""
+        self._late = self._round + self._wait + self._slack
         """The age of its beacon in the digests, in s, from which a message must have been lost."""
-        self._lost = self._late + (swarm.beacon_timeout - self._late) / 3
-        """The same, from which it no longer relies on the hub."""
+        self._lost = self._late + swarm.detour
+        """The same, from which a repeated report must have been lost too."""
+        self._stride = next(k for k in count(swarm.size * 2 // 5) if math.gcd(k, swarm.size) == 1)
+        """Steps of this many reach every agent, and soon leave a stretch that is cut off."""
         self._ticks = -1
         self._hub_heard = False
         self._hub_silence = 0.0
         self._asked = False
-        self._fallen_back = False
         self._served = -1
         """As the hub: the last round that a digest has closed."""
         self._told: dict[int, float] = {}
@@ -68,10 +74,12 @@ class ThroughHub(BeaconTiming):
         for beacon in beacons:
             sender = beacon.sender
             self._asked |= beacon.overdue == self._index + 1
-            if beacon.digest and sender != self._index:
-                vacant = not self._hub_heard or self._hub_silence > self._late
-                if sender <= self.hub or vacant:
-                    self.hub, self._hub_heard, self._hub_silence = sender, True, 0.0
+            if beacon.digest and sender != self._index and (sender <= self.hub or self._is_vacant):
+                self.hub, self._hub_heard, self._hub_silence = sender, True, 0.0
+
+    @property
+    def _is_vacant(self) -> bool:
+        return not self._hub_heard or self._hub_silence > self._round + self._wait - self._slack
 
     def is_open(self) -> bool:
         """Count a tick, and return whether the full rate would allow a beacon on it."""
@@ -82,65 +90,70 @@ class ThroughHub(BeaconTiming):
         self, beacon: Beacon, group_velocity: Vector, heartbeat: int, noise: float
     ) -> Beacon | None:
         """Return `beacon` with its addressees, or None if it has none."""
-        self._mind_the_hub()
         swarm, time, sent = self._swarm, beacon.time, self._sent
+        asked, self._asked = self._asked, False
+        self._mind_the_hub(asked=asked)
         lossy = heartbeat < swarm.heartbeat and self._waited >= heartbeat
         urgent = self._is_news(beacon, noise) or lossy
         # Before the start the run time stands still.
         due = sent is None or self._round_of(time) > self._round_of(sent.time)
         due = due or (not time and self._waited >= swarm.round_ticks)
-        asked, self._asked = self._asked, False
+        known = self._tracker.confirmed
         if self.hub == self._index:
             closed = self._closed_round(time)
-            if urgent or asked or closed > self._served or (due and not time):
-                return self._serve(beacon, closed)
-            return self._address(beacon, self._near(beacon, group_velocity, self._served_at()))
-        confirmed = self._tracker.confirmed
-        late, lost = time - confirmed > self._late, time - confirmed > self._lost
-        if urgent or late:
-            beacon = beacon._replace(overdue=1 + self.hub)
-        if lost and (urgent or due or not self._fallen_back):
-            self._fallen_back = True
-            self._note(beacon)
-            return beacon
-        self._fallen_back = lost
+            if not (urgent or asked or closed > self._served or (due and not time)):
+                return self._address(beacon, self._near(beacon, group_velocity, known))
+            self._served, self._hub_silence, self._tracker.confirmed = closed, 0.0, time
+            self._hub_heard = bool(self._tracker.live)
+            return self._serve(beacon)
+        if asked:
+            return self._serve(beacon)
+        late, lost = time - known > self._late, time - known > self._lost
         if sent is not None and not late and time - sent.time > swarm.hop - self._slack:
-            confirmed = sent.time  # A digest with it comes no later than this beacon would.
-        near = self._near(beacon, group_velocity, confirmed)
+            known = sent.time  # A digest with it comes no later than this beacon would.
+        receivers = self._near(beacon, group_velocity, known)
         if urgent or due or late:
             self._note(beacon)
-            near.add(self.hub)
-        return self._address(beacon, near)
+            receivers.add(self.hub)
+        if urgent or late:
+            successor = self._after(self.hub, 1) if late and self._hub_heard else self.hub
+            receivers.add(successor)
+            beacon = beacon._replace(overdue=1 + (successor if lost else self.hub))
+        return self._address(beacon, receivers - {self._index})
 
     def _round_of(self, time: float) -> int:
         return int((time + self._slack) // self._round)
 
-    def _mind_the_hub(self) -> None:
-        """Turn to the next member that is not known to be silent, if the hub has been for long."""
+    def _mind_the_hub(self, *, asked: bool) -> None:
+        """Turn to another agent if the hub has long been silent; to this one if it is `asked`."""
         self._hub_silence += self._step
-        if self._hub_silence > self._lost:
-            tracker, hub, size = self._tracker, self.hub, self._swarm.size
-            if tracker.time:
-                able = (tracker.members.now - tracker.silent.keys()) | {self._index}
-                self.hub = min(able, key=lambda index: (index - hub - 1) % size)
-            else:  # Agents come up one by one, and nobody moves yet.
-                self.hub = min(tracker.members.now)
+        tracker, hub = self._tracker, self.hub
+        if asked and self._is_vacant and tracker.time:
+            self.hub = self._index
+        elif self._hub_silence > self._late:
+            # Before the start agents come up one by one, and nobody moves yet.
+            stride = 1 if self._hub_heard else self._stride
+            self.hub = self._after(hub, stride) if tracker.time else min(tracker.members.now)
             self._hub_heard, self._hub_silence = False, 0.0
+
+    def _after(self, index: int, stride: int) -> int:
+        """Return the next member in steps of `stride`. While it hears most, the silent are dead."""
+        tracker = self._tracker
+        dead = tracker.silent if tracker.has_quorum() else {}
+        while True:
+            index = (index + stride) % self._swarm.size
+            if index == self._index or (index in tracker.members.now and index not in dead):
+                return index
 
     def _closed_round(self, time: float) -> int:
         """Return the last round in which all have reported, or have had the time to."""
         oldest = min([beacon.time for beacon in self._tracker.live.values()], default=time)
-        return self._round_of(max(oldest, time - self._swarm.detour))
+        return self._round_of(max(oldest, time - self._wait))
 
-    def _serve(self, beacon: Beacon, closed: int) -> Beacon:
+    def _serve(self, beacon: Beacon) -> Beacon:
         """Return `beacon` for everyone, with a digest of all that this agent knows."""
-        digest = self._tracker.summarise(late_before=beacon.time - self._late)
-        self._served, self._hub_heard, self._hub_silence = closed, bool(digest), 0.0
         self._note(beacon)
-        return beacon._replace(digest=digest)
-
-    def _served_at(self) -> float:
-        return self._sent.time if self._sent is not None else 0.0
+        return beacon._replace(digest=self._tracker.summarise(late_before=beacon.time - self._late))
 
     def _near(self, beacon: Beacon, group_velocity: Vector, known: float) -> set[int]:
         """Return who needs `beacon` now, given that everyone has one of the time `known`."""

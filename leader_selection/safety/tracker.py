@@ -219,6 +219,10 @@ class Tracker:
         uncounted = [*self._missing(), *self._abstaining, *[self._index] * self.abstains]
         return not uncounted or _has_quorum(self.members, frozenset(uncounted))
 
+    def is_heard(self) -> bool:
+        """Return whether the others still take this robot to move, as far as a digest can tell."""
+        return not self._swarm.has_hub or self.time - self.confirmed <= self._timeout
+
     def within(self, position: Vector, distance: float) -> list[int]:
         """Return the live robots whose last place is within `distance` of `position`."""
         kept, dist = self._kept, math.dist

@@ -155,23 +155,39 @@ def test_the_smaller_part_stands_within_the_ball_that_the_others_give_it_hub_or_
         assert 0.1 < math.dist(sample.positions[j], seen.beacon.position) <= seen.reach < 0.3
 
 
-def test_a_robot_that_cannot_reach_the_hub_tells_everyone_itself():
+def sever(world, *links):
+    delays = world.links.delays
+    world.links.delays = lambda *link: () if link in links else delays(*link)
+
+
+def test_a_robot_that_cannot_reach_the_hub_is_passed_on_by_the_successor():
     world = crowd()
     run_until(world, 1.0)
-    delays = world.links.delays
-    world.links.delays = lambda *link: () if link == (6, 0) else delays(*link)
+    sever(world, (6, 0))
     while world.time < 2.5:
         world.step()
-        assert not any(tracker.silent for tracker in trackers(world)[1:])
+        assert not any(tracker.silent for tracker in trackers(world))
+        assert all(map(may_move, world.agents))
 
 
-def test_a_robot_that_hears_no_hub_stands():
-    world = crowd()
+def test_a_robot_that_hears_all_but_reaches_nobody_stands_by_the_time_that_they_take_it_to():
+    world = crowd(2.0)
     run_until(world, 1.0)
-    delays = world.links.delays
-    world.links.delays = lambda *link: () if link == (0, 6) else delays(*link)
-    run_until(world, 1.7)
-    assert world.agents[6].state.velocity == ZERO
+    sever(world, *((6, i) for i in range(12)))
+    while 6 not in trackers(world)[3].silent:
+        assert may_move(world.agents[6])
+        world.step()
+    assert trackers(world)[6].has_quorum()
+    assert not may_move(world.agents[6])
+
+
+def test_no_failure_makes_all_write_to_all():
+    faults = [{"at": 1.0, "until": 3.0, "partition": [[*range(10)], [*range(10, 24)]]}]
+    world = crowd(2.0, agents=24, faults=faults)
+    run_until(world, 0.9)
+    while world.time < 3.6:
+        assert beacons_in(world, TICK / 2).total() <= 8 * 24
+    assert crowds.is_healed(world)
 
 
 def test_a_restarted_agent_learns_from_the_digest_where_a_dead_robot_stands():

@@ -60,9 +60,10 @@ class Collisions(Barrier):
         self._near: list[tuple[TrackedRobot, Vector, float]] = []
 
     def doubt(self) -> Cause | None:
-        """Return that some robot could be anywhere, or that too few are heard, if that is so."""
+        """Return that some robot could be anywhere, or that too few are in touch, if so."""
         tracker = self._tracker
-        return tracker.doubt() or (None if tracker.has_quorum() else Cause(Code.NO_QUORUM))
+        in_touch = tracker.has_quorum() and tracker.is_heard()
+        return tracker.doubt() or (None if in_touch else Cause(Code.NO_QUORUM))
 
     def cruise(self, layout: Layout, factor: float) -> float:
         """Return the speed at which a robot can still stop for the one in the next slot."""
