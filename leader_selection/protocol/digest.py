@@ -64,7 +64,7 @@ class Digest:
 
     def __init__(self, plain: dict[int, Beacon], odd: dict[int, Beacon], size: int) -> None:
         self.plain, self.odd = plain, odd
-        self.others = frozenset(range(size)) - plain.keys()
+        self.others = frozenset(range(size)).difference(plain)
         """All the robots that are not plain."""
         beacons = plain.values()
         self.oldest = min((b.time for b in beacons), default=math.inf)

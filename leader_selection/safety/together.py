@@ -44,7 +44,7 @@ class Together:
     def cause(self) -> Cause | None:
         """Return the member that is held or lost, if one is."""
         tracker = self._tracker
-        for index in sorted(tracker.members.now & (tracker.live.keys() | tracker.silent.keys())):
+        for index in sorted(tracker.members.now.intersection([*tracker.live, *tracker.silent])):
             beacon = tracker.live.get(index)
             if beacon is None or beacon.strain >= HALTED:
                 return Cause(Code.WAITS_FOR, (tracker.names[index], "held" if beacon else "lost"))

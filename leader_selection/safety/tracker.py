@@ -93,7 +93,7 @@ class Tracker:
     def regroup(self, members: Members) -> None:
         """Go by these members from now on."""
         self.members, self._removed = members, members.having(Role.REMOVED)
-        for index in self._removed & self.silent.keys():
+        for index in self._removed.intersection(self.silent):
             self._forget(index)
 
     def _forget(self, index: int) -> None:

@@ -29,10 +29,11 @@ from leader_selection.report.sightings import sighted
 from leader_selection.scenario.model import EPSILON, Scenario
 from leader_selection.sim.battery import SimulatedBattery
 from leader_selection.sim.body import Body
+from leader_selection.sim.channel import Channel
 from leader_selection.sim.detector import Detector
 from leader_selection.sim.faults import FaultPlan
 from leader_selection.sim.lidar import Lidar, Placed
-from leader_selection.sim.network import MASTER, Channel, Links
+from leader_selection.sim.network import MASTER, Links
 from leader_selection.theory.vectors import ZERO
 from leader_selection.vehicle.motion import Command
 

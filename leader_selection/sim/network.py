@@ -1,16 +1,12 @@
 """Seeded links that lose, repeat, delay and so reorder messages."""
 
 import math
-from collections import defaultdict
 from random import Random
-from typing import Generic, TypeVar
 
 from leader_selection.scenario.model import EPSILON, Network
 
 MASTER = -1
 """The master's address. An agent's is its index."""
-
-M = TypeVar("M")
 
 
 class Links:
@@ -68,21 +64,3 @@ class Links:
         settings = self._settings
         seconds = settings.delay + settings.jitter * (2.0 * self._random.random() - 1.0)
         return max(0, math.ceil((seconds - EPSILON) / self._tick))
-
-
-class Channel(Generic[M]):
-    """The messages of one kind that are under way."""
-
-    def __init__(self, links: Links) -> None:
-        self._links = links
-        self._due: defaultdict[tuple[int, int], list[M]] = defaultdict(list)
-
-    def send(self, tick: int, sender: int, receiver: int, message: M) -> None:
-        """Send on `tick`. The master ticks first, so only its messages can arrive on the same."""
-        earliest = 0 if sender == MASTER else 1
-        for delay in self._links.delays(sender, receiver):
-            self._due[tick + (delay or earliest), receiver].append(message)
-
-    def take(self, tick: int, receiver: int) -> list[M]:
-        """Return what arrives on `tick`. Every address must be asked on every tick."""
-        return self._due.pop((tick, receiver), [])

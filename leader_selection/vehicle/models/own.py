@@ -47,7 +47,8 @@ class OwnModel(Kinematics):
         """Return the model's command, slowed to one that the robot can follow and can stop from."""
         own, limits, last = self._own, self.limits, self._velocity
         own.speed, own.slowness, own.blind_behind = self.speed, self.slowness, self.blind_behind
-        asked, turn = self._follow(desired, feedforward, pose, step, free_path)
+        guard = free_path and (lambda way, cone: free_path(vector(way), float(cone)))
+        asked, turn = self._follow(desired, feedforward, pose, step, guard)
         heading = pose.heading if self.steers else 0.0
         if self.steers:
             asked = (dot(asked, rotate((1.0, 0.0, 0.0), heading)), 0.0, 0.0)
