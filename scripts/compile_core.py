@@ -31,17 +31,22 @@ MYPY = "2.5.0"
 MODULES = (
     "agent/**/*.py",
     "safety/**/*.py",
-    "theory/{cost,sampling,vectors}.py",
-    "vehicle/{cruise,dead_band,envelope,response}.py",
-    "protocol/{clock,orders,screening}.py",
+    "theory/{cost,sampling}.py",
+    "vehicle/{cruise,dead_band,response}.py",
+    "protocol/{clock,config,digest,orders,screening}.py",
     "localisation/{deviation,locator,motion_check,senses,stillness}.py",
     "localisation/sightings/senses.py",
-    "sim/{body,distributed,network}.py",
+    "ros/platforms/built_in.py",
+    "ros/transport/{codec,topics}.py",
+    "sim/{body,channel,distributed}.py",
 )
 """Chosen by profile. NumPy does the work of most others, or they run seldom."""
 
 PLAIN = ("**/__init__.py", "agent/laws/formation.py", "safety/barrier.py")
 """What users derive from or build themselves must take any value and attribute, as Python does."""
+
+VECTORS = "leader_selection.theory.vectors"
+"""The core gets a compiled copy of this. All other code may go on giving it lists and arrays."""
 
 FLAGS = (
     "-ffp-contract=off",  # On ARM, a fused multiply-add would round once where Python does twice.
@@ -108,11 +113,16 @@ def _translate() -> list[Any]:
 
     # From 3.12 on, Python's sum() makes up for its rounding, and mypyc's own loop does not.
     del specializers["builtins.sum", None]
+    twin = f"{VECTORS}_compiled"
+    files = [*modules(), f"{twin.replace('.', '/')}.py"]
+    shutil.copy(f"{VECTORS.replace('.', '/')}.py", files[-1])
+    for file in map(Path, files):
+        file.write_bytes(file.read_bytes().replace(VECTORS.encode(), twin.encode()))
     # All libraries count as untyped, so the result does not depend on which are installed.
     options = ["--config-file=", "--no-site-packages", "--ignore-missing-imports"]
     options += ["--follow-imports=silent", "--allow-subclassing-any"]
     return mypycify(
-        [*options, *modules()],
+        [*options, *files],
         opt_level="2",
         debug_level="0",
         multi_file=True,

@@ -1,8 +1,6 @@
 """One robot's mind: `output = agent.tick(now, pose, inbox)`."""
 
 from collections.abc import Sequence
-from operator import attrgetter
-from types import SimpleNamespace
 from typing import NamedTuple
 
 from leader_selection.agent.controller import Controller, Steering
@@ -36,8 +34,6 @@ _FORESIGHT = 3.0
 _BELOW = 0.15
 """Metres under a neighbour from which a drone that has not yet moved may be on the ground."""
 
-_STATE_FIELDS = attrgetter(*State._fields)
-
 
 class Output(NamedTuple):
     """What to send after a tick. None is nothing this time."""
@@ -67,9 +63,7 @@ class Agent:
         """And this, for the status."""
         self.coasting = ZERO
         """And this: the velocity of a robot that is hindered, as when a pilot flies it."""
-        self._draft = SimpleNamespace(**State._field_defaults, incarnation=incarnation, sequence=-1)
-        """The next state. Filled in by name like this, it costs a third of a call with keywords."""
-        self._draft.swarm, self._draft.sender = swarm.fingerprint, config.index
+        self._incarnation, self._sequence = incarnation, 0
         self._sighted = SightedSenses(config, self.knowledge.clock) if swarm.has_sightings else None
         self.senses = self._sighted or Senses(config)
         self._controller = Controller(config, self.senses.surroundings)
@@ -138,7 +132,7 @@ class Agent:
             self._handover.consider(self.state, peers, reference, held=aside)
         leading = known.leadership.holds and not aside
         estimate = self._estimate.update(reference, leading=known.leadership.holds and not held)
-        k_p, slot, free = self._gain(), known.slot, going and not (held or stalled)
+        k_p, free = self._gain(), going and not (held or stalled)
         around = Neighbourhood([] if held else usable, self._anchor, k_p, known)
         try:
             correction = ZERO if self.failure else self._law(around, clock.step)
@@ -154,19 +148,8 @@ class Agent:
             waits = cause is None or cause.code is Code.WAITS_FOR
             controller.together.troubled = self.senses.check.doubted or not waits
 
-        new, power, averages = self._draft, self.estimators.power, self.estimators.averages
-        new.time, new.sequence = clock.time, new.sequence + 1
-        new.position, new.heading = self._pose.position, self._pose.heading
-        new.slot, new.anchor, new.drift = slot, self._anchor, steering.group_velocity
-        new.velocity, new.turn_rate = steering.command.velocity, steering.command.turn_rate
-        new.estimate, new.correction, new.reference = estimate, correction, known.reference
-        new.eigenvalue, new.round = power.eigenvalue, power.round
-        new.iterate, new.previous_iterate = power.iterate, power.previous
-        new.means, new.integrals = averages.means, averages.integrals
-        new.claim, new.orders = known.leadership.claim, known.book.orders
-        new.degree, new.tree = len(peers), self.estimators.census.tree
-        new.usable, new.leading = not aside, leading
-        self.state = state = tuple.__new__(State, _STATE_FIELDS(new))
+        state = self._compose(steering, correction, len(peers), usable=not aside, leading=leading)
+        self.state, self._sequence = state, self._sequence + 1
         problem, warning = held or steering.problem, self.succession.problem or steering.warning
         status = self._reporter.status(
             state, problem, warning, steering.behind, self.charge, self.telemetry
@@ -183,6 +166,41 @@ class Agent:
         if sighted is not None:
             command, beacon = sighted.correction.undo(command), sighted.sign(beacon)
         return Output(command, news, announcement, status, beacon)
+
+    def _compose(
+        self, steering: Steering, correction: Vector, degree: int, *, usable: bool, leading: bool
+    ) -> State:
+        known, power, averages = self.knowledge, self.estimators.power, self.estimators.averages
+        return State.__new__(  # Calling the class would first put the keywords into a dict.
+            State,
+            time=known.clock.time,
+            position=self._pose.position,
+            heading=self._pose.heading,
+            slot=known.slot,
+            anchor=self._anchor,
+            velocity=steering.command.velocity,
+            drift=steering.group_velocity,
+            estimate=self._estimate.value,
+            correction=correction,
+            eigenvalue=power.eigenvalue,
+            means=averages.means,
+            integrals=averages.integrals,
+            iterate=power.iterate,
+            previous_iterate=power.previous,
+            turn_rate=steering.command.turn_rate,
+            reference=known.reference,
+            swarm=self.config.swarm.fingerprint,
+            sender=self.config.index,
+            incarnation=self._incarnation,
+            sequence=self._sequence,
+            round=power.round,
+            degree=degree,
+            claim=known.leadership.claim,
+            orders=known.book.orders,
+            tree=self.estimators.census.tree,
+            usable=usable,
+            leading=leading,
+        )
 
     def _sense(
         self, now: float, pose: Pose | None, beacons: Sequence[Beacon], scan: Scan | None

@@ -9,15 +9,15 @@ agents that come and go leave no lasting error. Since u enters x directly, a cha
 to all, such as the motion of the group, is tracked without lag.
 """
 
-from collections.abc import Collection, Sequence
-from operator import add
+from typing import Final
 
 from leader_selection.protocol.messages import SIGNALS, State
+from leader_selection.theory.vectors import ZERO, add
 
 # Per tick. K_I ≤ K_P/2 splits the loop into two plain consensus steps, which tolerate delay.
-_K_P = 0.8
-_K_I = 0.4
-_LEAK = 0.02
+_K_P: Final = 0.8
+_K_I: Final = 0.4
+_LEAK: Final = 0.02
 
 
 class Averages:
@@ -29,31 +29,29 @@ class Averages:
         self.offsets = [0.0] * SIGNALS
         """q: how far each mean lies from this agent's own signal."""
 
-    def mix(self, own: State, neighbours: Collection[State]) -> None:
+    def mix(self, own: State, neighbours: list[State]) -> None:
         """Take one step from the state that this agent last sent, and its neighbours'."""
-        degree, then = len(neighbours), own.time
-        rows, total, lead = [], 0.0, [0.0] * SIGNALS
+        rows: list[tuple[float, tuple[float, ...], tuple[float, ...]]] = []
+        total, lead = 0.0, ZERO
         for state in neighbours:
             # Metropolis weights are symmetric, and sum to less than one on any graph.
-            weight = 1.0 / (1 + max(degree, state.degree))
+            weight = 1.0 / (1 + max(len(neighbours), state.degree))
             total += weight
             rows.append((weight, state.means, state.integrals))
-            (v_x, v_y, v_z), lag = state.drift, weight * (then - state.time)
-            lead[0] += lag * v_x
-            lead[1] += lag * v_y
-            lead[2] += lag * v_z
+            lead = add(lead, state.drift, weight * (own.time - state.time))
         rows.append((-total, own.means, own.integrals))
-        offsets, integrals = self.offsets, list(self.integrals)
+        offsets, integrals, leads = self.offsets, list(self.integrals), list(lead)
         for k in range(SIGNALS):
             dx = dw = 0.0
             for weight, x, w in rows:
                 dx += weight * x[k]
                 dw += weight * w[k]
-            dx += lead[k]
+            if k < len(leads):
+                dx += leads[k]
             offsets[k] = (1.0 - _LEAK) * offsets[k] + _K_P * dx - _K_I * dw
-            integrals[k] += _K_I * dx
+            integrals[k] = integrals[k] + _K_I * dx
         self.integrals = tuple(integrals)
 
-    def feed(self, signals: Sequence[float]) -> None:
+    def feed(self, signals: tuple[float, ...]) -> None:
         """Set this agent's own signals u."""
-        self.means = tuple(map(add, signals, self.offsets))
+        self.means = tuple([signals[k] + offset for k, offset in enumerate(self.offsets)])

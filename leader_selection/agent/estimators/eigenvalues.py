@@ -16,19 +16,20 @@ the result of its last turn.
 
 import math
 from collections.abc import Mapping
+from typing import Final
 
 from leader_selection.agent.neighbours import weighted_degree
 from leader_selection.protocol.messages import LANES, State
 
-_PINNED = -1e11
+_PINNED: Final = -1e11
 """Stands for log 0, since messages must be finite."""
 
-_TURN = 200
+_TURN: Final = 200
 """Rounds in one turn."""
 
-_FRESH = (0.0,) * LANES
+_FRESH: Final = (0.0,) * LANES
 
-_STEADY = 1e-10
+_STEADY: Final = 1e-10
 """The change in an entry's rate that counts as none: far less than could decide a selection."""
 
 
@@ -102,17 +103,15 @@ class PowerIteration:
 
         Without NumPy: in a process that wakes once a tick, its calls cost more than these loops.
         """
-        step, exp, log, entries = self._step, math.exp, math.log, list(_FRESH)
-        kept, iterate = 1.0 / step - degree, self.iterate
+        kept, entries = 1.0 / self._step - degree, list(_FRESH)
         for lane in range(self._used):
-            top = own = iterate[lane]
+            top = own = self.iterate[lane]
             for row in rows:
-                if row[lane] > top:
-                    top = row[lane]
-            total = kept * exp(own - top)
+                top = max(top, row[lane])
+            total = kept * math.exp(own - top)
             for row in rows:
-                total += exp(row[lane] - top)
-            entries[lane] = top + log(step * total)
+                total += math.exp(row[lane] - top)
+            entries[lane] = top + math.log(self._step * total)
         return entries
 
     def _has_turn(self) -> bool:
@@ -129,7 +128,6 @@ class PowerIteration:
     def _read(self, neighbours: list[State]) -> None:
         lane, shrink = self._lane, -math.inf
         for state in neighbours:
-            if (change := state.iterate[lane] - state.previous_iterate[lane]) > shrink:
-                shrink = change
+            shrink = max(shrink, state.iterate[lane] - state.previous_iterate[lane])
         if shrink < 0.0:  # Just after a graph change an entry may grow; keep the last estimate.
             self.eigenvalue = min(-math.expm1(shrink) / self._step, self._most)

@@ -5,12 +5,7 @@ pass the total back down. Everything is recomputed from the neighbours on each u
 recovers from any change. A root that has died fades as the depths under it climb to the limit.
 """
 
-from collections.abc import Collection
-from operator import attrgetter
-
 from leader_selection.protocol.messages import State, Tree
-
-_PLACE = attrgetter("sender", "tree")
 
 
 class Census:
@@ -24,9 +19,9 @@ class Census:
         self._changed = 0.0
         self._settled_on: list[tuple[int, Tree]] | None = None
 
-    def update(self, neighbours: Collection[State], now: float) -> None:
+    def update(self, neighbours: list[State], now: float) -> None:
         """Recompute this agent's place in the tree at the uptime `now`."""
-        heard = [*map(_PLACE, neighbours)]
+        heard = [(state.sender, state.tree) for state in neighbours]
         if heard == self._settled_on:
             return
         index, old = self._index, self.tree

@@ -6,10 +6,10 @@ That is exact after as many messages as twice the tree's depth, at any rate. Eve
 weighted mean of signals, so none overshoots while the tree is rebuilt.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from leader_selection.protocol.messages import SIGNALS, State, Tree
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import Vector, add
 
 
 class TreeAverages:
@@ -30,7 +30,7 @@ class TreeAverages:
         index: int,
         tree: Tree,
         signals: Sequence[float],
-        neighbours: Collection[State],
+        neighbours: list[State],
         time: float,
     ) -> None:
         """Take the agent's place in the `tree`, and its own signals at `time`."""
@@ -47,5 +47,4 @@ class TreeAverages:
 
 
 def _advance(values: tuple[float, ...], state: State, time: float) -> tuple[float, ...]:
-    (x, y, z), age = state.drift, time - state.time
-    return (values[0] + x * age, values[1] + y * age, values[2] + z * age, *values[3:])
+    return add((values[0], values[1], values[2]), state.drift, time - state.time) + values[3:]
