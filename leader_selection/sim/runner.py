@@ -9,6 +9,7 @@ from leader_selection.report.errors import Chunk
 from leader_selection.report.recorder import Recorder
 from leader_selection.scenario.advice import warnings as advice
 from leader_selection.scenario.model import Scenario
+from leader_selection.sim.plain_values import with_plain_values
 
 Model = Literal["distributed", "ideal"]
 
@@ -51,6 +52,7 @@ def run(
     else:
         from leader_selection.sim.distributed import samples
 
+        scenario = with_plain_values(scenario)
     recorder = Recorder(scenario, folder, listener)
     complete = False
     try:
