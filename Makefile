@@ -9,11 +9,15 @@ endif
 # PyPI's ROS sets this once it has put its libraries on the path, perhaps for another environment.
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
 
+# The targets say which core they test.
+unexport LEADER_SELECTION_COMPILED
+
 # Without cached bytecode, every node would compile NumPy anew as it starts.
 unexport PYTHONDONTWRITEBYTECODE
 
 ACTIVATE := . .venv/bin/activate &&
 COMPILED := $(ACTIVATE) LEADER_SELECTION_COMPILED=1
+TWO_LANES := -n 2 --dist loadfile
 
 .PHONY: demo gazebo check test core setup setup-gazebo
 
@@ -29,13 +33,16 @@ check: setup
 	$(ACTIVATE) ruff check
 	$(ACTIVATE) ruff format --check
 	$(ACTIVATE) mypy
-	$(ACTIVATE) pytest -m "not (ros or gazebo or slow)" -n 2 --dist loadfile
+	$(ACTIVATE) pytest -m "not (ros or gazebo or slow)" $(TWO_LANES)
 
-# The live swarms run after the other tests, and one at a time: each wants the cores to itself.
-# Those in Gazebo run where it is installed.
-test: check
-	$(ACTIVATE) pytest -m "slow and not (ros or gazebo)" -n 2 --dist loadfile
-	$(ACTIVATE) pytest -m "ros or gazebo"
+# Then everything on the compiled core; and as plain Python what must be, and one live swarm.
+# The live swarms mostly wait, so two run at a time. Gazebo wants the cores to itself.
+test: check core
+	$(COMPILED) pytest -m "not (ros or gazebo or plain)" $(TWO_LANES)
+	$(ACTIVATE) pytest -m "slow and plain and not (ros or gazebo)" $(TWO_LANES)
+	$(COMPILED) pytest -m "ros and not gazebo" $(TWO_LANES)
+	$(ACTIVATE) pytest test/ros/live/test_own_law.py
+	$(COMPILED) pytest -m gazebo
 
 # Into build/core, which a checkout uses only under LEADER_SELECTION_COMPILED=1.
 core: setup

@@ -8,10 +8,13 @@ import sys
 
 import pytest
 
+from leader_selection import compiled
 from leader_selection.errors import RunError
 from leader_selection.ros.availability import require_ros
 
-_domains = (40 + (os.getpid() * 7 + n) % 60 for n in itertools.count())
+# Each of two workers has thirty of its own.
+_lane = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]) % 2
+_domains = (40 + 30 * _lane + (os.getpid() * 7 + n) % 30 for n in itertools.count())
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Humble always checks; later releases only if told.
@@ -43,6 +46,8 @@ def pytest_collection_modifyitems(items):
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
     os.environ["ROS_DOMAIN_ID"] = str(next(_domains))
+    if item.get_closest_marker("plain") and os.environ.get(compiled.VARIABLE) == "1":
+        pytest.skip("it needs the core as plain Python")
     if item.get_closest_marker("ros") and (reason := _why_no_ros()):
         if (sys.platform, platform.machine()) == ("linux", "x86_64"):
             pytest.fail(reason)

@@ -27,6 +27,7 @@ LIBRARIES = {
     "networkx": ("networkx", "python3-networkx"),
     "numpy": ("numpy", "python3-numpy"),
     "PIL": ("pillow", "python3-pil"),
+    "pyproj": ("pyproj", "python3-pyproj"),
     "rosbags": ("rosbags", "python3-rosbags-pip"),
     "scipy": ("scipy", "python3-scipy"),
     "tqdm": ("tqdm", "python3-tqdm"),
@@ -81,6 +82,7 @@ def run(*command: str | Path, cwd: Path, timeout: float = 60, **variables: str) 
     """Return the lines that the command prints, having checked that it succeeds."""
     local = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_LOCALHOST_ONLY": "1"}
     environment = os.environ | local | variables
+    environment.pop("LEADER_SELECTION_COMPILED", None)  # As it is for a user.
     result = subprocess.run(
         command,
         cwd=cwd,
@@ -115,8 +117,9 @@ def prefix(tmp_path_factory: pytest.TempPathFactory) -> Path:
     shutil.unpack_archive(next(work.glob("*.tar.gz")), work / "sdist")
     unpacked = next((work / "sdist").iterdir())
     # Spares a second compile, but only if the sdist holds every file that the first one read.
-    if (ROOT / "build/messages").is_dir():
-        shutil.copytree(ROOT / "build/messages", unpacked / "build/messages")
+    for built in ("build/messages", "build/core"):
+        if (ROOT / built).is_dir():
+            shutil.copytree(ROOT / built, unpacked / built)
     pip = (sys.executable, "-m", "pip")
     run(*pip, "wheel", "--no-deps", unpacked, cwd=work, timeout=600, **distro)
 
@@ -189,6 +192,15 @@ def test_wheel_finds_all_of_its_config(prefix: Path, tmp_path: Path):
 @pytest.mark.slow
 def test_wheel_command_checks_a_shipped_scenario(prefix: Path, tmp_path: Path):
     run(prefix / "bin/leader-selection", "check", "paper", cwd=tmp_path)
+
+
+@pytest.mark.slow
+def test_wheel_has_the_compiled_core(prefix: Path, tmp_path: Path):
+    script = "import leader_selection.sim.distributed as module; print(module.__file__)"
+    (module,) = map(Path, run(prefix / "bin/python", "-c", script, cwd=tmp_path))
+    assert module.is_relative_to(prefix)
+    assert module.suffix == ".so"
+    run(prefix / "bin/leader-selection", "simulate", "drones", "--duration=1", cwd=tmp_path)
 
 
 @pytest.mark.ros

@@ -94,7 +94,7 @@ def test_pi_ace_finds_the_mean_from_any_state_despite_loss(name):
             generator.normal(size=7),
             tuple(generator.normal(size=7)),
         )
-        averages.feed(own)
+        averages.feed(tuple(own))
     graph = [config.schedule[0] for config in world.configs]
     heard = [{} for _ in graph]
     for _ in range(1500):
@@ -104,8 +104,8 @@ def test_pi_ace_finds_the_mean_from_any_state_despite_loss(name):
         ]
         for i, averages in enumerate(filters):
             heard[i] |= {j: sent[j] for j in graph[i] if j not in heard[i] or random.random() > 0.3}
-            averages.mix(sent[i], heard[i].values())
-            averages.feed(signals[i])
+            averages.mix(sent[i], list(heard[i].values()))
+            averages.feed(tuple(signals[i]))
     for averages in filters:
         assert averages.means == pytest.approx(signals.mean(axis=0), abs=5e-3)
 

@@ -150,6 +150,7 @@ def test_the_code_does_what_the_model_does(walks):
     assert min(changes["hear"], changes["tick"], changes["hand_over"]) > 20
 
 
+@pytest.mark.plain
 def test_the_comparison_notices_a_change_in_the_code(walks, monkeypatch):
     monkeypatch.setattr(transitions, "_PATIENCE", 0.5)
     with pytest.raises(AssertionError, match="tick"):

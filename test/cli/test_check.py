@@ -155,6 +155,7 @@ class LateBody(Body):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("graph", "delay"), [("complete", 0), ("grid", 0.05), ("ring", 0.1)])
+@pytest.mark.plain
 def test_the_recommended_gains_calm_late_robots_that_oscillate(graph, delay, monkeypatch):
     monkeypatch.setattr(distributed, "Body", LateBody)
     scenario = build_scenario(

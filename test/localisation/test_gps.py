@@ -140,6 +140,7 @@ def test_a_fault_still_shows_through_wander(name):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("response", [{"delay": 0.25, "lag": 0.5}, {"delay": 0.3, "lag": 0.85}])
+@pytest.mark.plain
 def test_the_preset_flies_at_3_m_s_with_15_m_between_drones(response):
     scenario = square(15, robots={"actual": response}, mission=survey(1, 60), duration=35)
     flight = fly(scenario, reporting(0.9))
@@ -150,6 +151,7 @@ def test_the_preset_flies_at_3_m_s_with_15_m_between_drones(response):
 
 
 @pytest.mark.slow
+@pytest.mark.plain
 def test_drones_within_each_others_margins_part_go_on_and_say_why():
     def receive(_index, time, pose):
         return pose._replace(uncertainty=3.0 if time > 2 else 0.5)
@@ -171,6 +173,7 @@ def test_drones_within_each_others_margins_part_go_on_and_say_why():
     ids=["bounds", "fence"],
 )
 @pytest.mark.parametrize(("uncertainty", "margin"), [(0.0, 2.4), (2.0, 6.0)])
+@pytest.mark.plain
 def test_bounds_and_fences_keep_the_margin_too(limit, uncertainty, margin):
     safety = {"avoid_collisions": True, **limit}
     scenario = square(24, safety=safety, reference=circuit(30), duration=25)

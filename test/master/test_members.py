@@ -132,6 +132,7 @@ def test_one_that_has_left_is_an_obstacle_until_it_is_taken_away(removed):
     assert math.dist(samples[-1].positions[1], (3, 0, 0)) < 0.1
 
 
+@pytest.mark.plain
 def test_an_operator_starts_without_a_robot_that_never_shows():
     class Short(Simulation):
         def _set_up(self):

@@ -113,6 +113,7 @@ def test_a_restarted_master_goes_on_at_the_same_step(crash, tmp_path):
 
 
 @pytest.mark.parametrize("kept", [True, False])
+@pytest.mark.plain
 def test_a_mission_that_was_sent_survives_a_restart_if_it_was_kept(kept):
     scenario = swarm(
         reference={"velocities": [[0, 0]]}, faults=[{"at": 4, "until": 5, "crash": "master"}]
@@ -224,6 +225,7 @@ def test_the_group_follows_through_a_door():
     assert math.dist(centres(samples)[-1], (5.5, 0, 0)) < 0.1
 
 
+@pytest.mark.plain
 def test_the_group_stands_when_the_targets_poses_cease_or_jump():
     scenario = mission({"follow": {"topic": "/cart"}, "offset": [-2, 0]}, duration=24)
 

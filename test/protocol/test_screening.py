@@ -1,6 +1,5 @@
 """Bad messages are dropped, counted and explained, and never reach the laws."""
 
-import copy
 import math
 
 import pytest
@@ -18,16 +17,20 @@ from leader_selection.protocol.messages import (
 from testbed.swarms import make_world, run_until
 
 
-@pytest.fixture(scope="module")
-def world():
+def settled():
     world = make_world(agents=4, selection={"strategy": "constant"})
     run_until(world, 0.5)
     return world
 
 
-def tick(world, inbox):
-    """Return a copy of agent 1 after one more tick, and its state."""
-    agent = copy.deepcopy(world.agents[1])
+@pytest.fixture(scope="module")
+def world():
+    return settled()
+
+
+def tick(inbox):
+    """Return agent 1 of a like world after one more tick, and its state."""
+    agent = settled().agents[1]
     return agent, agent.tick(0.55, None, inbox).state
 
 
@@ -36,8 +39,8 @@ def far_away(state):
 
 
 def test_a_sound_message_does_reach_the_laws(world):
-    _, state = tick(world, Inbox([(2, far_away(world.agents[2].state))]))
-    assert state.velocity != tick(world, Inbox())[1].velocity
+    _, state = tick(Inbox([(2, far_away(world.agents[2].state))]))
+    assert state.velocity != tick(Inbox())[1].velocity
 
 
 @pytest.mark.parametrize(
@@ -57,8 +60,8 @@ def test_a_sound_message_does_reach_the_laws(world):
     ],
 )
 def test_a_bad_state(world, change, reason):
-    agent, state = tick(world, Inbox([(2, far_away(world.agents[2].state)._replace(**change))]))
-    assert state == tick(world, Inbox())[1]
+    agent, state = tick(Inbox([(2, far_away(world.agents[2].state)._replace(**change))]))
+    assert state == tick(Inbox())[1]
     assert agent.knowledge.drops.count == 1
     assert "agent_2" in agent.knowledge.drops.last
     assert reason in agent.knowledge.drops.last
@@ -71,7 +74,7 @@ def test_a_bad_state(world, change, reason):
 )
 def test_states_that_are_ignored(world, link, change):
     state = far_away(world.agents[link].state)._replace(**change)
-    assert tick(world, Inbox([(link, state)]))[1] == tick(world, Inbox())[1]
+    assert tick(Inbox([(link, state)]))[1] == tick(Inbox())[1]
 
 
 def test_bad_messages_from_the_master(world):
@@ -81,13 +84,13 @@ def test_bad_messages_from_the_master(world):
         Dispatch(swarm, Reference(0.5, 9, nowhere), Claim(), Claim()),
         Dispatch(swarm + 1, Reference(0.5, 9, (2.0, 0.0, 0.0)), Claim(), Claim()),
     ]
-    agent, state = tick(world, Inbox(dispatches=dispatches, controls=[control]))
-    assert state == tick(world, Inbox())[1]
+    agent, state = tick(Inbox(dispatches=dispatches, controls=[control]))
+    assert state == tick(Inbox())[1]
     assert agent.knowledge.drops.count == 3
 
 
 def test_bad_messages_to_the_master(world):
-    master, status = copy.deepcopy(world.master), world.statuses[0]
+    master, status = settled().master, world.statuses[0]
     word = Announcement(status.swarm, math.inf, Claim(5), 1, (0.0, 0.0, 0.0))
     master.tick(0.55, MasterInbox([word], [status._replace(sender=4), status._replace(swarm=1)]))
     assert master.drops.count == 3

@@ -99,6 +99,7 @@ def monitor(setup, folder):
     recorder.close(20.0, {"model": "live"})
 
 
+@pytest.mark.plain
 def test_a_live_run_is_not_biased_by_predicted_poses_or_by_the_monitors_ticks(calibrate, tmp_path):
     robots = DRONE | {"actual": {"delay": 0.1, "lag": 0.1}, "pose_delay": 0.1, "pose_noise": 0.002}
     monitor(scenario(robots=robots), tmp_path)
@@ -140,6 +141,7 @@ def test_a_robot_that_does_not_obey_is_refused(calibrate, tmp_path, gain):
 @pytest.mark.parametrize(
     ("velocity", "noise", "duration"), [(0, 0, 5), (0, 0.01, 30), (0.02, 0.01, 10), (0.2, 0, 0.1)]
 )
+@pytest.mark.plain
 def test_too_little_motion_is_refused(calibrate, tmp_path, velocity, noise, duration):
     keys = {"reference": {"velocities": [[velocity, 0]]}, "duration": duration}
     robots = DRONE | {"pose_noise": noise, "actual": {"lag": 0.15}}

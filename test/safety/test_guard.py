@@ -19,6 +19,8 @@ from leader_selection.theory.vectors import ZERO
 SIZE, RADIUS, RANGE, WALL = 4, 0.15, 1.3, 1.5
 SEEDS = range(12)
 
+pytestmark = pytest.mark.plain
+
 
 def random_scenario(random, lagging):
     dimension = random.choice([2, 2, 3])

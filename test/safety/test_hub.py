@@ -223,6 +223,7 @@ def test_crowds_keep_apart_under_faults(seed):
 
 
 @pytest.mark.slow
+@pytest.mark.plain
 def test_the_sweep_catches_a_hub_that_makes_beacons_younger():
     failures = (crowds.run_case(seed, broken=True)[0] for seed in range(10))
     assert any(failure and "outside the ball" in failure for failure in failures)

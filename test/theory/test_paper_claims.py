@@ -150,11 +150,13 @@ def test_the_error_is_no_common_lyapunov_function():
 @pytest.mark.parametrize("shift", [0.0, 5e6])
 def test_the_cost_expands_into_sums_and_local_terms(case, shift):
     places = case.misplaced + shift
-    agents = list(zip(places - places.mean(axis=0), case.estimates, case.corrections, strict=True))
+    columns = places - places.mean(axis=0), case.estimates, case.corrections
+    agents = [tuple(map(tuple, vectors)) for vectors in zip(*columns, strict=True)]
+    mean_estimate, reference = tuple(case.estimates.mean(axis=0)), tuple(case.reference)
     energy = np.mean([cost.energy(*agent, K_N) for agent in agents])
-    shared = cost.shared_sum(case.size, energy, case.estimates.mean(axis=0), case.reference, K_N)
+    shared = cost.shared_sum(case.size, energy, mean_estimate, reference, K_N)
     for leader, agent in enumerate(agents):
-        removed, added = cost.local_terms(*agent, case.reference, K_N)
+        removed, added = cost.local_terms(*agent, reference, K_N)
         assert shared - removed + case.size * added == pytest.approx(case.squared_error(leader))
 
 

@@ -7,10 +7,11 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+from leader_selection.agent import leadership
 from leader_selection.agent.leadership import transitions
 from leader_selection.protocol import members
 
-MODEL = Path(transitions.__file__).with_suffix(".pml")
+MODEL = Path(leadership.__file__).with_name("transitions.pml")
 MEMBERS = Path(members.__file__).with_suffix(".pml")
 TIMEOUT = 4
 """In ticks: the least that leaves a founder a whole tick to wait."""

@@ -22,7 +22,8 @@ from leader_selection.ros.transport.loop import Mailbox, best_effort
 from testbed.swarms import make_world, run_until
 
 ROOT = Path(__file__).parents[3]
-KINDS = [Beacon, *(x for x in vars(messages).values() if hasattr(x, "_fields") and x is not Cause)]
+RECORDS = [x for x in vars(messages).values() if hasattr(x, "_fields")]
+KINDS = [Beacon, *(x for x in RECORDS if x not in (Cause, messages.BoundedState))]
 POINTS = ("offsets", "shifts", "rates", "places", "paths", "walkers", "target")
 
 
