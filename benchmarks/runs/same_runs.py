@@ -2,6 +2,8 @@
 
 python -m benchmarks.runs.same_runs > before.txt    # and again after the change; then diff the two
 
+`--quick` leaves out the many small cases.
+
 It imports the public API alone, so it can run another checkout's code. Give it as a file then, as
 `-m` would put this checkout first: `PYTHONPATH=OTHER python benchmarks/runs/same_runs.py`.
 """
@@ -33,6 +35,17 @@ BUILT = {
         "safety": {"avoid_collisions": True, "avoid_obstacles": True},
         "robots": WHEELS,
     },
+    "sightings": {
+        "agents": 3,
+        "reference": {"waypoints": [[2, 0]]},
+        "safety": {"avoid_collisions": True},
+        "robots": WHEELS | {"sightings": {"from": "scan"}, "pose": {"origin": "start"}},
+    },
+    "a law of one's own": {
+        "agents": 4,
+        "dimension": 2,
+        "formation": {"law": "leader_selection.examples.distances:Distances"},
+    },
     "deputies, on change, under faults": {
         "agents": 6,
         "selection": {"strategy": "global", "deputies": [2]},
@@ -45,20 +58,20 @@ BUILT = {
 }
 
 
-def runs():
+def runs(quick):
     for name, duration in SHIPPED.items():
         yield name, load_scenario(name, duration=duration), "distributed"
     for name in ("paper", "drones"):
         yield f"{name}, ideal", load_scenario(name), "ideal"
-    for file in sorted(CASES.glob("*.yaml")):
+    for file in () if quick else sorted(CASES.glob("*.yaml")):
         yield file.stem, load_scenario(file, duration=7), "distributed"
     for name, keys in BUILT.items():
         yield name, build_scenario(rate=20, duration=15, **keys), "distributed"
 
 
-def main():
+def main(quick):
     warnings.simplefilter("ignore")
-    for name, scenario, model in runs():
+    for name, scenario, model in runs(quick):
         run = simulate(scenario, model=model)
         arrays = (run.positions, run.headings, run.commands, run.held, *run.trace.values())
         print(
@@ -67,5 +80,6 @@ def main():
 
 
 if __name__ == "__main__":
-    argparse.ArgumentParser(description=__doc__).parse_args()
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true")
+    main(parser.parse_args().quick)
