@@ -33,7 +33,7 @@ MODULES = (
     "safety/**/*.py",
     "theory/{cost,sampling}.py",
     "vehicle/{cruise,dead_band,response}.py",
-    "protocol/{clock,config,digest,orders,screening}.py",
+    "protocol/{berth,clock,config,digest,orders,screening}.py",
     "localisation/{deviation,locator,motion_check,senses,stillness}.py",
     "localisation/sightings/senses.py",
     "ros/platforms/built_in.py",

@@ -25,6 +25,8 @@ def with_plain_values(record: T) -> T:
 
 
 def _plain(value: Any, holds_tuples: bool) -> Any:
+    if type(value) in (float, int, str):
+        return value
     if isinstance(value, np.generic):
         return value.item()
     if is_dataclass(value):

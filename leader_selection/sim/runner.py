@@ -1,6 +1,8 @@
 """One simulated run: a model's samples, into a recorder."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -12,6 +14,9 @@ from leader_selection.scenario.model import Scenario
 from leader_selection.sim.plain_values import with_plain_values
 
 Model = Literal["distributed", "ideal"]
+
+_YOUNG = 100_000
+"""New objects before the garbage is collected: more than a large swarm's messages of one tick."""
 
 
 def warnings(scenario: Scenario, model: Model) -> list[str]:
@@ -33,6 +38,20 @@ def _check(scenario: Scenario, model: Model) -> list[str]:
     return []
 
 
+@contextmanager
+def _fewer_collections() -> Iterator[None]:
+    """Messages hold no cycles, and searching them for any takes a sixth of a large swarm's time."""
+    usual = gc.get_threshold()
+    if 0 < usual[0] < _YOUNG:
+        gc.set_threshold(_YOUNG, *usual[1:])
+    try:
+        yield
+    finally:
+        if usual[0] != _YOUNG:  # Or a run in another thread has set it, and will put it back.
+            gc.set_threshold(*usual)
+
+
+@_fewer_collections()
 def run(
     scenario: Scenario,
     model: Model,
