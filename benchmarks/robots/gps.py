@@ -50,7 +50,7 @@ def speeds(seeds: int = 1) -> None:
         print(f"| {size:g} m | {least:.1f} m |", " | ".join(cells), "|", flush=True)
 
 
-def surveys(seeds: int = 3) -> None:
+def surveys(seeds: int = 1) -> None:
     """Fly a survey at 3 m/s, 15 m apart, at both ends of PX4's response and uncertainty."""
     responses = ({"delay": 0.25, "lag": 0.5}, {"delay": 0.3, "lag": 0.85})
     for rate, response, uncertainty in itertools.product((20, 100), responses, (0.3, 0.9)):
