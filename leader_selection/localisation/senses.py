@@ -140,7 +140,9 @@ class Senses:
         place = "(" + ", ".join(f"{x:.2f}" for x in position[: config.swarm.dimension]) + ")"
         bounds = (config.swarm.safety.bounds or ())[: 2 if self.model.steers or self._global else 3]
         sides = zip(position, bounds, strict=False)
-        if not all(low - self._blur <= x <= high + self._blur for x, (low, high) in sides):
+        inside = all(low - self._blur <= x <= high + self._blur for x, (low, high) in sides)
+        fence = config.swarm.safety.fence
+        if not inside or (fence and fence.clearance(position) < -self._blur):
             notes.append(Cause(Code.STARTS_OUTSIDE, (place,)))
         if off := math.hypot(*self._off_start(position)):
             notes.append(Cause(Code.OFF_START, (place, off)))

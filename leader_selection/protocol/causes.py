@@ -247,7 +247,7 @@ class Code(str, Enum):
     )
     STARTS_OUTSIDE = (
         "starts_outside",
-        "its pose {} is outside safety.bounds; if true, it will be steered in",
+        "its pose {} is outside safety.bounds or the fence; if true, it will be steered in",
     )
     OFF_START = (
         "off_start",

@@ -1,4 +1,4 @@
-"""The map, the obstacles and the bounds, in viser's scene."""
+"""The map, the obstacles, the bounds and the fence, in viser's scene."""
 
 import math
 
@@ -52,11 +52,16 @@ class Floor:
                 place = self._place(*shape.centre)
                 pillar = scene.add_cylinder(name, shape.radius, _HEIGHT, colour, position=place)
                 self._walkers += [(shape, pillar)] * shape.moves
-        if setting.bounds:
-            edges = shapes.outline(setting.bounds) - origin
-            scene.add_line_segments(
-                f"{parent}/bounds", edges, _BOUNDS, thickness=1.5, thickness_units="screen"
-            )
+        limits = {"bounds": shapes.outline(setting.bounds), "fence": shapes.railing(setting.fence)}
+        for name, edges in limits.items():
+            if len(edges):
+                scene.add_line_segments(
+                    f"{parent}/{name}",
+                    edges - origin,
+                    _BOUNDS,
+                    thickness=1.5,
+                    thickness_units="screen",
+                )
 
     def show(self, time: float) -> None:
         """Move the obstacles that walk."""
@@ -68,10 +73,10 @@ class Floor:
 
 
 def landmarks(setting: Setting) -> Array:
-    """Return points that span the bounds or, without any, the known floor and the obstacles."""
+    """Return points that span the bounds, or else the fence, the floor and the obstacles."""
     if setting.bounds:
         return shapes.outline(setting.bounds).reshape(-1, 3)
-    corners: list[tuple[float, float]] = []
+    corners = [corner for polygon in setting.fence for corner in polygon]
     if (grid := setting.world.map) and (known := grid.cells != UNKNOWN).any():
         columns, rows = (np.flatnonzero(known.any(axis))[[0, -1]] + [0, 1] for axis in (0, 1))
         corners += grid.to_world(np.array([(c, r) for c in columns for r in rows], float)).tolist()

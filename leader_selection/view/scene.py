@@ -61,7 +61,7 @@ class Scene:
         self._origin = first.centre.round()  # A browser's floats are too short for UTM.
         self._reach = reach(setting, first)
         self._floats = setting.dimension == 3 and not any(setting.solid)
-        self._floats &= not (setting.world or setting.bounds)
+        self._floats &= not (setting.world or setting.bounds or setting.fence)
         self._height = 0.0
         self.cell = 0.0
         """The side of the grid's squares, in m."""

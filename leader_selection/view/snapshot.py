@@ -40,6 +40,8 @@ class Setting(NamedTuple):
     graph: GraphSchedule
     world: World
     bounds: tuple[tuple[float, float], ...]
+    fence: tuple[tuple[tuple[float, float], ...], ...] = ()
+    """The corners of each of its polygons."""
 
 
 class Incident(NamedTuple):
@@ -134,6 +136,7 @@ def setting_of(scenario: Scenario) -> Setting:
         graph=scenario.graph,
         world=scenario.world,
         bounds=scenario.safety.bounds or (),
+        fence=scenario.safety.fence.polygons if scenario.safety.fence else (),
     )
 
 
@@ -239,6 +242,7 @@ def _setting(keys: Any) -> Setting:
         graph=graph,
         world=World(grid, tuple(map(_obstacle, world["obstacles"]))),
         bounds=tuple(map(_pair, bounds)),
+        fence=tuple(tuple(map(_pair, corners)) for corners in keys.get("fence", ()) if corners),
     )
 
 
