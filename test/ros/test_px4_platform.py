@@ -214,7 +214,16 @@ def test_an_agent_that_hung_does_not_take_its_drone_back(rig, watched):
     assert (rig.order(FlightOrder.LAND, 9.0), peer.armed) == (Code.GROUNDED, False)
 
 
-def test_nor_one_whose_link_was_lost(rig):
+def test_an_agent_that_comes_up_in_the_air_waits_for_the_operator(rig):
+    rig.fly().agent.stop()
+    later = Rig(rig.peer)
+    later.now = rig.now
+    assert (later.run(3.0), rig.peer.mode) == (Code.LEFT_OFFBOARD, HOLD)
+    assert (later.order(FlightOrder.RESUME, 2.0), rig.peer.mode) == (None, OFFBOARD)
+    later.agent.stop()
+
+
+def test_a_drone_whose_link_was_lost_is_not_taken_back(rig):
     peer = rig.fly().peer
     peer.cut = True
     assert rig.run(3.0) is Code.NO_AUTOPILOT

@@ -200,7 +200,9 @@ class Flight:
             case Phase.GROUND if vehicle.armed:
                 self._refusal = None
                 return Phase.RELEASED
-            case Phase.GROUND if self._is_due(5 * _ANSWER if not self._unsafe else _ANSWER):
+            case Phase.GROUND | Phase.RELEASED if self._is_due(
+                5 * _ANSWER if not self._unsafe else _ANSWER
+            ):
                 self._wire.read_parameters(failsafes.NAMES)
             case Phase.CHECKING if lasted >= _REPEAT:
                 return Phase.GROUND if self._unsafe or vehicle.armed else Phase.SWITCHING
