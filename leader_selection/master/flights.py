@@ -133,8 +133,8 @@ class Flights:
             if not down:
                 raise RunError("no drone reports that it is on the ground; see /diagnostics")
             return "landed"
-        if down:
-            raise RunError(self._told(down))
+        if failed := {i: s for i, s in statuses.items() if i in down or s is None}:
+            raise RunError(self._told(failed))
         if held := {
             i: s for i, s in self._statuses(set(master.roster.last)).items() if not s or s.problem
         }:
