@@ -82,7 +82,7 @@ class Controller:
         self._velocity = ZERO  # As last commanded.
         self._stand_in = ZERO  # The p̃ that the laws see while the robot is on a bypass.
         self._rate = ZERO
-        unlimited = fleet.speed == fleet.acceleration == math.inf
+        unlimited = fleet.speed == fleet.acceleration == fleet.climb == math.inf
         unlimited &= not swarm.has_sightings
         guarded = self._filters or self.together or fleet.look_ahead[1]
         self.plain = unlimited and self._drive.direct and not guarded

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 
 from leader_selection.safety.barrier import Barrier
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, clip_climb, scale, subtract
 from leader_selection.vehicle.cruise import CRUISE_SHARE, RAMP_SHARE
 from leader_selection.vehicle.fleet import Fleet
 
@@ -19,6 +19,7 @@ class GroupVelocity:
     def __init__(self, fleet: Fleet) -> None:
         self.velocity = ZERO
         self._speed = fleet.speed
+        self._climb = CRUISE_SHARE * fleet.climb
         self._agility = fleet.agility
         self._acceleration = fleet.acceleration
         self._group = fleet.worst._replace(braking=self._acceleration)
@@ -38,7 +39,7 @@ class GroupVelocity:
         top = min(self._speed, cruise)
         if self._mixed:
             estimate = (estimate[0], estimate[1], 0.0)
-        target = clip(estimate, CRUISE_SHARE * top)
+        target = clip_climb(clip(estimate, CRUISE_SHARE * top), self._climb)
         self._pull = ZERO
         for barrier in barriers:
             target, pull = barrier.confine(anchor, target, self._group)

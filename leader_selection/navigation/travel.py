@@ -59,6 +59,7 @@ class Travel:
         """Per second, with which the centre is brought back to its point."""
         self._speed = 0.0
         self._blown = _BLOWN * fleet.slowness[1] * fleet.worst.flies
+        self._climb = PLANNED_SHARE * fleet.climb
         self._fenced = swarm.safety.fence is not None
 
     def stand(self) -> Vector:
@@ -87,6 +88,7 @@ class Travel:
             max(top - abs(shape.turn_rate) * shape.radius, 0.0) * _SOON / max(fastest, 0.1),
             FILE_SPEED if narrowing.share(at + 0.3) > 0.3 else math.inf,
             math.sqrt(self.ramp * 2 * _SOON / (bend or 1e-9)),
+            self._climb * math.hypot(*ahead) / abs(ahead[2]) if ahead[2] else math.inf,
             CREEP + min(left, math.sqrt(self.ramp * left)),
             self._before_corners(track) if self._fenced and not among_walls else math.inf,
         )

@@ -1,5 +1,6 @@
 """The course of the step `through`, as the master flies it and `check` foresees it."""
 
+import math
 from collections.abc import Sequence
 from itertools import accumulate, chain
 
@@ -9,6 +10,7 @@ from leader_selection.scenario.itinerary import Situation
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector
 from leader_selection.vehicle.course import Course
+from leader_selection.vehicle.cruise import PLANNED_SHARE
 from leader_selection.world.work import Work
 
 _SHARE = 0.7
@@ -39,5 +41,6 @@ def course_through(
         min(speed, top),
         min(_SHARE * acceleration, _GENTLEST),
         cut=2 * max(robot.radius for robot in scenario.robots),
+        climb=PLANNED_SHARE * min(robot.max_climb or math.inf for robot in scenario.robots),
     )
     return course, [course.passes[len(lead_in) - 1 + k] for k in accumulate(map(len, legs))]

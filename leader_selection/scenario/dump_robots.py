@@ -16,6 +16,7 @@ def write_robots(scenario: Scenario) -> dict[str, Any]:
     robots = [asdict(robot) for robot in scenario.robots]
     has_traits = any(robot.traits for robot in scenario.robots)
     linked = any(robot.connection or robot.system_id for robot in scenario.robots)
+    climbs = any(robot.max_climb for robot in scenario.robots)
     wanders = any(robot.pose_wander for robot in scenario.robots)
     kinds = {robot.actual for robot in scenario.robots}
     drains = any(kind.endurance or kind.charge != 1.0 for kind in kinds)
@@ -27,6 +28,8 @@ def write_robots(scenario: Scenario) -> dict[str, Any]:
             del robot["actual"]["charge"], robot["actual"]["endurance"]
         if not linked:
             del robot["connection"], robot["system_id"]
+        if not climbs:
+            del robot["max_climb"]
         if not wanders:
             del robot["pose_wander"]
         if not has_traits:

@@ -56,3 +56,8 @@ def distance_to_way(point: Vector, way: Vector) -> float:
     length = dot(way, way)
     share = max(0.0, min(dot(point, way) / length, 1.0)) if length else 0.0
     return math.dist(point, scale(way, share))
+
+
+def clip_climb(velocity: Vector, limit: float) -> Vector:
+    """Return `velocity`, slowed as a whole so that it rises or sinks at `limit` at most."""
+    return scale(velocity, limit / abs(velocity[2])) if abs(velocity[2]) > limit else velocity

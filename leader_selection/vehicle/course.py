@@ -7,9 +7,6 @@ from itertools import accumulate, pairwise
 
 from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtract
 
-_CLIMB = 1.5
-"""The greatest speed up or down, in m/s. PX4 descends no faster, as it is shipped."""
-
 _CHORD = math.radians(10)
 """By this a rounded corner turns from one chord to the next, at most."""
 
@@ -24,9 +21,9 @@ class Course:
     """It starts and ends at rest. Distances are in m along it."""
 
     def __init__(
-        self, points: Sequence[Vector], speed: float, acceleration: float, cut: float
+        self, points: Sequence[Vector], speed: float, acceleration: float, cut: float, climb: float
     ) -> None:
-        """It passes within `cut` metres of each of the `points`."""
+        """It passes within `cut` metres of each of the `points`, and rises or sinks at `climb`."""
         self.acceleration = acceleration
         self.places, caps, nearest = [points[0]], [0.0], [0]
         corners = [points[0]]
@@ -48,7 +45,7 @@ class Course:
         """Where it is nearest to each of the points."""
         rises = (abs(b[2] - a[2]) for a, b in pairwise(self.places))
         self._tops = [
-            min(speed, _CLIMB * length / rise) if rise > _SAME else speed
+            min(speed, climb * length / rise) if rise > _SAME else speed
             for length, rise in zip(self._lengths, rises, strict=True)
         ]
         self._speeds = speeds = [*caps, 0.0]

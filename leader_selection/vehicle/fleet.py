@@ -47,6 +47,8 @@ class Fleet(NamedTuple):
     """The least and the greatest delay plus lag, in s."""
     mixed: bool
     """Whether drones share the formation with robots on the floor, which then set its height."""
+    climb: float
+    """The greatest speed up or down."""
 
     def reach(self, speed: float) -> float:
         """Return the greatest reach of any robot at `speed`, while no beacon is lost.
@@ -98,6 +100,7 @@ def fleet_of(
         look_ahead=(min(ahead), max(ahead)),
         beacon_ticks=beacon_ticks(tick),
         mixed=dimension == 3 and not all(robot.flies for robot in envelopes),
+        climb=min(robot.max_climb or math.inf for robot in robots),
         slowness=(min(totals), max(totals)),
     )
 

@@ -184,6 +184,8 @@ class Robot:
     """Where an autopilot's MAVLink is, as pymavlink names it."""
     system_id: int | None = None
     """That autopilot's. None is whichever answers."""
+    max_climb: float | None = None
+    """A drone's greatest speed up or down."""
     pose_wander: float = 0.0
     """The standard deviation on each axis of a slow error in its pose, as a GPS receiver's."""
 

@@ -124,3 +124,11 @@ def test_what_cannot_go_home_is_told_why():
     world.master.book.stop(0.0)
     with pytest.raises(RunError, match="emergency stop"):
         world.master.flights.go_home()
+
+
+@pytest.mark.slow
+def test_a_group_that_is_sent_down_steeply_keeps_to_its_greatest_climb():
+    high = {"positions": [[x, y, 40] for x, y, _ in HOMES]}
+    samples, summary = play(drones({"go": [20, 8, 10]}, start=high))
+    assert 1.2 < -min(velocity[2] for sample in samples for velocity in sample.velocities) < 1.55
+    assert (summary["arrived"], codes(summary)) == (True, [])

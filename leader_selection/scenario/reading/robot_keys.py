@@ -158,6 +158,7 @@ _ROBOT: Keys = {
     "driver": (Choice(("built-in", "gazebo", "hardware")), "Who moves it in a live run."),
     "radius": (Number(0, 1e3), "Of a circle or sphere that holds the body, in m."),
     "max_speed": (OrNull(POSITIVE), "In m/s."),
+    "max_climb": (OrNull(POSITIVE), "A drone's greatest speed up or down, in m/s."),
     "max_turn_rate": (OrNull(Angle(1e-6, usual=12.6, per="/s")), "In rad/s."),
     "max_acceleration": (OrNull(POSITIVE), "In m/s²."),
     "max_turn_acceleration": (OrNull(Angle(1e-6, usual=25.2, per="/s²")), "In rad/s²."),

@@ -32,6 +32,7 @@ _PX4 = {
     "model": "holonomic",
     "radius": 0.5,
     "max_speed": 5.0,
+    "max_climb": 1.5,  # As it is shipped, PX4 descends no faster.
     "max_acceleration": 4.0,  # Of the command. Through the lag, the body stays under 3 m/s².
     "response.delay": 0.28,
     "response.lag": 0.6,

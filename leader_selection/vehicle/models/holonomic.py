@@ -2,7 +2,7 @@
 
 import math
 
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, clip_climb, scale, subtract
 from leader_selection.vehicle.kinematics import FreePath, Kinematics
 from leader_selection.vehicle.motion import Command, Pose
 
@@ -25,6 +25,7 @@ class Holonomic(Kinematics):
         own, last = self.limits, self._velocity
         change = own.braking * step if step else 0.0
         desired = clip(desired, min(own.speed, self.speed + (own.pickup * step if step else 0.0)))
+        desired = clip_climb(desired, self.robot.max_climb or math.inf)
         velocity = add(last, clip(subtract(desired, last), change))
         speed = math.hypot(*velocity)
         self.refused = False
