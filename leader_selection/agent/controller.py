@@ -17,6 +17,7 @@ from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.navigation.bypass import Bypass
 from leader_selection.navigation.follower import facing, pursue
 from leader_selection.navigation.giving_way import GivingWay
+from leader_selection.protocol.arrival import sway
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
@@ -65,7 +66,7 @@ class Controller:
         self._own = own = fleet.robots[config.index]
         self._drive = robot.kinematics(robot, own, fleet.look_ahead[0])
         self.pulses = Pulses(own.braking, own.speed, steers=self._drive.steers)
-        self._in_place = max(own.buffer, SCATTER * robot.pose_noise)
+        self._in_place = max(own.buffer, SCATTER * robot.pose_noise) + 2 * sway([robot])
         """Metres from its slot within which a robot is not blocked, however it trembles."""
         self._least_slowness = fleet.slowness[0]
         self._group = GroupVelocity(fleet)

@@ -15,6 +15,7 @@ from leader_selection.scenario.advice.deputies import deputy_warnings
 from leader_selection.scenario.advice.drivers import live_problem
 from leader_selection.scenario.advice.forecast import forecast, message_age
 from leader_selection.scenario.advice.gains import hop_time, known_graphs, recommend
+from leader_selection.scenario.advice.gps import explain_wander
 from leader_selection.scenario.advice.mission import duration, legs
 from leader_selection.scenario.advice.odometry import explain_odometry
 from leader_selection.scenario.advice.payoff import verdict
@@ -72,6 +73,8 @@ def explain(scenario: Scenario) -> Iterator[str]:
         sections["Law"] = _own_law(scenario)
     if odometry := list(explain_odometry(scenario)):
         sections["Odometry"] = iter(odometry)
+    if wander := list(explain_wander(scenario)):
+        sections["GPS"] = iter(wander)
     for title, lines in sections.items():
         yield f"\n{title}"
         for line in lines:

@@ -8,6 +8,7 @@ from itertools import pairwise, starmap
 
 from leader_selection.navigation.convoy import Convoy
 from leader_selection.navigation.navigator import Navigator
+from leader_selection.protocol.arrival import sway
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.scenario.model import ReferenceSchedule
 from leader_selection.theory.vectors import ZERO, Vector, rotate, scale, subtract
@@ -40,6 +41,7 @@ class Guidance:
         self._level = any(robot.kinematics.on_floor for robot in robots)
         self._gain = 1.0 / (1.0 + max(robot.response.total for robot in robots))
         self._braking = min(robot.max_acceleration or math.inf for robot in robots)
+        self._sway = sway(robots)
         self._holding = False
         self._schedule = schedule
         self._scheduled = True
@@ -155,7 +157,7 @@ class Guidance:
                 if (planned := navigator.pursue(goal, facing, centre, step, last=last)) is not None:
                     return planned
             passed = navigator is not None and navigator.has_passed
-            if last or not (passed or math.dist(goal, centre) < self._schedule.tolerance):
+            if last or not (passed or math.dist(goal, centre) < self.tolerance + self._sway):
                 velocity = self._glide(subtract(goal, centre))
                 break
             self._pass()

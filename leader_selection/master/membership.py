@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from leader_selection.errors import InputError, RunError
 from leader_selection.master.dispatcher import Dispatcher
 from leader_selection.master.roster import STATUS_TIMEOUT, Roster
+from leader_selection.protocol.arrival import allowance
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import SwarmConfig
@@ -185,7 +186,7 @@ class MemberList:
         mark, still = (here, 0.0) if math.dist(here, mark) > _STRIDE else (mark, still)
         self._parking[agent] = (mark, still + self._clock.step, spent + self._clock.step)
         gap = math.dist(here[:axes], self.places[agent][:axes]) if self.places else math.inf
-        there = gap <= _PARKED + 3 * robot.pose_noise
+        there = gap <= _PARKED + allowance([robot])
         if not there and status and still < _PATIENCE and spent < _LONGEST_PARKING:
             return False
         if not there:

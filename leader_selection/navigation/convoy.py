@@ -192,7 +192,7 @@ class Convoy(Navigator):
         if trail.bend > _STRAIGHT or abs(curve) * self._radius > _STRAIGHT:
             speed = min(speed, self._in_bends)
         speed = min(speed, travel.top) * min(
-            ease(math.hypot(*error) - 0.15 * self._speed, *OFF_CENTRE),
+            ease(math.hypot(*error) - 0.15 * self._speed - self._travel.sway, *OFF_CENTRE),
             ease(shape.slot_error, *OFF_SHAPE),
             ease(self.group.behind, *BEHIND_IN_FILE),
         )

@@ -242,7 +242,7 @@ class Navigator:
         if mode in (Mode.WAITING, Mode.NO_WAY):
             return Event.RETRY if self._in_mode >= RETRY else None
         if mode is Mode.ARRIVED:
-            return Event.STUCK if stuck or away > 4 * NEAR else None
+            return Event.STUCK if stuck or away > 4 * NEAR + 2 * self._travel.sway else None
         if mode is Mode.SEARCHING or leg is None:
             return None
         if isinstance(leg, TeamLeg):
@@ -360,7 +360,7 @@ class Navigator:
     def _is_formed(self, centre: Vector) -> bool:
         pairs = enumerate(zip(self.group.places, self.shape.wide(), strict=False))
         return all(
-            math.dist(p[:2], add(centre, d)[:2]) <= _ASTRAY
+            math.dist(p[:2], add(centre, d)[:2]) <= _ASTRAY + self._travel.sway
             for i, (p, d) in pairs
             if i not in self.group.held
         )
@@ -372,7 +372,7 @@ class Navigator:
             return False
         misses = np.subtract(group.places, slots)[:, :2]
         worst = np.hypot(*(misses - misses.mean(axis=0)).T).max()
-        astray = worst > _ASTRAY + _REPORTED * self._travel.cruise
+        astray = worst > _ASTRAY + self._travel.sway + _REPORTED * self._travel.cruise
         return bool(astray) and self.router.can_split(self.shape.nominal)
 
     def _is_obstructed(self, leg: Route | TeamLeg) -> bool:

@@ -9,6 +9,7 @@ import math
 from leader_selection.navigation.routing import FILE_SPEED, Route
 from leader_selection.navigation.shape import Shape
 from leader_selection.navigation.track import Track
+from leader_selection.protocol.arrival import sway
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.fleet import survey
 from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
@@ -57,6 +58,8 @@ class Travel:
         """The acceleration along a way, in m/s²."""
         self.gain = 1.0 / (1.0 + fleet.slowness[1])
         """Per second, with which the centre is brought back to its point."""
+        self.sway = sway(swarm.robots)
+        """Metres by which poses that wander keep the centre off its point."""
         self._speed = 0.0
         self._blown = _BLOWN * fleet.slowness[1] * fleet.worst.flies
         self._climb = PLANNED_SHARE * fleet.climb
@@ -95,7 +98,9 @@ class Travel:
         error = subtract(here, centre)
         blown = 0.0 if among_walls else self._blown * self._speed
         speed *= min(
-            ease((math.hypot(*error) - 0.15 * self._speed) / (1.0 + blown), *OFF_CENTRE),
+            ease(
+                (math.hypot(*error) - 0.15 * self._speed - self.sway) / (1.0 + blown), *OFF_CENTRE
+            ),
             ease(shape.slot_error + self.unturned * among_walls, *OFF_SHAPE),
             ease(behind, *(BEHIND_IN_FILE if narrowing.share(at) else _BEHIND)),
         )

@@ -183,7 +183,15 @@ def test_bounds_and_fences_keep_the_margin_too(limit, uncertainty, margin):
 
 
 @pytest.mark.slow
-def test_a_group_arrives_though_its_true_positions_wander():
-    robots = {"actual": {"wander": {"size": 0.8}}}
-    summary = simulate(square(24, robots=robots, mission=survey(1, 30), duration=60)).summary
+@pytest.mark.parametrize(
+    "route",
+    [
+        {"mission": survey(2, 20)},
+        {"mission": {"steps": [{"through": [[30, 0, HEIGHT], [30, 30, HEIGHT]], "speed": 3}]}},
+        {"reference": {"waypoints": [[30, 0, HEIGHT], [30, 30, HEIGHT]], "speed": 3}},
+    ],
+    ids=["go", "through", "waypoints"],
+)
+def test_a_group_arrives_though_its_true_positions_wander(route):
+    summary = simulate(square(24, robots=QUICK, duration=70, **route)).summary
     assert (summary["arrived"], summary["incidents"]) == (True, [])

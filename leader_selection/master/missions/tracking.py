@@ -8,6 +8,7 @@ import math
 from typing import TYPE_CHECKING
 
 from leader_selection.master.progress import STALL
+from leader_selection.protocol.arrival import sway
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.fleet import survey
 from leader_selection.scenario.advice.speed import path_limits
@@ -40,11 +41,12 @@ class Tracking:
         """Seconds. The delay is from the master's tick until a body begins to follow."""
         self.gain = 1.0 / (1.0 + survey(swarm).slowness[1])
         self.error = 0.0
-        """Metres from the point, at the last `velocity`."""
+        """Metres from the point, at the last `velocity`, beyond those that wander explains."""
         self.ahead = ZERO
         """From wheeled bodies to the points that are steered, as they last drove."""
         self.problem: Cause | None = None
         self._master, self._look_ahead = master, survey(swarm).look_ahead[0]
+        self._sway = sway(swarm.robots)
         self._mark, self._marked_at = master.centre, master.clock.uptime
 
     @property
@@ -66,9 +68,10 @@ class Tracking:
             self.ahead = scale((velocity[0], velocity[1], 0.0), self._look_ahead / level)
         here, place = self.guided(centre), add(add(place, velocity, self.lag), self.ahead)
         gap = subtract(self._master.guidance.aim(place, here), here)
-        self.error = math.hypot(*gap)
+        distance = math.hypot(*gap)
+        self.error = max(distance - self._sway, 0.0)
         self._watch(centre)
-        most = math.sqrt(self.acceleration * self.error) if self.error else 0.0
+        most = math.sqrt(self.acceleration * distance) if distance else 0.0
         wanted = add(add(velocity, change, self.lag), clip(scale(gap, self.gain), most))
         return clip(self._master.guidance.aim(wanted, (0.0, 0.0, 0.0)), _HEADROOM * self.speed)
 

@@ -18,7 +18,7 @@ def idle_seed(root: Entry, scenario: Scenario) -> Iterator[str]:
         any(graph["type"].value == "random" for graph in graphs),
         strategy.startswith("random") or strategy not in BUILT_IN,
         0 < network.loss < 1 or 0 < network.duplicate < 1 or network.jitter,
-        any(robot.pose_noise for robot in scenario.robots),
+        any(robot.pose_noise or robot.actual.wander.size for robot in scenario.robots),
     )
     if seed.node.source == "--seed" and not any(draws):
         yield (

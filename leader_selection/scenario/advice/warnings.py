@@ -7,6 +7,7 @@ from leader_selection.errors import InputError
 from leader_selection.scenario.advice.deputies import deputy_warnings
 from leader_selection.scenario.advice.drivers import driver_warnings
 from leader_selection.scenario.advice.gains import DRIVER_LAG, hop_time, known_graphs, recommend
+from leader_selection.scenario.advice.gps import wander_warnings
 from leader_selection.scenario.advice.mission import mission_warnings
 from leader_selection.scenario.advice.odometry import sighting_warnings
 from leader_selection.scenario.advice.speed import speed_warnings
@@ -37,6 +38,7 @@ def warnings(scenario: Scenario) -> list[str]:
         mission_warnings,
         driver_warnings,
         sighting_warnings,
+        wander_warnings,
         _leftovers,
     )
     # These judge the gains of the paper's law.
