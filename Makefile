@@ -19,7 +19,7 @@ ACTIVATE := . .venv/bin/activate &&
 COMPILED := $(ACTIVATE) LEADER_SELECTION_COMPILED=1
 TWO_LANES := -n 2 --dist loadfile
 
-.PHONY: demo gazebo check test core setup setup-gazebo
+.PHONY: demo gazebo check test core docs setup setup-gazebo
 
 demo:
 	@scripts/setup.sh
@@ -47,6 +47,10 @@ test: check core
 # Into build/core, which a checkout uses only under LEADER_SELECTION_COMPILED=1.
 core: setup
 	$(COMPILED) python scripts/compile_core.py build
+
+# The manual as a site, in build/docs. A broken link fails it.
+docs: setup
+	$(ACTIVATE) sphinx-build -q -W --keep-going -b html docs build/docs
 
 setup:
 	@scripts/setup.sh dev
