@@ -91,7 +91,7 @@ def test_pi_ace_finds_the_mean_from_any_state_despite_loss(name):
     filters = [Averages() for _ in signals]
     for averages, own in zip(filters, signals, strict=True):
         averages.offsets, averages.integrals = (
-            generator.normal(size=7),
+            generator.normal(size=7).tolist(),
             tuple(generator.normal(size=7)),
         )
         averages.feed(tuple(own))

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from itertools import permutations
+from types import SimpleNamespace
 
 import pytest
 
@@ -41,15 +42,15 @@ def crowd(spacing=1.0, speed=0.3, **keys):
 
 def beacons_in(world, seconds):
     """Run on, and return how many beacons went over each link."""
-    links, send = Counter(), world._beacons.send
+    links = Counter()
 
-    def count(tick, sender, receiver, beacon):
+    def count(sender, receiver):
         links[sender, receiver] += 1
-        send(tick, sender, receiver, beacon)
+        return world.links.delays(sender, receiver)
 
-    world._beacons.send = count
+    world._beacons._links = SimpleNamespace(delays=count)
     run_until(world, world.time + seconds)
-    del world._beacons.send
+    world._beacons._links = world.links
     return links
 
 
@@ -99,6 +100,7 @@ def test_whoever_could_soon_touch_another_has_its_last_beacon(robots):
     assert close > 20
 
 
+@pytest.mark.plain
 def test_a_held_robot_that_a_pilot_flies_is_heard_by_those_it_nears_however_fast():
     world = crowd(3.0, 0.0, robots=LIMITED)
     run_until(world, 0.5)
