@@ -37,6 +37,9 @@ HEADERS = 162
 _DISCOVERY = (1 / 3, 1080)
 """The frames per second that announce a process to another, and their bytes."""
 
+_MULTICAST = (2 / 3, 614)
+"""The same for those that announce it to all, in a large swarm."""
+
 _REPORTS = 2.0
 """Statuses, and broadcasts of the master, per second."""
 
@@ -122,8 +125,8 @@ def predict(scenario: Scenario, *, busy: bool = False) -> Traffic:
 
 
 def _discovery(scenario: Scenario) -> list[_Flow]:
-    """Return the announcements of the processes. In a large swarm each is one multicast."""
-    pace, length = _DISCOVERY
+    """Return the announcements of the processes. In a large swarm they are multicast."""
+    pace, length = _MULTICAST if scenario.size > FEW else _DISCOVERY
     # A driven robot has a watchdog's process beside its agent's.
     each = [1 + (robot.driver != "built-in") for robot in scenario.robots]
     if scenario.size > FEW:

@@ -159,7 +159,8 @@ class ThroughHub(BeaconTiming):
         """Return who needs `beacon` now, given that everyone has one of the time `known`."""
         time, told, near = beacon.time, self._told, set[int]()
         until = time + self._own.usual_age  # A later beacon would come only after this.
-        self._told = {}
+        # Beyond that age the robot is about to stand, and more messages would only add to a jam.
+        known, self._told = max(known, time - self._late), {}
         for index in self._hindered(beacon, group_velocity, until - known):
             last = told.get(index, known)
             if last <= known or self._hinders(beacon, index, group_velocity, until - last):

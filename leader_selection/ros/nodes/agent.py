@@ -20,7 +20,7 @@ from leader_selection.ros.platforms.base import open_platform
 from leader_selection.ros.platforms.batteries import BatterySource
 from leader_selection.ros.platforms.driver import HEARTBEAT
 from leader_selection.ros.transport import topics
-from leader_selection.ros.transport.beacons import BeaconPort
+from leader_selection.ros.transport.beacons import Courier, Outbox, beacon_receivers
 from leader_selection.ros.transport.loop import STALLED, Mailbox, best_effort
 from leader_selection.ros.transport.topics import Receiver, Sender
 from leader_selection.scenario.model import Scenario
@@ -44,7 +44,16 @@ _LINGER = 5.0
 class AgentNode(RobotNode):
     """Subscribes to its neighbours' states, and to no other agent's."""
 
-    def __init__(self, scenario: Scenario, config: AgentConfig, root: str, *, shared: bool) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        config: AgentConfig,
+        root: str,
+        *,
+        shared: bool,
+        outbox: Outbox | None = None,
+    ) -> None:
+        """An `outbox` sends the beacons of all the agents in this process."""
         self._namespaces, index = scenario.namespaces, config.index
         namespace = self._namespaces[index]
         super().__init__("agent", namespace, root, shared=shared)
@@ -70,9 +79,10 @@ class AgentNode(RobotNode):
         self._deputy = index in scenario.selection.deputies
         self._state = Sender(self, State, topics.state_topic(namespace))
         self._announcement = Sender(self, Announcement, topics.LEADER)
-        self._beacons = (
-            BeaconPort(self, config, self._namespaces, drops) if scenario.uses_beacon else None
-        )
+        self._beacons = beacon_receivers(self, config, self._namespaces, drops)
+        if self._beacons and outbox is None:
+            outbox = Outbox(self, self._namespaces, has_hub=config.swarm.has_hub)
+        self._outbox = outbox
         self._last_status: Status | None = None
         self._trouble: tuple[str, bool] | None = None
         self._ticked_at: float | None = None
@@ -88,7 +98,7 @@ class AgentNode(RobotNode):
             [(i, state) for i in self._worth_reading() if (state := links[i].take_one())],
             [dispatch] if heeds and (dispatch := self._dispatches.take_one()) else (),
             [control] if polls and (control := self._controls.take_one()) else (),
-            self._beacons.take() if self._beacons else (),
+            [b for topic in self._beacons for b in topic.take()] if self._beacons else (),
         )
         self.robot.watch(now)
         if self._flight:
@@ -155,8 +165,8 @@ class AgentNode(RobotNode):
     def _send(self, output: Output) -> None:
         self._state.send(output.state)
         self._announcement.send(output.announcement)
-        if self._beacons:
-            self._beacons.send(output.beacon, self.agent.knowledge.clock.uptime)
+        if self._outbox is not None and output.beacon is not None:
+            self._outbox.send(output.beacon)
         if (status := output.status) is not None:
             self._last_status = status
             advice, remark = status.problem and self.robot.pose_advice(), self.robot.warning()
@@ -218,6 +228,9 @@ def _join(*texts: str) -> str:
 def run(scenario: Scenario, arguments: argparse.Namespace, interrupted: Callable[[], bool]) -> None:
     """Tick until the run is over, then stop the robots whatever happened."""
     configs, indices = configure(scenario), arguments.indices
-    shared = len(indices) > 1
-    nodes = [AgentNode(scenario, configs[i], arguments.root, shared=shared) for i in indices]
+    shared, root, outbox = len(indices) > 1, arguments.root, None
+    if shared and configs[0].swarm.has_hub:
+        courier = Courier(scenario.namespaces[indices[0]], root)
+        outbox = Outbox(courier, scenario.namespaces, has_hub=True)
+    nodes = [AgentNode(scenario, configs[i], root, shared=shared, outbox=outbox) for i in indices]
     run_group(nodes, 1.0 / scenario.rate, interrupted)

@@ -47,7 +47,8 @@ def reference_topic(namespace: str) -> str:
 class Sender(Generic[M]):
     """Publishes one kind of message on one topic."""
 
-    def __init__(self, node: TickingNode, kind: type[M], topic: str) -> None:
+    def __init__(self, node: Any, kind: type[M], topic: str) -> None:
+        """`node` is any that has a `root`."""
         self.publisher = node.create_publisher(ros_type(kind), node.root + topic, best_effort())
         self._write = _packer(kind).pack
         # As in `Mailbox`, the handle is cheaper, and not documented API.
