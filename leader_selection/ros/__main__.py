@@ -14,7 +14,11 @@ from leader_selection.ros.processes.signals import catch_signals
 from leader_selection.ros.security.enclaves import agent_role, with_enclave
 from leader_selection.ros.security.refusals import explaining_refusals
 from leader_selection.ros.transport import teardown
-from leader_selection.ros.transport.middleware import node_environment, overview
+from leader_selection.ros.transport.middleware import (
+    large_swarm_environment,
+    node_environment,
+    overview,
+)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -52,6 +56,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from leader_selection.ros.availability import require_ros
 
         require_ros()
+        from leader_selection.protocol.config import FEW
         from leader_selection.ros.transport.loop import open_ros
         from leader_selection.scenario.load import load_scenario
         from leader_selection.scenario.sections.agents import find_agent
@@ -64,6 +69,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         roles = map(agent_role, homes) if named else [arguments.node]
         module = importlib.import_module(f"leader_selection.ros.nodes.{arguments.node}")
         os.environ.update(node_environment(os.environ))
+        if scenario.size > FEW:
+            os.environ.update(large_swarm_environment(os.environ))
         if any(scenario.robots[i].driver == "built-in" for i in arguments.indices):
             os.environ.update(overview(os.environ))
         with explaining_refusals(os.environ):

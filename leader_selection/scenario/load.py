@@ -59,6 +59,7 @@ from leader_selection.scenario.sections.timing import (
     read_period,
     read_timeout,
     with_default_dwell,
+    with_default_send,
 )
 from leader_selection.scenario.sections.world import read_origin, read_world
 from leader_selection.theory.vectors import ZERO
@@ -175,7 +176,7 @@ def _scenario(root: Entry, places: list[Entry]) -> Scenario:
         robots=robots,
         selection=_selection(root["selection"], agents, tick),
         propagation=root["propagation"].get("relay" if prompt else "consensus"),
-        network=network,
+        network=with_default_send(network, root["network"]["send"], agents.size, safety),
         faults=tuple(read_fault(item, agents) for item in root["faults"]),
         safety=safety,
         world=world,

@@ -37,12 +37,17 @@ class SpanningTree(NamedTuple):
 
 def lay_out(offsets: Sequence[Vector], empty: frozenset[int] = frozenset()) -> Layout:
     """Return the layout of `offsets`."""
+    return _lay_out(tuple(offsets), empty)._replace(empty=empty)  # Callers know it by identity.
+
+
+@lru_cache(maxsize=4)  # The agents of one process share it.
+def _lay_out(offsets: tuple[Vector, ...], empty: frozenset[int]) -> Layout:
     taken = [offset for i, offset in enumerate(offsets) if i not in empty]
     x, y, z = zip(*taken, strict=True)
     centre = scale((sum(x), sum(y), sum(z)), 1.0 / len(taken))
     radius = max(math.dist(centre, offset) for offset in taken)
     least, greatest = (min(x), min(y), min(z)), (max(x), max(y), max(z))
-    return Layout(tuple(offsets), centre, least, greatest, radius, empty)
+    return Layout(offsets, centre, least, greatest, radius, empty)
 
 
 @lru_cache(maxsize=2)
@@ -59,7 +64,16 @@ def tightest(offsets: tuple[Vector, ...], flyers: frozenset[int], squash: float)
             return max(math.dist(a[:2], b[:2]), squash * abs(a[2] - b[2]))
         return math.dist(a, b)
 
-    return min((distance(i, j) for i in range(len(offsets)) for j in range(i)), default=math.inf)
+    # Along the level axis on which they spread most, only slots that are close need be compared.
+    axis = max((0, 1), key=lambda k: len({offset[k] for offset in offsets}))
+    order, least = sorted((offset[axis], i) for i, offset in enumerate(offsets)), math.inf
+    for k, (here, i) in enumerate(order):
+        for m in range(k + 1, len(order)):
+            there, j = order[m]
+            if there - here > least:
+                break
+            least = min(least, distance(i, j))
+    return least
 
 
 @lru_cache(maxsize=8)
