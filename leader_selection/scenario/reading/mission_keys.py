@@ -44,15 +44,24 @@ _TARGET = Section(
     {
         "topic": (
             Text(f"/?{_LEVEL}(/{_LEVEL})*", "a topic that ROS can use, such as /cart/odom"),
-            "Of the target's poses.",
+            "The topic of the target's poses.",
         ),
-        "type": (Choice(get_args(get_type_hints(PoseLink)["type"])), "The message type."),
-        "reliable": (Flag(), "Whether to subscribe reliably."),
-        "frame_id": (_FRAME, "For TF: the fixed frame."),
+        "type": (
+            Choice(get_args(get_type_hints(PoseLink)["type"])),
+            "The message type of those poses. Default: as for `robots.pose`.",
+        ),
+        "reliable": (Flag(), "Whether to subscribe reliably. Default: as for `robots.pose`."),
+        "frame_id": (_FRAME, "For TF: the fixed frame. Default: as for `robots.pose`."),
         "child_frame_id": (_FRAME, "For TF: the target's frame. For NamedPoseArray: its name."),
         "path": (_ROWS, f"A simulated target: {_ROWS_ARE}"),
-        "radius": (Number(0, 1e3), "Of a circle that holds the target, in m."),
-        "timeout": (Number(0.1, 60), "A pose of the target that is older stops the group, in s."),
+        "radius": (
+            Number(0, 1e3),
+            "The radius of a circle that holds the target, in m. Default: `0.3`.",
+        ),
+        "timeout": (
+            Number(0.1, 60),
+            "A pose of the target that is older stops the group, in s. Default: `0.5`.",
+        ),
     }
 )
 
@@ -63,23 +72,44 @@ def mission_keys(agent: Kind) -> Section:
         "go": (_ANYWHERE, "Take the formation's centre there, in m."),
         "through": (_PLACES, "Take it past these places without stopping, and stand at the last."),
         "plan": (PLAN, "Fly a .plan file of QGroundControl, from this file's folder."),
-        "speed": (_POSITIVE, "With go, through or plan, in m/s. By default reference.speed."),
-        "heading": (Angle(-7, 7), "With go: where the formation's +x points there, in radians."),
+        "speed": (
+            _POSITIVE,
+            (
+                "With `go`, `through` or `plan`: the speed, in m/s. It replaces all of a plan's "
+                "speeds. Default: `reference.speed`, or the plan's."
+            ),
+        ),
+        "heading": (
+            Angle(-7, 7),
+            "With `go`: where the formation's +x points at the goal, in radians.",
+        ),
         "wait": (Number(0), "Stand for so many seconds."),
         "formation": (_SHAPE, "Take another formation."),
         "path": (_ROWS, f"The centre's timed path: {_ROWS_ARE}"),
         "follow": (_TARGET, "Follow a target that is no part of the swarm."),
-        "offset": (_PLACE, "With follow: from the target to the formation's centre, in m."),
-        "for": (OrNull(_POSITIVE), "With follow: for so many seconds. By default until the end."),
+        "offset": (_PLACE, "With `follow`: from the target to the formation's centre, in m."),
+        "for": (OrNull(_POSITIVE), "With `follow`: for so many seconds. Default: until the end."),
         "leave": (agent, "Take this robot out of the group."),
-        "park": (_ANYWHERE, "With leave: where it goes, in m. By default it stands where it is."),
+        "park": (
+            _ANYWHERE,
+            "With `leave`: where the robot goes, in m. Default: it stands where it is.",
+        ),
         "join": (agent, "Take this robot into the group."),
-        "home": (Flag(), "Send each drone to where it took off, and down. It is the last step."),
+        "home": (
+            Flag(),
+            (
+                "Send each drone to where it took off, and down. It is the last step, of a mission "
+                "without laps."
+            ),
+        ),
     }
     steps = ListOf(Section(step), 1, limits.STEPS, "[{go: [4, 0]}, {wait: 5}]")
     return Section(
         {
-            "repeat": (OrNull(Number(1, 10**9, whole=True)), "Laps; null goes on until the end."),
+            "repeat": (
+                OrNull(Number(1, 10**9, whole=True)),
+                "The number of laps. With null they go on until the run ends. Default: `1`.",
+            ),
             "steps": (steps, "What the group does, in order."),
         },
         required=("steps",),

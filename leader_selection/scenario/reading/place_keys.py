@@ -20,7 +20,7 @@ _DEGREES: Keys = {
     "latitude": (Degrees("latitude", 90), "In degrees, on WGS 84. South is negative."),
     "longitude": (Degrees("longitude", 180), "In degrees, on WGS 84. West is negative."),
 }
-_ALTITUDE = (Number(-1e3, 1e4), "Of the ground, in m above the sea, as the autopilot has it.")
+_ALTITUDE = (Number(-1e3, 1e4), "The ground's, in m above the sea, as the autopilot has it.")
 _HEIGHT = (Number(-1e4, 1e4), "In m above world.origin.")
 
 ORIGIN_ON_EARTH = Section({**_DEGREES, "altitude": _ALTITUDE}, (*_DEGREES, "altitude"))
