@@ -43,7 +43,9 @@ def add_sidebar(app, page, source):
     source[0] += f"\n```{{toctree}}\n:hidden:\n{INDEX}\n```\n"
     for part in (ROOT / f"{INDEX}.md").read_text(encoding="utf-8").split("\n## ")[1:]:
         links = re.findall(r"\]\(([^):]+)\.md\)", part)
-        pages = [x for x in dict.fromkeys(_in_repository(INDEX, x) for x in links) if x not in listed]
+        pages = [
+            x for x in dict.fromkeys(_in_repository(INDEX, x) for x in links) if x not in listed
+        ]
         listed.update(pages)
         lines = ["```{toctree}", ":hidden:", f":caption: {part.splitlines()[0]}", *pages, "```\n"]
         source[0] += "\n".join(lines)

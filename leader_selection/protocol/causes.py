@@ -228,7 +228,7 @@ class Code(str, Enum):
     UNSAFE_PARAMETERS = "unsafe_parameters", "it is not armed, because {}"
     LEFT_OFFBOARD = (
         "left_offboard",
-        "it has left offboard, as {}, and is in {} mode; once it hovers, `start` takes it back",
+        "it has left offboard, as {}, and is {}; once it hovers, `start` takes it back",
     )
 
     # What is odd, though the robot goes on.

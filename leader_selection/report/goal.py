@@ -143,7 +143,7 @@ class Goal:
         whole = self._aim.settled and not _absent(sample)
         there = whole and self._is_there(sample, self._aim)
         self._since = min(self._since, sample.time) if there else math.inf
-        if sample.time - self._since + EPSILON >= STAY:
+        if sample.time - self._since + EPSILON >= (0.0 if _all_landed(sample) else STAY):
             self.arrived_at = round(self._since, 9)
 
     def _is_there(self, sample: Sample, aim: Progress, slack: float = 1.0) -> bool:
@@ -161,6 +161,12 @@ def _absent(sample: Sample) -> list[int]:
     held = {i for i, cause in sample.held.items() if not (home and cause.code is Code.GROUNDED)}
     idle = (i for i, alive in enumerate(sample.alive) if not alive or i in held)
     return [i for i in idle if i not in sample.away]
+
+
+def _all_landed(sample: Sample) -> bool:
+    """Return whether the members are on the ground, where none can swing through its place."""
+    landed = {i for i, cause in sample.held.items() if cause.code is Code.GROUNDED}
+    return len(landed | sample.away) == len(sample.alive)
 
 
 def _unfinished(sample: Sample) -> Progress:

@@ -233,6 +233,15 @@ def test_a_group_that_swings_through_its_goal_has_not_arrived():
     assert "had not come to rest" in record(ticks)["incidents"][0]["text"]
 
 
+@pytest.mark.parametrize(("landed", "arrived"), [(3, True), (2, False)])
+def test_drones_that_have_all_landed_at_home_need_not_stay_to_have_arrived(landed, arrived):
+    held = dict.fromkeys(range(landed), Cause(Code.GROUNDED))
+    assert (
+        record([(LINE, {"progress": GOAL._replace(kind="home"), "held": held})])["arrived"]
+        is arrived
+    )
+
+
 @pytest.mark.parametrize("size", [6, 200])
 def test_contacts_are_those_that_a_search_of_all_pairs_finds(size):
     random = np.random.default_rng(size)

@@ -190,7 +190,8 @@ def test_a_pilot_keeps_the_drone_until_it_hovers_and_the_operator_says_so(rig):
     peer.sticks[0] = 0.0
     assert rig.run(5.0) is Code.LEFT_OFFBOARD
     assert (SETPOINT in peer.received, peer.modes) == (False, [OFFBOARD, POSITION])
-    assert (rig.order(FlightOrder.RESUME, 2.0), peer.mode) == (None, OFFBOARD)
+    assert rig.order(FlightOrder.RESUME, 0.2) is Code.LEFT_OFFBOARD  # It is no take-off.
+    assert (rig.run(2.0), peer.mode) == (None, OFFBOARD)
 
 
 def test_it_does_not_go_back_to_offboard_when_gps_does(rig):

@@ -215,6 +215,21 @@ def test_a_tap_sets_a_goal_that_can_be_cancelled_and_none_waits_in_a_stalled_lin
 
 
 @pytest.mark.usefixtures("panel_only")
+def test_drones_get_buttons_for_a_flight_and_its_outcome_is_asked_for(browser, serve):
+    swarm = MockSwarm().begin(dimension=3)
+    with tab(browser, serve(Live(swarm))[0]) as page:
+        runs(page)
+        expect(page.get_by_role("button", name="Take off")).to_be_hidden()
+        swarm.show(autopilots=("Hold; 3D, 12 satellites; 80%", "", ""))
+        expect(page.locator("#robots")).to_contain_text("Hold; 3D, 12 satellites; 80%")
+        for name, verb in (("Take off", "takeoff"), ("Go home", "home"), ("Land", "land")):
+            swarm.commands.clear()
+            swarm.message = f"{name} is done"
+            order(page, name, swarm.message)
+            until(page, lambda: "outcome" in swarm.commands)
+            assert verb in swarm.commands
+
+
 def test_stop_is_green_only_once_every_robot_has_answered(browser, serve):
     swarm = MockSwarm()
     swarm.answering = {"agent_0"}

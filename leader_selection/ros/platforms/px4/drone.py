@@ -29,8 +29,6 @@ _LOWEST, _USUAL = 2.0, 5.0
 """Metres above the ground: the least that a drone takes off to, and without a height to go by."""
 
 _FIXES = {
-    0: "no receiver",
-    1: "no fix",
     2: "2D",
     3: "3D",
     4: "DGPS",

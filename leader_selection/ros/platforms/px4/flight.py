@@ -96,9 +96,15 @@ class Flight:
             return Cause(Code.UNSAFE_PARAMETERS, (unsafe,))
         if self._refusal and phase in (Phase.GROUND, Phase.RELEASED):
             return self._refusal
-        if phase in (Phase.RELEASED, Phase.HANDING_BACK):
-            return Cause(Code.LEFT_OFFBOARD, (self._why, vehicle.mode.value))
+        if phase in (Phase.RELEASED, Phase.HANDING_BACK) or self._taking_back:
+            obeyed = vehicle.mode is not Mode.OFFBOARD or phase is not Phase.HANDING_BACK
+            state = f"in {vehicle.mode.value} mode" if obeyed else "told to hold"
+            return Cause(Code.LEFT_OFFBOARD, (self._why, state))
         return None if phase is Phase.FLYING else Cause(_CODES.get(phase, Code.TAKING_OFF))
+
+    @property
+    def _taking_back(self) -> bool:
+        return self.phase is Phase.SWITCHING and self._vehicle.armed
 
     @property
     def _unsafe(self) -> str:
@@ -111,8 +117,7 @@ class Flight:
         if not self.heard:
             return
         if order in (FlightOrder.LAND, FlightOrder.DISARM) and phase in _BEFORE_LIFT:
-            airborne = phase is Phase.SWITCHING and vehicle.armed
-            self._enter(Phase.HANDING_BACK if airborne else Phase.DISARMING)
+            self._enter(Phase.HANDING_BACK if self._taking_back else Phase.DISARMING)
         elif order is FlightOrder.LAND:
             if phase in (Phase.CLIMBING, Phase.FLYING) or (
                 phase is Phase.RELEASED and vehicle.mode is Mode.HOLD
@@ -133,16 +138,12 @@ class Flight:
         """End a take-off, for an emergency stop."""
         if self.phase is Phase.CLIMBING:
             self._enter(Phase.FLYING if self._risen else Phase.LANDING)
-        elif self.phase in _BEFORE_LIFT and (
-            self.phase is not Phase.SWITCHING or not self._vehicle.armed
-        ):
+        elif self.phase in _BEFORE_LIFT and not self._taking_back:
             self._enter(Phase.DISARMING)
 
     def let_go(self, why: str) -> None:
         """Stop the setpoints, and have PX4 hold."""
-        if self.phase in (Phase.CLIMBING, Phase.FLYING) or (
-            self.phase is Phase.SWITCHING and self._vehicle.armed
-        ):
+        if self.phase in (Phase.CLIMBING, Phase.FLYING) or self._taking_back:
             self._why = why
             self._enter(Phase.HANDING_BACK)
         elif self.phase in _BEFORE_LIFT:
@@ -233,9 +234,8 @@ class Flight:
             case Phase.HANDING_BACK:
                 if vehicle.mode is not Mode.OFFBOARD and vehicle.heard_at > self._since:
                     return Phase.RELEASED
-                if vehicle.heard_at >= self._since and self._is_due(
-                    _REPEAT
-                ):  # Else a pilot may have it.
+                # With an older mode, a pilot may have it by now.
+                if vehicle.heard_at >= self._since and self._is_due(_REPEAT):
                     self._wire.request(Request.HOLD)
         return None
 
