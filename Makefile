@@ -37,7 +37,7 @@ check: setup
 
 # Then everything on the compiled core; and as plain Python what must be, and one live swarm.
 # The live swarms mostly wait, so two run at a time. Gazebo wants the cores to itself.
-test: check core
+test: check docs core
 	$(COMPILED) pytest -m "not (ros or gazebo or plain)" $(TWO_LANES)
 	$(ACTIVATE) pytest -m "slow and plain and not (ros or gazebo)" $(TWO_LANES)
 	$(COMPILED) pytest -m "ros and not gazebo" $(TWO_LANES)

@@ -12,15 +12,16 @@ from leader_selection.scenario.reading.kinds import AGENT, NAME
 
 PAGE = Path(__file__).with_name("keys.md")
 HEAD = """\
-<!-- Written by docs/write_keys.py. Edit the tables in leader_selection/scenario/reading/*keys.py. -->
+<!-- Written by docs/write_keys.py. Edit the tables in leader_selection/scenario/reading/. -->
 
 # Every key
 
-Look up any key of a scenario here. [Scenario files](scenario.md) explains how the keys work together.
+Look up any key of a scenario here. [Scenario files](scenario.md) explains how they work together.
 
-Only `agents` is required. A key without a default does nothing until you give it, and a [preset](scenario.md#presets)
-brings defaults of its own. An *agent* is [a name or an index](scenario.md#names). A *place* is two or three numbers in metres,
-or [`latitude`, `longitude` and `height`](#a-place-in-degrees).
+Only `agents` is required. A key without a default does nothing until you give it, and a
+[preset](scenario.md#presets) brings defaults of its own. An *agent* is
+[a name or an index](scenario.md#names). A *place* is two or three numbers in metres, or
+[`latitude`, `longitude` and `height`](#a-place-in-degrees).
 """
 _COLUMNS = ["", "| key | type | default | meaning |", "| --- | --- | --- | --- |"]
 _PATTERNS = {
@@ -45,6 +46,8 @@ def _is_degrees(schema):
 def _number(schema):
     noun = "whole number" if schema["type"] == "integer" else "number"
     least, most = schema["minimum"], schema["maximum"]
+    if least == most:
+        return f"`{least}`"
     if most < limits.MAGNITUDE:
         return f"{noun}, {least:,.10g} to {most:,.10g}".replace("1e-06", "0.000001")
     if least == _TINY:
@@ -56,6 +59,8 @@ def _list(schema):
     items, least, most = schema["items"], schema["minItems"], schema["maxItems"]
     if isinstance(items, list):
         return "edge"
+    if "enum" in items:
+        return f"list of up to {most} of {kind(items)}"
     first, space, rest = ("number" if "maximum" in items else kind(items)).partition(" ")
     count = "" if most > 3 else f"{most} " if least == most else f"{least} to {most} "
     return f"list of {count}{first}{'s' * first.isalpha()}{space}{rest}"

@@ -1,13 +1,22 @@
-"""The manual's links lead somewhere, and its commands are ones that we take."""
+"""The manual's links lead somewhere, its commands are ones that we take, and its site builds."""
 
+import json
 import re
+import runpy
 import shlex
+import shutil
+import subprocess
+import sys
 from collections import Counter
 from pathlib import Path
 
 import pytest
+import yaml
 
+from leader_selection import build_scenario
 from leader_selection.cli.commands import make_parser
+from leader_selection.scenario.dump import dump_scenario
+from leader_selection.scenario.reading.keys import json_schema
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -95,3 +104,91 @@ def test_the_checks_find_what_is_wrong(tmp_path, capsys):
     assert broken_links(page) == ["#gain", "gone.md"]
     refused = [text.partition(":")[0] for text in refused_commands(page, capsys)]
     assert refused == ["simulate --sead 3", "plot", "plod --help"]
+
+
+def test_the_reference_of_keys_is_the_tables():
+    written = runpy.run_path(str(DOCS / "write_keys.py"))["page"]()
+    assert (DOCS / "keys.md").read_text(encoding="utf-8") == written, "run docs/write_keys.py"
+
+
+def test_the_reference_has_a_row_for_every_key_of_the_schema():
+    names = set()
+
+    def note(part):
+        names.update(part.get("properties", ()))
+        return part
+
+    json.loads(json_schema(), object_hook=note)
+    page = (DOCS / "keys.md").read_text(encoding="utf-8")
+    assert {"agents", "k_p", "park", "height"} <= names
+    assert names == set(re.findall(r"^(?:\| |## )`(?:[\w.]+\.)?(\w+)`", page, re.MULTILINE))
+
+
+def test_a_default_that_the_reference_states_is_the_loaders():
+    def pairs(schema, dumped, place):
+        """Yield each key that a dump holds, with its stated default and its value."""
+        for form in (schema, *schema.get("anyOf", ())):
+            for name, inner in form.get("properties", {}).items():
+                stated = re.search(r"Default: `([^`]*)`\.$", inner["description"])
+                if isinstance(dumped.get(name), dict):
+                    yield from pairs(inner, dumped[name], f"{place}{name}.")
+                elif stated and name in dumped:
+                    yield place + name, yaml.safe_load(stated[1]), dumped[name]
+
+    robots = {"scan": {}, "battery": {}, "sightings": {}}
+    dumped = yaml.safe_load(dump_scenario(build_scenario(agents=3, robots=robots)))
+    found = list(pairs(json.loads(json_schema()), dumped, ""))
+    assert len(found) > 30
+    assert [row for row in found if row[1] != row[2]] == []
+
+
+def build_site(root, pages):
+    """Build a small manual as `make docs` builds ours. Return the exit status and the warnings."""
+    shutil.copytree(DOCS / "site", root / "docs" / "site")
+    shutil.copy(DOCS / "conf.py", root / "docs")
+    pages = {
+        "README.md": "# Front\n[The manual](docs/README.md)\n",
+        "docs/README.md": "# Index\n\n## Pages\n\n[Gains](gains.md)\n",
+        "docs/gains.md": "# Gains\n\n## The `k_p` gain\n\nOverdamped.\n",
+        "config/a.yaml": "agents: 3\n",
+    } | pages
+    for name, text in pages.items():
+        (root / name).parent.mkdir(exist_ok=True)
+        (root / name).write_text(text)
+    words = re.search(r"sphinx-build (.*)", (ROOT / "Makefile").read_text())[1].split()
+    done = subprocess.run(
+        [sys.executable, "-m", "sphinx", *words],
+        cwd=root,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    return done.returncode, done.stderr
+
+
+@pytest.mark.slow
+def test_a_sound_manual_builds_and_can_be_searched(tmp_path):
+    front = "# Front\n[a](docs/gains.md#the-k_p-gain) [b](config) [c](config/a.yaml)\n"
+    assert build_site(tmp_path, {"README.md": front}) == (0, "")
+    site = tmp_path / "build" / "docs"
+    assert 'href="docs/gains.html#the-k-p-gain"' in (site / "index.html").read_text()
+    assert "a.yaml" in (site / "config" / "index.html").read_text()
+    assert "overdamp" in (site / "searchindex.js").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "text", "culprit"),
+    [
+        ("README.md", "[a](docs/gone.md)", "gone"),
+        ("README.md", "[a](docs/gains.md#gone)", "gone"),
+        ("README.md", "[a](#gone)", "gone"),
+        ("README.md", "![a](gone.png)", "gone.png"),
+        ("README.md", "[a](docs/gains)", "docs/gains"),
+        ("docs/unlisted.md", "", "unlisted"),
+    ],
+)
+def test_a_broken_link_or_an_unlisted_page_fails_the_site(name, text, culprit, tmp_path):
+    status, warnings = build_site(tmp_path, {name: f"# Title\n\n{text}\n"})
+    assert status == 1
+    assert culprit in warnings

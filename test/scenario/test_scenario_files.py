@@ -260,11 +260,5 @@ def test_the_manuals_examples_load(load):
     assert len([load(example) for example in examples]) >= 4
 
 
-def test_the_manual_names_every_key_preset_and_scenario():
-    def keys(schema):
-        for name, inner in schema.get("properties", {}).items():
-            yield name
-            yield from keys(inner.get("items", inner))
-
-    words = {*keys(json.loads(json_schema())), *PRESETS, *shipped_scenarios()}
-    assert [word for word in words if not re.search(rf"[`.]{word}[`.:]", MANUAL)] == []
+def test_the_manual_names_every_preset_and_scenario():
+    assert [word for word in (*PRESETS, *shipped_scenarios()) if f"`{word}`" not in MANUAL] == []

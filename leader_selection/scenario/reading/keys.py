@@ -250,7 +250,8 @@ _NETWORK: Keys = {
         Choice(("every-tick", "on-change")),
         (
             "Whether states and beacons go out at every tick, or only when they tell the receiver "
-            "something new. Default: `every-tick`."
+            "something new. Default: `every-tick`; but `on-change` for over ten robots with "
+            "`safety.avoid_collisions`."
         ),
     ),
     "loss": (CHANCE, "Simulated: the share of messages that are lost. Default: `0`."),
