@@ -15,8 +15,10 @@ import yaml
 
 from leader_selection import build_scenario
 from leader_selection.cli.commands import make_parser
+from leader_selection.protocol.causes import Code
 from leader_selection.scenario.dump import dump_scenario
 from leader_selection.scenario.reading.keys import json_schema
+from leader_selection.scenario.sections.presets import PRESETS
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -104,6 +106,24 @@ def test_the_checks_find_what_is_wrong(tmp_path, capsys):
     assert broken_links(page) == ["#gain", "gone.md"]
     refused = [text.partition(":")[0] for text in refused_commands(page, capsys)]
     assert refused == ["simulate --sead 3", "plot", "plod --help"]
+
+
+def test_every_code_has_one_entry_with_its_meaning_and_its_remedy():
+    tables = re.findall(
+        r"^\| code \|.*\n.*\n((?:\|.*\n)+)", prose(DOCS / "troubleshooting.md"), re.MULTILINE
+    )
+    rows = [row.strip("|").split("|") for row in "".join(tables).splitlines()]
+    assert sorted(row[0].strip() for row in rows) == sorted(f"`{code}`" for code in Code)
+    assert [row for row in rows if len(row) != 3 or not all(map(str.strip, row))] == []
+
+
+def test_the_public_interface_lists_every_command_extra_and_preset():
+    commands = re.findall(r"^    (\w+)", make_parser().format_help(), re.MULTILINE)
+    project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
+    extras = project.partition("optional-dependencies]")[2].partition("\n[")[0]
+    names = {*commands, *re.findall(r"^(\w+) = ", extras, re.MULTILINE), *PRESETS}
+    assert {"home", "docs", "px4-dds"} <= names
+    assert names - set(re.findall(r"`([^`]+)`", prose(DOCS / "interface.md"))) == set()
 
 
 def test_the_reference_of_keys_is_the_tables():

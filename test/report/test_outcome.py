@@ -281,8 +281,3 @@ def test_a_cause_crosses_a_message_whole_and_an_unknown_code_is_not_lost():
     cause = Cause(Code.STALE_POSE, (0.5,))
     assert spoken(heard(*spoken(cause))) == ("stale_pose", cause.text)
     assert (heard("", ""), heard("new", "{odd}").text) == (None, "{odd}")
-
-
-def test_the_manual_explains_every_code():
-    page = (ROOT / "docs" / "incidents.md").read_text()
-    assert [code.value for code in Code if f"`{code}`" not in page] == []
