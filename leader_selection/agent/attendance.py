@@ -5,6 +5,7 @@ from leader_selection.protocol.flight import Leg
 from leader_selection.protocol.members import Role
 from leader_selection.protocol.messages import Membership, RunControl
 from leader_selection.theory.vectors import ZERO, Vector
+from leader_selection.vehicle.cruise import UP_AND_DOWN, homing_speed
 
 _IN_PLACE = 0.15
 """Metres from its slot within which one that has joined begins to pull its neighbours."""
@@ -12,11 +13,8 @@ _IN_PLACE = 0.15
 _ALONE = 3.0
 """Seconds after which one that has joined, and hears no member, takes its part anyway."""
 
-_PARKING_SPEED, _UP_AND_DOWN = 0.5, 1.2
-"""In m/s. By default PX4 sinks at 1.5 at most."""
-
-_CROSSING_SHARE = 0.6
-"""Of its top speed at which a drone flies home. The rest is for the wind."""
+_PARKING_SPEED = 0.5
+"""In m/s."""
 
 
 class Attendance:
@@ -81,8 +79,8 @@ class Attendance:
     def parking_speed(self) -> float:
         """The most m/s on the way to `parking_place`."""
         if self.leg is Leg.CROSS:
-            return _CROSSING_SHARE * (self.config.robot.max_speed or 2.0)
-        return _UP_AND_DOWN if self.leg else _PARKING_SPEED
+            return homing_speed(self.config.robot)
+        return UP_AND_DOWN if self.leg else _PARKING_SPEED
 
     def parking_place(self, now: float) -> Vector | None:
         """Return where it is to go now, if anywhere. Without the master, no stop might reach it."""

@@ -6,6 +6,7 @@ from leader_selection.theory.vectors import Vector
 from leader_selection.vehicle.envelope import fastest
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.vehicle.layout import tightest
+from leader_selection.vehicle.robot import Robot
 
 CRUISE_SHARE = 0.95
 """The share of the top speed that the group uses. With the rest, a late robot catches up."""
@@ -18,6 +19,17 @@ RAMP_SHARE = 0.5
 
 LINK_BUFFER = 0.01
 """The share of the range by which a taut link stays short of where the guard would refuse."""
+
+UP_AND_DOWN = 1.2
+"""The m/s at which a drone climbs and sinks on its way home. As shipped, PX4 sinks at 1.5."""
+
+_CROSSING_SHARE = 0.6
+"""Of its top speed at which a drone flies home. The rest is for the wind."""
+
+
+def homing_speed(robot: Robot) -> float:
+    """Return the m/s at which a drone flies the level part of its way home."""
+    return _CROSSING_SHARE * (robot.max_speed or 2.0)
 
 
 def closest(fleet: Fleet) -> float:

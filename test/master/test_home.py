@@ -13,6 +13,7 @@ from leader_selection.errors import RunError
 from leader_selection.master.desk import Desk
 from leader_selection.navigation.layers import choose_heights, level_gap
 from leader_selection.protocol.orders import Order
+from leader_selection.scenario.advice.mission import legs
 from leader_selection.sim.distributed import Simulation
 from testbed.swarms import run_until
 from testbed.trials.missions import codes, play, swarm
@@ -132,3 +133,10 @@ def test_a_group_that_is_sent_down_steeply_keeps_to_its_greatest_climb():
     samples, summary = play(drones({"go": [20, 8, 10]}, start=high))
     assert 1.2 < -min(velocity[2] for sample in samples for velocity in sample.velocities) < 1.55
     assert (summary["arrived"], codes(summary)) == (True, [])
+
+
+def test_the_time_that_check_gives_for_the_way_home_counts_the_way_down():
+    scenario = drones({"go": [40, 8, 30]}, {"home": True})
+    samples, _ = play(scenario)
+    home = [s.time for s in samples if s.progress.kind == "home" and not s.progress.bookmark.ending]
+    assert legs(scenario)[0][1].seconds == pytest.approx(home[-1] - home[0], rel=0.25)

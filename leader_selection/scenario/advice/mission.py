@@ -16,12 +16,16 @@ from leader_selection.scenario.floors import known_floor
 from leader_selection.scenario.itinerary import Situation, Stage, at_the_start, check_places, stages
 from leader_selection.scenario.model import Scenario
 from leader_selection.theory.vectors import Vector, add
+from leader_selection.vehicle.cruise import UP_AND_DOWN, homing_speed
 from leader_selection.vehicle.trajectory import Trajectory
 from leader_selection.world.planner import plan
 from leader_selection.world.work import finish
 
 _SETTLING = 3.0
 """Seconds in which a group that is nearly in place comes to rest, and the master hears of it."""
+
+_HOMING = 15.0
+"""Seconds in which drones that go home take heights of their own, wait for each other, and land."""
 
 _AMONG_WALLS = 1.2
 """By this, narrowing and waiting for each other lengthen a way's time."""
@@ -168,8 +172,11 @@ def _leg(scenario: Scenario, stage: Stage, parked: dict[int, Vector]) -> Leg:
             parked[agent] = step.park or here or parked[agent]
         case model.Join(agent) if agent not in before.members:
             seconds += travel(parked[agent], place, f"from {scenario.names[agent]}, the group")
-        case model.Home():
-            seconds += travel(place, after.place, "home")
+        case model.Home() if place and after.place:
+            level = travel(place, (*after.place[:2], place[2]), "home") * speed
+            slowest = min(homing_speed(scenario.robots[i]) for i in before.members)
+            highest = place[2] + max(z for _, _, z in before.taken)
+            seconds += level / slowest + max(highest, 0.0) / UP_AND_DOWN + _HOMING
     return Leg(describe_step(step, scenario), seconds, warnings)
 
 
