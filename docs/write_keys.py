@@ -82,7 +82,10 @@ def _form(schema):
 def kind(schema):
     """Say what a key takes."""
     forms = _choices(schema)
-    return "place" if any(map(_is_degrees, forms)) else "; or ".join(map(_form, forms))
+    if any(map(_is_degrees, forms)):
+        return "place"
+    first, *others = map(_form, forms)
+    return "; or ".join([first, *(text.replace(f"of {first}", "of those") for text in others)])
 
 
 def rows(schema, prefix=""):

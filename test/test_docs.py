@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from leader_selection import build_scenario
+from leader_selection import build_scenario, load_scenario
 from leader_selection.cli.commands import make_parser
 from leader_selection.protocol.causes import Code
 from leader_selection.scenario.dump import dump_scenario
@@ -106,6 +106,19 @@ def test_the_checks_find_what_is_wrong(tmp_path, capsys):
     assert broken_links(page) == ["#gain", "gone.md"]
     refused = [text.partition(":")[0] for text in refused_commands(page, capsys)]
     assert refused == ["simulate --sead 3", "plot", "plod --help"]
+
+
+@pytest.mark.parametrize("name", ["first-swarm", "turtlebots", "rooms", "drones"])
+def test_a_tutorials_files_load_under_the_names_that_it_gives(name, tmp_path):
+    shutil.copy(ROOT / "config/maps/rooms.yaml", tmp_path / "office.yaml")
+    shutil.copy(ROOT / "config/maps/rooms.png", tmp_path)
+    page = DOCS / "tutorials" / f"{name}.md"
+    text = page.read_text(encoding="utf-8")
+    for block in re.finditer(r"```yaml\n(.*?)```", text, re.DOTALL):
+        file = re.findall(r"`(\w+\.yaml)`", text[: block.start()])[-1]
+        (tmp_path / file).write_text(block[1], encoding="utf-8")
+    (scenario,) = {word for words in commands(page) for word in words if word.endswith(".yaml")}
+    assert load_scenario(tmp_path / scenario).size >= 2
 
 
 def test_every_code_has_one_entry_with_its_meaning_and_its_remedy():
