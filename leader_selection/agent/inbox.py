@@ -131,19 +131,26 @@ class Knowledge:
             self.book.merge(state.orders)
             if state.orders.starts:
                 clock.adopt(state.time)
+        good = self._hear_beacons(inbox.beacons) if inbox.beacons else ()
         if clock.running and not was_running and clock.time > clock.uptime:
             self.joined_at = self.book.orders.starts
         if (shaping := self._shaping) is not None:
             age, index = max(clock.time - shaping.time, 0.0), self._config.index
             own, rate = _coasted(shaping.shifts[index], shaping.rates[index], age)
             self.shift = Shift(own, rate, shaping.shifts, shaping.rates, age)
-        if not inbox.beacons:
-            return ()
+        return good
+
+    def _hear_beacons(self, beacons: Sequence[Beacon]) -> Sequence[Beacon]:
+        """Take the members and the time from the good ones of `beacons`, and return those."""
+        config, drops, clock = self._config, self.drops, self.clock
         good = [
             b
-            for b in inbox.beacons
-            if drops.accept("a beacon", beacon.fault(b, self._config) or digest.fault(b, swarm))
+            for b in beacons
+            if drops.accept("a beacon", beacon.fault(b, config) or digest.fault(b, config.swarm))
         ]
+        for b in good:
+            if b.digest and clock.running:  # On a clock that is behind, old beacons look young.
+                clock.adopt(b.time)
         self.attendance.hear(max(map(_MEMBERS, good), default=_UNCHANGED), clock.uptime)
         return good
 

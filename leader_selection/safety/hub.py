@@ -14,9 +14,10 @@ Why the guard's argument still holds. It needs three things, and none depends on
 how many there are, or on who is thought to be near.
 
 1. Every other robot lies in a ball that grows with the age of its newest beacon. A digest carries
-   each beacon with its sender's own time, so passing it on never makes it younger. A wrong guess
-   of who is near only widens a ball, which slows a robot down. One of which no beacon has come by
-   any path could be anywhere, and all stand.
+   each beacon with its sender's own time, so passing it on never makes it younger. Nor does a
+   clock that is behind, as after a hang: an agent skips forward to the time of each digest. A wrong
+   guess of who is near only widens a ball, which slows a robot down. One of which no beacon has
+   come by any path could be anywhere, and all stand.
 2. A robot moves only while it has beacons of a majority that are younger than `beacon_timeout`.
    Across a cut it gets none that was made after the cut. So the smaller part stands within that
    time, also if it has the hub, or has elected one. A digest marks those who abstain, and brings
@@ -24,7 +25,9 @@ how many there are, or on who is thought to be near.
 3. A silent robot has stopped within a known distance of its last beacon. That beacon may be older
    than the cut by a round and the way through the hub, and `Tracker.sight` allows for both. A robot
    that speeds up reports at once, as it would tell everyone in a small swarm. And one that no
-   digest has shown for `beacon_timeout` stands, since the others then take it to.
+   digest has shown for `beacon_timeout` stands, since the others then take it to. A hub's own
+   digests always show it, even if they reach nobody. So a digest that shows a robot as silent tells
+   it where the others are, but gives it no majority, nor any robot to which it passes them on.
 
 A hub keeps nothing that the next round does not bring again, so it may restart at any time.
 """

@@ -138,6 +138,8 @@ class Tracker:
             last = self._last(sender)
             if sender == self._index or (last is not None and beacon.time < last.time):
                 continue
+            if beacon.abstains and last is not None and beacon.time == last.time:
+                continue  # That another may not count this beacon is no reason not to.
             # A stamp from the future would shut out the honest ones that follow it.
             kept[sender] = beacon if beacon.time <= time else beacon._replace(time=time)
             if beacon.ahead != ZERO or beacon.spread or self._ways:
@@ -166,6 +168,11 @@ class Tracker:
         assert new is not None, "beacons are screened"
         if own := new.plain.get(index) or new.odd.get(index):
             self.confirmed = max(self.confirmed, min(own.time, self.time))
+            if carrier.time - own.time > self._timeout:  # These take this robot to stand.
+                others = (*new.plain.values(), *new.odd.values())
+                self._keep([b._replace(abstains=True) for b in others])
+                self._abstaining.add(carrier.sender)
+                return
         if new.latest > self.time + swarm.hop:  # Stamps from the future must be cut one by one.
             self._keep(new.plain.values())
         else:

@@ -172,6 +172,29 @@ def test_a_robot_that_cannot_reach_the_hub_is_passed_on_by_the_successor():
         assert all(map(may_move, world.agents))
 
 
+@pytest.mark.parametrize("few", [{0}, {0, 6}])
+def test_a_hub_that_hears_all_but_reaches_few_stands_and_so_do_those_few(few):
+    world = crowd(2.0)
+    run_until(world, 1.0)
+    sever(world, *((i, j) for i in few for j in range(12) if j not in few))
+    run_until(world, 1.0 + trackers(world)[3]._rolling)
+    while world.time < 3.0:
+        assert trackers(world)[3].silent.keys() == few
+        assert {i for i, agent in enumerate(world.agents) if not may_move(agent)} == few
+        world.step()
+
+
+def test_a_robot_that_hung_through_a_cut_takes_no_old_beacon_in_a_digest_for_a_new_one():
+    few = [2, 6, 9]  # None is another's neighbour, so no state tells it the time.
+    cut = {"at": 1.5, "partition": [[i for i in range(12) if i not in few], few]}
+    world = crowd(2.0, faults=[{"at": 1.0, "until": 6.0, "freeze": 6}, cut])
+    run_until(world, 6.0)
+    while world.time < 8.0:
+        world.step()
+        assert not may_move(world.agents[6])
+    assert trackers(world)[6].live.keys() == {2, 9}
+
+
 def test_a_robot_that_hears_all_but_reaches_nobody_stands_by_the_time_that_they_take_it_to():
     world = crowd(2.0)
     run_until(world, 1.0)

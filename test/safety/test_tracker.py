@@ -68,7 +68,11 @@ def test_a_digest_counts_as_the_beacons_in_it_whoever_sends_it_and_whenever_it_c
                 table |= {b.sender: b for b in made if b is not carrier and random.random() < 0.7}
                 abstaining = [i for i, b in table.items() if b.abstains]
                 data = digest.pack(table.values(), abstaining, time - 0.3)
-                under_way += [(carrier._replace(digest=data), [carrier, *table.values()])]
+                # One that shows this robot as silent gives it no majority.
+                missed = 0 in table and time - table[0].time > config.swarm.beacon_timeout
+                held = [carrier, *table.values()]
+                held = [b._replace(abstains=b.abstains or missed) for b in held]
+                under_way += [(carrier._replace(digest=data), held)]
         random.shuffle(under_way)
         arrived, under_way = under_way[: random.choice([0, 1, 1, 3])], under_way[3:6]
         near = [b for b in made[3:] if random.random() < 0.1]

@@ -1,6 +1,7 @@
 """Robots whose beacons go through a hub cross each other's ways, while hubs die and links are cut.
 
-Each agent's picture of every other robot is judged against that robot's true place.
+Each agent's picture of every other robot is judged against that robot's true place. Some of the
+cuts are one-way.
 """
 
 import contextlib
@@ -8,6 +9,7 @@ import math
 from collections import Counter
 from itertools import combinations
 from random import Random
+from typing import NamedTuple
 from unittest import mock
 
 from leader_selection import build_scenario
@@ -36,6 +38,30 @@ def draw_fault(random, size):
         return {**fault, "partition": [agents[:cut], agents[cut:]]}
     target = random.choice([0, 0, 0, 1, 1, 2, random.randrange(size), "master"])
     return {**fault, random.choice(["crash", "crash", "freeze"]): target}
+
+
+class Muting(NamedTuple):
+    """From `at` to `until`, the `few` hear all the others, but reach only each other."""
+
+    few: frozenset = frozenset()
+    at: float = 0.0
+    until: float = 0.0
+
+
+def mute_some(world, seed):
+    """Cut links one way on every third seed, which a scenario's faults cannot. Return how."""
+    if seed % 3:
+        return Muting()
+    random, delays = Random(f"muting {seed}"), world.links.delays
+    few = {random.choice([0, 0, 1, random.randrange(len(world.agents))]) for _ in range(3)}
+    muting = Muting(frozenset(few), round(random.uniform(0.1, 2.5), 2), HEALED - 0.1)
+
+    def one_way(sender, receiver):
+        lost = sender in few and receiver not in few and muting.at <= world.time < muting.until
+        return () if lost else delays(sender, receiver)
+
+    world.links.delays = one_way
+    return muting
 
 
 def draw_case(seed):
@@ -108,6 +134,16 @@ def check(world, positions, cut_for, counts):
             require(not world.links.cut(i, j), f"robots {i} and {j} move on two sides of a cut")
 
 
+def check_muted(world, muting, counts):
+    """The few stand by the time that the others, who move, take them to."""
+    swarm = world.configs[0].swarm
+    if muting.at + 2 * (swarm.beacon_timeout + swarm.hop) < world.time < muting.until:
+        counts["ticks of a crowd with a one-way cut"] += 1
+        free = {i for i, agent in enumerate(world.agents) if world.awake[i] and may_move(agent)}
+        unheard = sorted(free & muting.few)
+        require(not unheard or free <= muting.few, f"the robots {unheard} move unheard")
+
+
 def is_healed(world):
     """All have one hub, which passes on their beacons, and nobody is silent."""
     swarm, trackers = world.configs[0].swarm, [a._controller.tracker for a in world.agents]
@@ -122,6 +158,7 @@ def run_case(seed, broken=False):
     """Return what went wrong, or None, and counts of what was checked."""
     with restamping_hub() if broken else contextlib.nullcontext():
         world, counts = Simulation(draw_case(seed)), Counter()
+        muting = mute_some(world, seed)
         sides, cut_since, healed_since, hubs = [], 0.0, math.inf, {0}
         try:
             while world.time < DEADLINE:
@@ -129,6 +166,7 @@ def run_case(seed, broken=False):
                 if world.links.sides != sides:
                     sides, cut_since = world.links.sides, world.time
                 check(world, sample.positions, world.time - cut_since, counts)
+                check_muted(world, muting, counts)
                 serving = {i for i, agent in enumerate(world.agents) if hub_of(agent) == i}
                 counts["hubs that took over"] += len(serving - hubs)
                 hubs = serving
