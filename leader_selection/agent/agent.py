@@ -113,7 +113,8 @@ class Agent:
         stalled = clock.stalled and config.swarm.safety.avoid_collisions
         if stalled:
             controller.tracker.distrust()
-        known.meet(config.neighbours_at(clock.time) if config.schedule else controller.in_range())
+        near = controller.near
+        known.meet(config.neighbours_at(clock.time) if config.schedule else near.in_range())
 
         # A robot that is set aside still passes on news, but its position pulls nobody.
         going = known.book.going
@@ -161,7 +162,7 @@ class Agent:
         else:
             noise = self.senses.check.deviation.noise + self.senses.jitter
             news = self._sending.select(state, clock.uptime, known.neighbours, noise)
-            beacon = controller.beacon_on_change(self._sending.heartbeat, noise)
+            beacon = controller.beacon(self._sending.heartbeat, noise)
         command = steering.command
         if sighted is not None:
             command, beacon = sighted.correction.undo(command), sighted.sign(beacon)
@@ -223,7 +224,7 @@ class Agent:
         if (
             motion is not None
             and senses.wary
-            and (overlapping := controller.overlapping()) is not None
+            and (overlapping := controller.near.overlapping()) is not None
         ):
             motion = senses.disown(motion.pose, self.config.swarm.names[overlapping])
             controller.sense(known.clock.time, motion, ())
@@ -234,7 +235,7 @@ class Agent:
             )
             if senses.surroundings is not None:
                 senses.surroundings.look(
-                    now, motion.pose, scan, controller.others() if scan else ()
+                    now, motion.pose, scan, controller.near.discs() if scan else ()
                 )
         if self.failure:
             return self._fail(self.failure)

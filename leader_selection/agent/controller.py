@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from leader_selection.agent.group_velocity import GroupVelocity
 from leader_selection.agent.inbox import Shift
+from leader_selection.agent.people import People
+from leader_selection.agent.robots_near import RobotsNear
 from leader_selection.localisation.deviation import SCATTER
-from leader_selection.localisation.movers import SIGHT, Mover
 from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.navigation.bypass import Bypass
 from leader_selection.navigation.follower import facing, pursue
@@ -31,13 +32,8 @@ from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subt
 from leader_selection.vehicle.cruise import CRUISE_SHARE
 from leader_selection.vehicle.dead_band import Pulses
 from leader_selection.vehicle.motion import Command, MotionState, Pose
-from leader_selection.world.model import Disc
 
 _UNSHIFTED = Shift()
-
-_SEEN = SIGHT + 0.5
-"""Metres within which a robot of the swarm must be known, or it is taken for a person."""
-
 
 _PARKED = 0.02
 """Metres from its parking place at which a robot stops."""
@@ -80,6 +76,11 @@ class Controller:
         self._surroundings = surroundings
         self._bypass = Bypass(own, surroundings, swarm.safety.bounds) if surroundings else None
         self._giving_way = GivingWay(own, steers=self._drive.steers)
+        self.near = RobotsNear(config, self.tracker, own.radius)
+        self._people: People | None = None
+        # Without beacons, the swarm's own robots would pass for people.
+        if surroundings and self._filters and swarm.uses_beacon:
+            self._people = People(self._giving_way, surroundings, self.near, self._filters)
         self._velocity = ZERO  # As last commanded.
         self._stand_in = ZERO  # The p̃ that the laws see while the robot is on a bypass.
         self._rate = ZERO
@@ -95,12 +96,10 @@ class Controller:
             config, fleet, self.tracker, surroundings, self.together, self._filters
         )
         self._time = 0.0
-        self._position: Vector | None = None
         self._motion = MotionState(Pose(0.0, ZERO), Pose(0.0, ZERO))
         self._anchor = ZERO
         self._speed = 0.0
         self._held = True
-        self._in_range: frozenset[int] = frozenset()
 
     def sense(self, time: float, motion: MotionState | None, beacons: Sequence[Beacon]) -> None:
         """Take in how the robot stands, or None if that is unknown, and the beacons that came."""
@@ -113,26 +112,7 @@ class Controller:
         if self._broadcasts:
             self.broadcaster.hear(time, beacons)
             if motion is not None:
-                self._position, self._speed = motion.pose.position, self._drive.speed
-
-    def overlapping(self) -> int | None:
-        """Return a robot whose beacon lies within this one's body, where none can be."""
-        if self._position is None or not self._config.swarm.safety.avoid_collisions:
-            return None
-        return self.tracker.overlapping(self._position, self._own.radius)
-
-    def others(self, *, held: bool = False) -> list[Disc]:
-        """Return the robots around this one, or only those that stand."""
-        return self.tracker.discs(self._motion.pose.position, 4.0 if held else _SEEN, held=held)
-
-    def in_range(self) -> frozenset[int]:
-        """Return the live agents within `graph.range`; the same object while they are the same."""
-        limit = self._config.swarm.range
-        if limit is not None and self._position is not None:
-            found = frozenset(self.tracker.within(self._position, limit + 1e-6))
-            if found != self._in_range:
-                self._in_range = found
-        return self._in_range
+                self.near.position, self._speed = motion.pose.position, self._drive.speed
 
     def anchor(
         self, offsets: Sequence[Vector], slowness: float, shift: Shift = _UNSHIFTED
@@ -247,7 +227,7 @@ class Controller:
         top = min(CRUISE_SHARE * self._own.speed, speed, self._own.approach(away), away)
         desired = scale(gap, top / math.hypot(*gap))
         if bypass is not None:
-            bypass.review(self._time, here, place, ZERO, self.others)
+            bypass.review(self._time, here, place, ZERO, self.near.discs)
             desired = bypass.desired(here, place, ZERO, top) if bypass.active else desired
         command = self._command(desired, ZERO, step, dead_band, arrived=away < self._in_place)
         return Steering(command) if command else self._give_up()
@@ -264,9 +244,11 @@ class Controller:
         frame, free_path = feedforward, filters.free_path if filters else None
         if filters is not None:
             desired = clip(desired, self._own.speed)
-            if movers := self._movers():
-                desired, free_path = self._give_way(desired, movers), self._free_path
-            self._giving_way.active &= bool(movers)
+            if (people := self._people) and (movers := people.look(self._time)):
+                lag, free_path = drive.slowness, people.free_path
+                desired = people.give_way(desired, movers, motion.pose, self._velocity, lag)
+            else:
+                self._giving_way.active = False
             if self.together is not None:  # A carrier cannot step aside.
                 self.together.blocked = self._giving_way.active
                 desired = ZERO if self._giving_way.active else desired
@@ -292,39 +274,12 @@ class Controller:
             return self._finish(command, dead_band, step)
         return None
 
-    def _movers(self) -> Sequence[Mover]:
-        """Return what moves. Without beacons, the swarm's own robots would pass for people."""
-        around = self._surroundings
-        return around.movers(self._time) if around and self._broadcasts else ()
-
     def _dodges(self, desired: Vector) -> bool:
         """Return whether someone walks so near that this is no time to turn on the spot."""
-        walkers = [mover for mover in self._movers() if mover.velocity]
-        return bool(walkers) and self._give_way(desired, walkers) != desired
-
-    def _give_way(self, desired: Vector, movers: Sequence[Mover]) -> Vector:
-        pose, around = self._motion.pose, self._surroundings
-        assert around is not None, "only scans show what moves"
-        return self._giving_way.steer(
-            desired,
-            movers,
-            here=complex(*pose.position[:2]),
-            velocity=complex(*self._velocity[:2]),
-            heading=pose.heading,
-            lag=self._drive.slowness,
-            obstacles=lambda: around.standing() + self._robots_near(),
-        )
-
-    def _robots_near(self) -> list[Disc]:
-        """Return the others' bare middles: they make some room, as they give way too."""
-        return [(x, y, 0.0) for x, y, _ in self.others()]
-
-    def _free_path(self, direction: Vector, cone: float) -> float:
-        """Return the guard's free path, or none toward someone who is about to touch the robot."""
-        assert self._filters is not None, "only a filtered robot gives way"
-        return (
-            self._filters.free_path(direction, cone) if self._giving_way.allows(direction) else 0.0
-        )
+        people, pose, lag = self._people, self._motion.pose, self._drive.slowness
+        if not (people and (walkers := [m for m in people.look(self._time) if m.velocity])):
+            return False
+        return people.give_way(desired, walkers, pose, self._velocity, lag) != desired
 
     def _give_up(self) -> Steering:
         return self.halt()._replace(problem=self._filters.breach() if self._filters else None)
@@ -342,17 +297,13 @@ class Controller:
         self._drive.coast(self._config.swarm.tick)
         return Steering(Command())
 
-    def beacon(self) -> Beacon | None:
-        """Return the beacon to send on this tick under `every-tick`, if any."""
-        return self.beacon_on_change(1, 0.0)
-
-    def beacon_on_change(self, heartbeat: int, noise: float) -> Beacon | None:
-        """Return the same, given the most ticks between two messages and the pose noise.
+    def beacon(self, heartbeat: int = 1, noise: float = 0.0) -> Beacon | None:
+        """Return this tick's beacon, if any, given the most ticks between two and the pose noise.
 
         A robot that has lost its pose goes on naming its last place, and its speed there.
         """
         timing = self.broadcaster.timing
-        if self._position is None or not timing.is_open():
+        if self.near.position is None or not timing.is_open():
             return None
         speed = max(self._speed, self._drive.speed)
         beacon = self.broadcaster.compose(self._motion, speed, held=self._held)
@@ -372,7 +323,7 @@ class Controller:
         if not bypass.active:
             self._stand_in = self._anchor
         slot = add(here, subtract(self._stand_in, self._anchor) if bypass.active else pull)
-        bypass.review(self._time, here, slot, feedforward, lambda: self.others(held=True))
+        bypass.review(self._time, here, slot, feedforward, self.near.standing)
         # One that gives way is out of the formation too, and neither drags nor is dragged.
         bypass.active |= self._giving_way.active
         return slot

@@ -102,16 +102,16 @@ def test_neighbours_are_the_live_agents_in_range_by_their_newest_beacon():
     rig = Rig(graph={"range": 5.0}, safety={})
     near = {1: (4.9, 0.0, 0.0), 2: (0.0, 5.1, 0.0)}
     rig.tick(1.0, rig.beacons(1.0, {0: ZERO, **near}) + rig.beacons(0.9, FAR))
-    assert rig.controller.in_range() == {1}
+    assert rig.controller.near.in_range() == {1}
     rig.tick(1.6, rig.beacons(1.0, near))
-    assert rig.controller.in_range() == set()
+    assert rig.controller.near.in_range() == set()
 
 
 def test_a_beacon_from_the_future_does_not_hide_the_next():
     rig = Rig(graph={"range": 5.0}, safety={})
     rig.tick(1.0, rig.beacons(1e6, FAR))
     rig.tick(1.05, rig.beacons(1.05, {1: (1.0, 0.0, 0.0)}))
-    assert rig.controller.in_range() == {1}
+    assert rig.controller.near.in_range() == {1}
 
 
 def test_it_waits_to_learn_where_everyone_is_if_only_from_a_third():
