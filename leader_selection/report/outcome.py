@@ -62,7 +62,8 @@ class Outcome:
         self._all_found_at = math.inf if live else 0.0
         # After a leader's death several may claim its place, until they hear of each other.
         self._election = 2 * scenario.network.timeout
-        self._cut_since = math.inf
+        self._apart: tuple[int, ...] = ()
+        self._differs_since = math.inf
         self._time = 0.0
 
     def add(self, samples: Sequence[Sample], chunk: Chunk) -> None:
@@ -98,10 +99,9 @@ class Outcome:
         names, found = self._names, list(self._silences(sample))
         if sample.phase is Phase.STOPPED:
             found.append(Trouble(Cause(Code.EMERGENCY_STOP)))
-        self._cut_since = min(self._cut_since, sample.time) if sample.cut_off else math.inf
-        if sample.time - self._cut_since >= self._election:
-            apart = ", ".join(names[i] for i in sample.cut_off)
-            found.append(Trouble(Cause(Code.PARTITION, (apart,)), sample.cut_off))
+        if apart := self._cut_off(sample):
+            told = ", ".join(names[i] for i in apart)
+            found.append(Trouble(Cause(Code.PARTITION, (told,)), apart))
         if sample.problem:
             absent = {i for i, alive in enumerate(sample.alive) if not alive} | sample.held.keys()
             blocked = sample.problem.code is Code.BLOCKED
@@ -118,6 +118,14 @@ class Outcome:
             if not ordered and i not in sample.away:
                 troubles[cause.code, i] = Trouble(Cause(Code.HELD, (names[i], cause)), (i,))
         return troubles
+
+    def _cut_off(self, sample: Sample) -> tuple[int, ...]:
+        """Return who follows another leader. A change, as in a cut that heals, must last first."""
+        self._differs_since = min(self._differs_since, sample.time)
+        lasted = sample.time - self._differs_since >= self._election
+        if lasted or sample.cut_off in ((), self._apart):
+            self._apart, self._differs_since = sample.cut_off, math.inf
+        return self._apart
 
     def _silences(self, sample: Sample) -> list[Trouble]:
         alive: dict[int | None, bool] = {**dict(enumerate(sample.alive)), None: sample.master_alive}

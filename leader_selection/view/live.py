@@ -158,7 +158,7 @@ class Live:
             waiting = f"Waiting for a swarm's monitor in {self._link.where}"
             return f"{'; '.join(filter(None, (waiting, self._link.elsewhere())))}.{self._fault}"
         if self._finished:
-            return "The run has ended. The next one will show here."
+            return "The run has ended."
         if self._fresh:
             return ""
         return (

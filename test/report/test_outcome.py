@@ -242,6 +242,12 @@ def test_drones_that_have_all_landed_at_home_need_not_stay_to_have_arrived(lande
     )
 
 
+def test_a_cut_that_heals_robot_by_robot_is_one_incident():
+    cuts = [(1, 2)] * 30 + [(1,)] * 2 + [()] * 5
+    (incident,) = record([(LINE, {"cut_off": cut}) for cut in cuts])["incidents"]
+    assert (incident["code"], len(incident["robots"]), incident["until"]) == ("partition", 2, 3.2)
+
+
 @pytest.mark.parametrize("size", [6, 200])
 def test_contacts_are_those_that_a_search_of_all_pairs_finds(size):
     random = np.random.default_rng(size)
