@@ -280,7 +280,7 @@ def _advice(scenario: Scenario) -> Iterator[str]:
     yield f"gains: {{k_p: {gains.k_p:g}, k_u: {gains.k_u:g}, k_n: {gains.k_n:g}}}"
     yield f"rate: {advised.rate:g}"
     unchanged = (gains, advised.rate) == (scenario.gains, scenario.rate)
-    degree = f"up to {advised.degree:g} neighbours"
+    degree = f"up to {advised.degree:g} neighbour" + "s" * (advised.degree != 1)
     if scenario.graph.weights:
         degree = f"weights that add up to {advised.degree:g} at one agent"
     yield (
