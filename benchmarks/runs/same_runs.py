@@ -2,7 +2,7 @@
 
 python -m benchmarks.runs.same_runs > before.txt    # and again after the change; then diff the two
 
-`--quick` leaves out the many small cases.
+`--quick` leaves out the survey, which is long, and the many small cases.
 
 It imports the public API alone, so it can run another checkout's code. Give it as a file then, as
 `-m` would put this checkout first: `PYTHONPATH=OTHER python benchmarks/runs/same_runs.py`.
@@ -19,6 +19,15 @@ CASES = Path(__file__).parents[2] / "testbed" / "cases"
 SHIPPED = {"paper": 3, "planar": 3, "lossy": 3, "relay": 3, "wheeled": 12, "drones": 8, "rooms": 40}
 WHEELS = {"preset": "turtlebot3", "scan": {}}
 BUILT = {
+    "a crowd through its hub, under faults": {
+        "agents": 14,
+        "dimension": 2,
+        "start": {"spread": 1.5},
+        "safety": {"avoid_collisions": True},
+        "robots": {"model": "holonomic", "max_speed": 0.8, "response": {"lag": 0.1}},
+        "network": {"loss": 0.1},
+        "faults": [{"at": 2, "until": 4, "crash": 0}],
+    },
     "links, bounds and a jam": {
         "agents": 7,
         "dimension": 2,
@@ -61,6 +70,8 @@ BUILT = {
 def runs(quick):
     for name, duration in SHIPPED.items():
         yield name, load_scenario(name, duration=duration), "distributed"
+    if not quick:  # A fence, poses that wander, and the way home.
+        yield "survey", load_scenario("survey"), "distributed"
     for name in ("paper", "drones"):
         yield f"{name}, ideal", load_scenario(name), "ideal"
     for file in () if quick else sorted(CASES.glob("*.yaml")):

@@ -1,7 +1,7 @@
 """One robot's mind: `output = agent.tick(now, pose, inbox)`."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from leader_selection.agent.controller import Controller, Steering
 from leader_selection.agent.estimators.bank import Estimators
@@ -28,10 +28,10 @@ from leader_selection.theory.vectors import ZERO, Vector, scale
 from leader_selection.vehicle.motion import Command, Pose
 from leader_selection.world.scan import Scan
 
-_FORESIGHT = 3.0
+_FORESIGHT: Final = 3.0
 """Seconds for which a robot that somebody else moves is taken to keep its velocity."""
 
-_BELOW = 0.15
+_BELOW: Final = 0.15
 """Metres under a neighbour from which a drone that has not yet moved may be on the ground."""
 
 

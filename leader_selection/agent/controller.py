@@ -28,7 +28,7 @@ from leader_selection.safety.filter import SafetyFilter
 from leader_selection.safety.together import Together
 from leader_selection.safety.tracker import Tracker
 from leader_selection.scenario.model import Safety
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, norm, scale, subtract
 from leader_selection.vehicle.cruise import CRUISE_SHARE
 from leader_selection.vehicle.dead_band import Pulses
 from leader_selection.vehicle.motion import Command, MotionState, Pose
@@ -176,9 +176,7 @@ class Controller:
         desired = add(law, self._rate)
         bypass, behind, warning = self._bypass, 0.0, None
         if bypass is not None and together is None:
-            pull = scale(
-                correction, 0.0 if leading else distance / (math.hypot(*correction) or 1.0)
-            )
+            pull = scale(correction, 0.0 if leading else distance / (norm(correction) or 1.0))
             slot = self._review(bypass, pull, feedforward)
             if bypass.active:
                 self._stand_in = add(self._stand_in, law, step)
@@ -225,7 +223,7 @@ class Controller:
         if self._filters and (doubt := self._filters.doubt()):
             return self.halt()._replace(problem=doubt)
         top = min(CRUISE_SHARE * self._own.speed, speed, self._own.approach(away), away)
-        desired = scale(gap, top / math.hypot(*gap))
+        desired = scale(gap, top / norm(gap))
         if bypass is not None:
             bypass.review(self._time, here, place, ZERO, self.near.discs)
             desired = bypass.desired(here, place, ZERO, top) if bypass.active else desired
@@ -333,7 +331,7 @@ class Controller:
         drift = self._motion.drift
         if drift != ZERO and not self._drive.steers:
             if self._filters:  # The estimate may be wrong, so it too needs room.
-                free_path = self._filters.free_path(scale(drift, -1.0 / math.hypot(*drift)), 0.0)
+                free_path = self._filters.free_path(scale(drift, -1.0 / norm(drift)), 0.0)
                 drift = clip(drift, self._own.safe_speed(free_path))
             velocity = clip(subtract(command.velocity, drift), self._own.speed)
             command = command._replace(velocity=velocity)

@@ -8,7 +8,16 @@ import math
 from collections.abc import Sequence
 
 from leader_selection.safety.barrier import Barrier
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, clip_climb, scale, subtract
+from leader_selection.theory.vectors import (
+    ZERO,
+    Vector,
+    add,
+    clip,
+    clip_climb,
+    norm,
+    scale,
+    subtract,
+)
 from leader_selection.vehicle.cruise import CRUISE_SHARE, RAMP_SHARE
 from leader_selection.vehicle.fleet import Fleet
 
@@ -48,7 +57,7 @@ class GroupVelocity:
             most = RAMP_SHARE * self._acceleration * step
             target = add(self.velocity, clip(subtract(target, self.velocity), most))
         self.velocity = target
-        self._headroom = max(min(top - math.hypot(*target), self._agility), 0.0)
+        self._headroom = max(min(top - norm(target), self._agility), 0.0)
         return target
 
     def correct(self, correction: Vector, distance: float, *, leading: bool) -> Vector:
@@ -59,7 +68,7 @@ class GroupVelocity:
         which two robots that close on each other can both still brake.
         """
         if leading:
-            size = math.hypot(*correction)
+            size = norm(correction)
             beyond = 1.0 - self._headroom / size if size > self._headroom else 0.0
             x, y, z = scale(correction, beyond)
             correction = (x, y, correction[2] if self._mixed else z)

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from leader_selection.agent.attendance import Attendance
 from leader_selection.agent.leadership.transitions import Leadership
 from leader_selection.agent.neighbours import Neighbours
-from leader_selection.protocol import beacon, digest, screening
+from leader_selection.protocol import digest, screening
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.clock import RunClock
 from leader_selection.protocol.config import AgentConfig
@@ -29,12 +29,12 @@ from leader_selection.scenario.mission import NamedShape
 from leader_selection.theory.vectors import ZERO, Vector, add
 from leader_selection.world.scan import Scan
 
-_CLOSING_UP = 1.2
+_CLOSING_UP: Final = 1.2
 """How much faster than the first robot of a plan the others may go."""
 
 _MEMBERS, _UNCHANGED = attrgetter("members"), Membership()
 
-_COAST = 0.6
+_COAST: Final = 0.6
 """Seconds for which a slot goes on moving after the master's last word."""
 
 
@@ -142,11 +142,11 @@ class Knowledge:
 
     def _hear_beacons(self, beacons: Sequence[Beacon]) -> Sequence[Beacon]:
         """Take the members and the time from the good ones of `beacons`, and return those."""
-        config, drops, clock = self._config, self.drops, self.clock
+        swarm, drops, clock = self._swarm, self.drops, self.clock
         good = [
             b
             for b in beacons
-            if drops.accept("a beacon", beacon.fault(b, config) or digest.fault(b, config.swarm))
+            if drops.accept("a beacon", screening.beacon_fault(b, swarm) or digest.fault(b, swarm))
         ]
         for b in good:
             if b.digest and clock.running:  # On a clock that is behind, old beacons look young.

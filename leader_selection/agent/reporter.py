@@ -1,6 +1,7 @@
 """What an agent tells the master and the monitor, and when."""
 
 import math
+from typing import Final
 
 from leader_selection.agent.inbox import Knowledge
 from leader_selection.localisation.senses import Senses
@@ -10,12 +11,12 @@ from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.messages import Announcement, State, Status, Telemetry
 from leader_selection.protocol.sightings import pack_robots
 
-_STATUS_PERIOD = 0.5
-_ANNOUNCEMENT_PERIOD = 0.1
+_STATUS_PERIOD: Final = 0.5
+_ANNOUNCEMENT_PERIOD: Final = 0.1
 
-_CONFIRMATIONS = 4
+_CONFIRMATIONS: Final = 4
 """The statuses that follow a change of parameters closely, as a hand-over may wait for them."""
-_CONFIRMATION_PERIOD = 0.1
+_CONFIRMATION_PERIOD: Final = 0.1
 
 
 class Reporter:

@@ -18,21 +18,23 @@ with it. Left to wait for a heartbeat at each link, it could take longer than th
 
 import math
 from collections.abc import Collection
+from typing import Final
 
 from leader_selection.agent.neighbours import Neighbours
 from leader_selection.protocol.config import DISTANCE, SPEED, SwarmConfig
 from leader_selection.protocol.messages import Claim, Reference, State
-from leader_selection.theory.vectors import ZERO, add
+from leader_selection.protocol.records import replaced
+from leader_selection.theory.vectors import ZERO, add, dist
 
-_ANGLE = 0.05
+_ANGLE: Final = 0.05
 """In rad, and in rad/s."""
 
-_REPEATS = 2
+_REPEATS: Final = 2
 
-_MEMORY = 40
+_MEMORY: Final = 40
 """The messages over which the loss is averaged."""
 
-_ALARM = 0.2
+_ALARM: Final = 0.2
 """The least loss that is assumed after a gap of two messages, or on being asked to send."""
 
 
@@ -114,7 +116,7 @@ class Sending:
         if claim.leader == self._index and self.heartbeat == swarm.heartbeat and not late:
             claim = Claim(*claim.reign, claim.beat - claim.beat % swarm.heartbeat)
         serial = (sent.serial + 1) % 2**32 if sent else 0
-        self._sent = state._replace(claim=claim, serial=serial, overdue=overdue)
+        self._sent = replaced(state, claim=claim, serial=serial, overdue=overdue)
         self._sent_at = now
         return self._sent
 
@@ -155,7 +157,7 @@ class Sending:
 
 def _has_moved(state: State, sent: State, noise: float) -> bool:
     """Return whether the neighbours, or the monitor, have a wrong picture of the robot."""
-    age, dist = state.time - sent.time, math.dist
+    age = state.time - sent.time
     distance, speed = DISTANCE + 5 * noise, SPEED + 20 * noise
     turned = state.heading - sent.heading - sent.turn_rate * age
     return (
@@ -172,7 +174,7 @@ def _has_moved(state: State, sent: State, noise: float) -> bool:
 def _differ(new: Reference, old: Reference) -> bool:
     """Return whether `new` is the first reference, a stop, or a clearly different velocity."""
     return new.velocity != old.velocity and (
-        not old.number or new.velocity == ZERO or math.dist(new.velocity, old.velocity) > SPEED
+        not old.number or new.velocity == ZERO or dist(new.velocity, old.velocity) > SPEED
     )
 
 

@@ -1,36 +1,36 @@
 """What the poses show beyond the commands: noise, steady drift, and the unexplained."""
 
 import math
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, dist, norm, scale, subtract
 from leader_selection.vehicle.wander import FORGIVEN
 
-GREATEST_DRIFT = 0.15
+GREATEST_DRIFT: Final = 0.15
 """In m/s. A robot that drifts faster is not healthy."""
 
-SCATTER = 5.0
+SCATTER: Final = 5.0
 """Standard deviations of declared noise by which two poses differ on an axis, once in 5,000."""
 
-QUIET = 0.01
+QUIET: Final = 0.01
 """The noise, in m, up to which each pose is judged as it comes. Noisier ones are smoothed first."""
 
-_LEAST_WEIGHT = 0.15
+_LEAST_WEIGHT: Final = 0.15
 """Of a new pose in that smoothing. It leaves 0.28 of the noise, and is late by six poses."""
 
-_SLACK = 0.03
+_SLACK: Final = 0.03
 """The speed, in m/s, at which unexplained motion is forgiven."""
 
-_SHARE = 0.25
+_SHARE: Final = 0.25
 """The share of the commanded way that is forgiven too."""
 
-_SMALL = 0.03
+_SMALL: Final = 0.03
 """Metres of unexplained motion that mean nothing."""
 
-_REMEMBERED = 0.75
+_REMEMBERED: Final = 0.75
 """Metres of travel over which, at least, `astray` adds up."""
 
-_REMEMBERED_WANDER = 10.0
+_REMEMBERED_WANDER: Final = 10.0
 """Standard deviations of wander that are added to those, as a fault then takes longer to show."""
 
 
@@ -104,7 +104,7 @@ class Deviation:
     @property
     def excess(self) -> Vector:
         """The part of `unexplained` that is more than noise."""
-        size, small = math.hypot(*self.unexplained), _SMALL + 4 * self.blur
+        size, small = norm(self.unexplained), _SMALL + 4 * self.blur
         return clip(self.unexplained, size - small) if size > small else ZERO
 
     def displace(self, offset: Vector) -> None:
@@ -138,8 +138,8 @@ class Deviation:
         """
         span = new.time - last.time
         told = add(subtract(new.travelled, last.travelled), self._estimate, span)
-        rest, way = subtract(subtract(new.place, last.place), told), math.hypot(*told)
-        jolt = math.dist(rest, self._last)
+        rest, way = subtract(subtract(new.place, last.place), told), norm(told)
+        jolt = dist(rest, self._last)
         sudden = 0.04 + 9 * self.noise
         # White noise gives a mean jolt of about 3.4 standard deviations.
         change = min(jolt / 3.4, 3 * self.noise + 0.005) - self.noise
@@ -151,13 +151,13 @@ class Deviation:
         self._remember(rest, way)
         if jolt > sudden and learn and new.time - self.jumped_at > 1.0:
             jump = (rest[0], rest[1], 0.0)  # A fall is no correction, and nor is a turned pose.
-            if math.hypot(*jump) > sudden:
+            if norm(jump) > sudden:
                 self.jumps, self.jumped_at = add(self.jumps, jump), new.time
                 rest = subtract(rest, jump)
         self._last = rest
         rest = self._smoother.smooth(rest)
         total = add(self.unexplained, rest)
-        size = math.hypot(*total) - (_SLACK + FORGIVEN * self.wander) * span - _SHARE * way - loose
+        size = norm(total) - (_SLACK + FORGIVEN * self.wander) * span - _SHARE * way - loose
         self.unexplained = clip(total, size) if size > 0.0 else ZERO
         self._quick = _toward(self._quick, told, span, 0.15)
         self._slow = _toward(self._slow, told, span, 0.6, slowness)
@@ -170,10 +170,10 @@ class Deviation:
 
         Nor while the velocity changes, since a response that is off then looks like drift.
         """
-        change = math.dist(self._quick, self._slow)
+        change = dist(self._quick, self._slow)
         weight = 1.0 / (1.0 + (size / _SMALL) ** 2 + (change / 0.06) ** 2)
         self._estimate = clip(add(self._estimate, rest, weight / time), GREATEST_DRIFT)
-        if self.drift != ZERO or math.hypot(*self._estimate) > 0.002 + 5 * self.blur / time:
+        if self.drift != ZERO or norm(self._estimate) > 0.002 + 5 * self.blur / time:
             self.drift = self._estimate
 
     def _remember(self, rest: Vector, way: float) -> None:

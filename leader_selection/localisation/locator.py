@@ -1,22 +1,23 @@
 """Where the robot is now: its last good pose, advanced by what the commands have done since."""
 
 import math
+from typing import Final
 
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.screening import LARGEST
-from leader_selection.theory.vectors import ZERO, Vector, add, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, dist, subtract
 from leader_selection.vehicle.motion import Pose
 from leader_selection.vehicle.response import LEVER, ResponseModel
 from leader_selection.vehicle.robot import Robot
 from leader_selection.vehicle.wander import longest_step, wander_of
 
-_EARLY = 0.1
+_EARLY: Final = 0.1
 """Seconds by which a pose's stamp may lie ahead before the clocks are said to differ."""
 
-_SETTLED = 0.03
+_SETTLED: Final = 0.03
 """Metres by which a true pose may close on the origin faster than the commands take it."""
 
-_SCATTER = 10.0
+_SCATTER: Final = 10.0
 """Standard deviations of noise by which two poses may differ: in space, once in 1e10 pairs."""
 
 _NOWHERE: Vector = (math.inf, 0.0, 0.0)
@@ -84,12 +85,12 @@ class Locator:
             return self._rejected
         was_reset, wander = good is not None and pose.resets != good.resets, wander_of(robot, pose)
         if good is not None and not (self._trust_next or was_reset):
-            jump = math.dist(position, good.position) - math.dist(travelled, self._travelled)
+            jump = dist(position, good.position) - dist(travelled, self._travelled)
             if position == ZERO and not pose.heading and jump > _SETTLED:
                 return Cause(Code.ZERO_POSE)
             # A wrong pose may wander back into range. A right one returns by a second jump.
             most = robot.max_jump + _SCATTER * robot.pose_noise
-            step = math.dist(position, self._jumped)
+            step = dist(position, self._jumped)
             if wander or self.wander:  # A fix that has just improved takes back the old error.
                 widest = max(wander, self.wander)
                 jump -= longest_step(widest, stamp - good.stamp)

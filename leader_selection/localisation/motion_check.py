@@ -11,42 +11,43 @@ to that: a lag that shows while the robot is under way is adopted there and then
 
 import math
 from collections import deque
+from typing import Final
 
 from leader_selection.localisation.causes import likely_cause
 from leader_selection.localisation.deviation import SCATTER, Deviation, Reading
 from leader_selection.localisation.explanation import Explanation, explain
 from leader_selection.localisation.stillness import Stillness
 from leader_selection.protocol.causes import Cause
-from leader_selection.theory.vectors import ZERO, Vector, add, dot, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, dist, dot, norm, subtract
 from leader_selection.vehicle.response import ResponseModel
 from leader_selection.vehicle.robot import Robot
 from leader_selection.vehicle.wander import longest_step
 
-_PERIOD = 0.045
+_PERIOD: Final = 0.045
 """The least time between two poses that are compared, in s."""
 
-_LIMIT = 0.15
+_LIMIT: Final = 0.15
 """Metres of unexplained motion at which a robot is doubted."""
 
-_EVIDENCE = 2.0
+_EVIDENCE: Final = 2.0
 """Seconds before a doubt from which the poses must be explained; longer if they are noisy."""
 
-_WAIT = 1.5
+_WAIT: Final = 1.5
 """Seconds, beyond its known response, for which a doubted robot may stand and catch up."""
 
-_RETRY = 0.3
+_RETRY: Final = 0.3
 """Seconds of standing between two tries to explain the poses. Noise puts off the first."""
 
-_FROZEN = 0.8
+_FROZEN: Final = 0.8
 """Seconds after which a pose that stays exactly the same is not merely late."""
 
-_HINT = 0.04
+_HINT: Final = 0.04
 """Metres of unexplained motion at which it is worth looking for a lag."""
 
-_SLOWEST = 1.6
+_SLOWEST: Final = 1.6
 """The greatest delay plus lag that is looked for, in s."""
 
-_MOST_RESETS = 3
+_MOST_RESETS: Final = 3
 """In a minute. A robot that needs more is held."""
 
 
@@ -129,7 +130,8 @@ class MotionCheck:
             self.doubted = False
         if not (judge or self.doubted):
             self._readings.clear()
-        new = Reading(time, subtract(place, deviation.jumps), new.travelled, new.commanded)
+        if deviation.jumps != ZERO:
+            new = Reading(time, subtract(place, deviation.jumps), new.travelled, new.commanded)
         self._readings.append(new)
         if self.doubted:
             self._try(new)
@@ -138,7 +140,7 @@ class MotionCheck:
 
     def _watch(self, new: Reading) -> None:
         deviation, first = self.deviation, self._readings[0]
-        size = max(math.hypot(*deviation.unexplained), self.stillness.way)
+        size = max(norm(deviation.unexplained), self.stillness.way)
         if self._calm is None or size <= 0.01 + 2 * deviation.noise + deviation.wander:
             self._calm = new
         # Heights that wander apart are no sign of a drone that is still on the ground.
@@ -152,7 +154,7 @@ class MotionCheck:
         if not self._enabled:
             deviation.unexplained = ZERO
             return
-        if size > limit and size > limit + math.hypot(*self._model.pending()) / 4:
+        if size > limit and size > limit + norm(self._model.pending()) / 4:
             self.doubted, self._next_try = True, min(_RETRY * deviation.patience**2, _WAIT)
             self._doubted_at = self._stands_since = new.time
         elif size > _HINT + 4 * blur and new.time >= self._next_search:
@@ -184,7 +186,7 @@ class MotionCheck:
 
     def _try(self, new: Reading) -> None:
         model, readings = self._model, self._readings
-        if len(readings) > 1 and math.dist(readings[-2].commanded, new.commanded) > 1e-4:
+        if len(readings) > 1 and dist(readings[-2].commanded, new.commanded) > 1e-4:
             self._stands_since = new.time
         stood, known = new.time - self._stands_since, model.response
         frozen = self.stillness.seconds > _FROZEN and self.stillness.way > _LIMIT / 2

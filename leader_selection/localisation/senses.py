@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Final
 
 from leader_selection.localisation.deviation import SCATTER
 from leader_selection.localisation.locator import Locator
@@ -9,18 +10,19 @@ from leader_selection.localisation.motion_check import MotionCheck
 from leader_selection.localisation.surroundings import Surroundings
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
-from leader_selection.protocol.fleet import survey
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, distance_to_way, subtract
-from leader_selection.vehicle.cruise import least_spacing, slot_spacing
+from leader_selection.protocol.fleet import spacing_of, survey
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, distance_to_way, norm, subtract
+from leader_selection.vehicle.cruise import least_spacing
 from leader_selection.vehicle.fleet import CAUTION, STRAY
+from leader_selection.vehicle.layout import lay_out
 from leader_selection.vehicle.motion import Command, MotionState, Pose
 from leader_selection.vehicle.response import LEVER, ResponseModel
 from leader_selection.vehicle.wander import MARGIN
 
-_OFF_START = 0.3
+_OFF_START: Final = 0.3
 """Metres from its start position at which a robot is reported."""
 
-_OFF_SITE = 20.0
+_OFF_SITE: Final = 20.0
 """The same on the level, for a drone that knows where on Earth it is. It may stand anywhere near,
 so only a wrong origin is worth a word."""
 
@@ -51,7 +53,7 @@ class Senses:
         self._spare = math.inf  # By which the scenario's nearest slots exceed the least spacing.
         if swarm.safety.avoid_collisions:
             fleet = survey(swarm)
-            self._spare = slot_spacing(fleet, swarm.offsets) - least_spacing(fleet)
+            self._spare = spacing_of(fleet, lay_out(swarm.offsets)) - least_spacing(fleet)
         self._heading = 0.0  # Of the last pose, and counted on past a whole turn.
         self._now: float | None = None
         self._pose: Pose | None = None
@@ -119,7 +121,7 @@ class Senses:
     def record(self, command: Command) -> None:
         """Note the command that was just sent."""
         self.model.record(command)
-        self._speed = math.hypot(*command.velocity)
+        self._speed = norm(command.velocity)
 
     def interrupt(self) -> None:
         """Note that the robot is stopped at once. How hard it then brakes is not known."""
@@ -144,7 +146,7 @@ class Senses:
         fence = config.swarm.safety.fence
         if not inside or (fence and fence.clearance(position) < -self._blur):
             notes.append(Cause(Code.STARTS_OUTSIDE, (place,)))
-        if off := math.hypot(*self._off_start(position)):
+        if off := norm(self._off_start(position)):
             notes.append(Cause(Code.OFF_START, (place, off)))
         return notes
 
@@ -163,7 +165,7 @@ class Senses:
             return ZERO
         x, y, z = subtract(position, self._config.start)
         off, most = ((x, y, 0.0), _OFF_SITE) if self._global else ((x, y, min(z, 0.0)), _OFF_START)
-        return off if math.hypot(*off) > most + self._blur else ZERO
+        return off if norm(off) > most + self._blur else ZERO
 
     def _level(self, vector: Vector) -> Vector:
         return (vector[0], vector[1], 0.0) if self.model.steers else vector
@@ -186,7 +188,7 @@ class Senses:
             slowness = CAUTION * model.response.total
             ahead, straight = (level(add(way, drift, slowness)) for way in model.worst_case())
             spread = max(distance_to_way(pending, ahead), distance_to_way(straight, ahead) / 3)
-            spread += (STRAY + abs(turn) / 2) * math.hypot(*ahead)
+            spread += (STRAY + abs(turn) / 2) * norm(ahead)
         astray = level(deviation.astray) if self.check.doubted else ZERO
         ahead = subtract(ahead, clip(excess, 0.3))
         return MotionState(present, rest, ahead, spread + self._extra, drift, astray)

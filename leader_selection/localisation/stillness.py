@@ -4,9 +4,7 @@ Either the pose is frozen, or the robot is stuck, or it ignores low speeds. Fast
 last from the others, and then get the robot through.
 """
 
-import math
-
-from leader_selection.theory.vectors import ZERO, Vector, add
+from leader_selection.theory.vectors import ZERO, Vector, add, norm
 from leader_selection.vehicle.robot import Robot
 
 _STEP = 0.03
@@ -34,9 +32,9 @@ class Stillness:
     def add(self, told: Vector, span: float) -> None:
         """Note that the pose stayed while the robot should have gone `told` in `span` seconds."""
         self._told = add(self._told, told)
-        self.way = math.hypot(*self._told)
+        self.way = norm(self._told)
         self.seconds += span * (self.way > 0.002)
-        self._fastest = max(self._fastest, math.hypot(*told) / span)
+        self._fastest = max(self._fastest, norm(told) / span)
         if self.way > self._mark and self.seconds > _PATIENCE and self._fastest < self._widest:
             self._mark = self.way + _STEP
             self.dead_band = min(max(2 * self._fastest, 2 * self.dead_band, 0.04), self._widest)

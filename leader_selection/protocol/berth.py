@@ -4,24 +4,23 @@ The guard gives a robot a berth that grows with the age of its beacon. No guaran
 estimates. They only say when that berth would begin to slow somebody down.
 """
 
-import math
-from typing import NamedTuple
+from typing import Final
 
 from leader_selection.protocol.config import SwarmConfig
-from leader_selection.theory.vectors import ZERO, Vector, dot
+from leader_selection.theory.vectors import ZERO, Vector, dot, norm
 from leader_selection.vehicle.envelope import Envelope
 
-_IN_STEP = 0.2
+_IN_STEP: Final = 0.2
 """The share of its buffer that a robot needs from one that travels along with it."""
 
 
-class Going(NamedTuple):
+class Going:
     """A robot under way."""
 
-    limits: Envelope
-    speed: float
-    way: float
-    """How far it may yet coast, in m."""
+    def __init__(self, limits: Envelope, speed: float, way: float) -> None:
+        self.limits, self.speed = limits, speed
+        self.way = way
+        """How far it may yet coast, in m."""
 
 
 def berth(robot: Going, age: float, closing: float = 1.0) -> float:
@@ -29,7 +28,7 @@ def berth(robot: Going, age: float, closing: float = 1.0) -> float:
 
     `closing` is the share of its travel since then that has taken it away from the onlooker.
     """
-    limits, speed, way = robot
+    limits, speed, way = robot.limits, robot.speed, robot.way
     return limits.margin + limits.reach(speed, age) + closing * speed * age + way
 
 
@@ -43,12 +42,12 @@ def hinders(
     """
     (x, y, z), ours, theirs = offset, own.limits, other.limits
     closing, buffer = 1.0, theirs.buffer
-    if not swarm.range and (lengths := math.hypot(*travel) * math.hypot(x, y, z)):
+    if not swarm.range and (lengths := norm(travel) * norm(offset)):
         closing, buffer = max(-dot(offset, travel) / lengths, 0.0), _IN_STEP * buffer
     needed = berth(own, age, closing) + theirs.margin + other.way
     needed += max(closing * theirs.stopping(other.speed), buffer)
-    if swarm.range and abs(math.hypot(x, y, z) - swarm.range) < needed:
+    if swarm.range and abs(norm(offset) - swarm.range) < needed:
         return True
     apart = ours.radius + theirs.radius
     height = max(abs(z) - max(max(ours.downwash, theirs.downwash) - apart, 0.0), 0.0)
-    return swarm.safety.avoid_collisions and math.hypot(x, y, height) < apart + needed
+    return swarm.safety.avoid_collisions and norm((x, y, height)) < apart + needed

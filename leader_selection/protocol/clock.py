@@ -4,9 +4,11 @@ Each member counts on its own clock, and skips forward when a message comes from
 follow the fastest, each within a link's delay of its neighbours, however far their clocks differ.
 """
 
-_MEMORY = 0.2
+from typing import Final
+
+_MEMORY: Final = 0.2
 """Seconds over which the ticks' length is averaged."""
-_LATE = 1.5
+_LATE: Final = 1.5
 """Ticks that take this many times as long as they should show an overloaded computer."""
 
 

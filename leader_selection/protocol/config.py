@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import Final
 
 from leader_selection.protocol.fingerprint import fingerprint
 from leader_selection.protocol.members import Members, graph_among, members_of
@@ -23,19 +24,19 @@ from leader_selection.vehicle.fleet import beacon_ticks
 from leader_selection.vehicle.robot import Actual, Robot
 from leader_selection.world.model import World
 
-DISTANCE = 0.005
+DISTANCE: Final = 0.005
 """Under `on-change`, the metres by which receivers may be wrong about a robot."""
 
-SPEED = 0.02
+SPEED: Final = 0.02
 """The same for its velocity, in m/s."""
 
 FEW = 10
 """Up to this many robots send each beacon to everyone. One Wi-Fi channel carries no more so."""
 
-_HEARTBEAT = 0.15
+_HEARTBEAT: Final = 0.15
 """Under `on-change`, the most seconds between two messages. A timeout holds at least three."""
 
-_RISK = 3e-4
+_RISK: Final = 3e-4
 """The chance that all the heartbeats of one timeout are lost."""
 
 

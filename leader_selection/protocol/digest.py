@@ -8,35 +8,47 @@ import math
 import struct
 from collections.abc import Collection, Iterable
 from functools import lru_cache
+from typing import Final
 
 from leader_selection.protocol.beacon import LINKED, Beacon
 from leader_selection.protocol.config import SwarmConfig
-from leader_selection.protocol.screening import LARGEST
-from leader_selection.theory.vectors import ZERO, Vector
+from leader_selection.protocol.records import replaced
+from leader_selection.protocol.screening import LARGEST, are_bounded
+from leader_selection.theory.vectors import ZERO, Vector, dist, norm
 
 _RECORD = struct.Struct("<HH4df")
 """The robot's index, the flags, its time, its position and its speed."""
 
-_HELD, _ABSTAINS, _LATE, _COASTS, _ASTRAY, _BLOCKED, _LINKS = (1 << bit for bit in range(7))
-_PARTS = (
-    (_COASTS, struct.Struct("<4f")),
-    (_ASTRAY, struct.Struct("<3f")),
-    (_BLOCKED, struct.Struct("<f")),
-    (_LINKS, struct.Struct("<IB")),
-)
-"""What follows a record that has the flag."""
+_HELD: Final = 1
+_ABSTAINS: Final = 2
+_LATE: Final = 4
 
-_LONG_AGO = -1e9
+
+class _Part:
+    """What follows a record that has the `flag`."""
+
+    def __init__(self, flag: int, form: str) -> None:
+        self.flag, self.layout = flag, struct.Struct(form)
+
+
+_COASTS: Final = _Part(8, "<4f")
+_ASTRAY: Final = _Part(16, "<3f")
+_BLOCKED: Final = _Part(32, "<f")
+_LINKS: Final = _Part(64, "<IB")
+_PARTS: Final = [_COASTS, _ASTRAY, _BLOCKED, _LINKS]
+
+_LONG_AGO: Final = -1e9
 """The time of a place that is known only by hearsay."""
 
-_LEAST_CELL = 0.25
+_LEAST_CELL: Final = 0.25
 """In m."""
+
+_ROWS: Final = 1021
 
 
 def size_of(count: int, *, coasting: bool, linked: bool) -> int:
     """Return the bytes of a digest of `count` robots in steady travel."""
-    flags = _COASTS * coasting | _LINKS * linked
-    return count * (_RECORD.size + sum(part.size for flag, part in _PARTS if flags & flag))
+    return count * (_RECORD.size + _COASTS.layout.size * coasting + _LINKS.layout.size * linked)
 
 
 def pack(beacons: Iterable[Beacon], abstaining: Collection[int], late_before: float) -> bytes:
@@ -45,14 +57,43 @@ def pack(beacons: Iterable[Beacon], abstaining: Collection[int], late_before: fl
     for b in beacons:
         flags = _HELD * b.held | _ABSTAINS * (b.sender in abstaining)
         flags |= _LATE * (b.time < late_before)
-        values = ((*b.ahead, b.spread), b.astray, (b.urgency,), (b.layout, min(b.links, LINKED)))
         extras = b""
-        for (flag, part), numbers in zip(_PARTS, values, strict=True):
-            if any(numbers):
-                flags, extras = flags | flag, extras + part.pack(*numbers)
+        for part, numbers in _extras(b):
+            flags, extras = flags | part.flag, extras + part.layout.pack(*numbers)
         time = max(b.time, _LONG_AGO)
         pieces.append(_RECORD.pack(b.sender, flags, time, *b.position, b.speed) + extras)
     return b"".join(pieces)
+
+
+def _extras(b: Beacon) -> list[tuple[_Part, tuple[float, ...]]]:
+    """Return the parts that `b` needs, in their order, each with its numbers."""
+    found: list[tuple[_Part, tuple[float, ...]]] = []
+    if b.ahead != ZERO or b.spread:
+        found.append((_COASTS, (*b.ahead, b.spread)))
+    if b.astray != ZERO:
+        found.append((_ASTRAY, b.astray))
+    if b.urgency:
+        found.append((_BLOCKED, (b.urgency,)))
+    if b.layout or b.links:
+        found.append((_LINKS, (b.layout, min(b.links, LINKED))))
+    return found
+
+
+class _Place:
+    def __init__(self, robot: int, position: Vector) -> None:
+        self.robot, self.position = robot, position
+
+
+_NOBODY: Final[list[_Place]] = []
+
+
+def _cell(coordinate: float, size: float) -> int:
+    return math.floor(coordinate / size)
+
+
+def _key(column: int, row: int) -> int:
+    """Cells that share a key lie far more rows apart than a search spans."""
+    return column * _ROWS + row
 
 
 class Digest:
@@ -70,31 +111,33 @@ class Digest:
         self.oldest = min((b.time for b in beacons), default=math.inf)
         self.latest = max((b.time for b in beacons), default=-math.inf)
         self.speed = max((b.speed for b in beacons), default=0.0)
-        self.way = max((math.hypot(*b.ahead) + b.spread for b in beacons), default=0.0)
+        self.way = max((norm(b.ahead) + b.spread for b in beacons), default=0.0)
         self.urgency = max((b.urgency for b in beacons), default=0.0)
         """These five are the extremes among the plain."""
-        self._grids: dict[float, dict[tuple[int, int], list[Beacon]]] = {}
+        self._grids: dict[float, dict[int, list[_Place]]] = {}
 
     def within(self, position: Vector, distance: float) -> list[int]:
         """Return the plain robots within `distance` of `position`, in no order."""
         if not distance < LARGEST:
             return list(self.plain)
         cell = 2.0 ** math.ceil(math.log2(max(distance, _LEAST_CELL)))
-        grid, (x, y, _), dist = self._grid(cell), position, math.dist
-        return [
-            beacon.sender
-            for column in range(int((x - distance) // cell), int((x + distance) // cell) + 1)
-            for row in range(int((y - distance) // cell), int((y + distance) // cell) + 1)
-            for beacon in grid.get((column, row), ())
-            if dist(position, beacon.position) <= distance
-        ]
+        grid, (x, y, _), found = self._grid(cell), position, []
+        for column in range(_cell(x - distance, cell), _cell(x + distance, cell) + 1):
+            for row in range(_cell(y - distance, cell), _cell(y + distance, cell) + 1):
+                for place in grid.get(_key(column, row), _NOBODY):
+                    a, b, _ = there = place.position
+                    in_square = abs(a - x) <= distance and abs(b - y) <= distance
+                    if in_square and dist(position, there) <= distance:
+                        found.append(place.robot)
+        return found
 
-    def _grid(self, cell: float) -> dict[tuple[int, int], list[Beacon]]:
+    def _grid(self, cell: float) -> dict[int, list[_Place]]:
         if (grid := self._grids.get(cell)) is None:
             grid = self._grids[cell] = {}
             for beacon in self.plain.values():
                 x, y, _ = beacon.position
-                grid.setdefault((int(x // cell), int(y // cell)), []).append(beacon)
+                key = _key(_cell(x, cell), _cell(y, cell))
+                grid.setdefault(key, []).append(_Place(beacon.sender, beacon.position))
         return grid
 
 
@@ -118,7 +161,7 @@ def read(data: bytes, size: int, dimension: int) -> Digest | None:
         sender = beacon.sender
         if sender >= size or sender in plain or sender in odd or not _is_sound(beacon, dimension):
             return None
-        (odd if flags & (_ABSTAINS | _LATE | _ASTRAY) else plain)[sender] = beacon
+        (odd if flags & (_ABSTAINS | _LATE | _ASTRAY.flag) else plain)[sender] = beacon
     return Digest(plain, odd, size)
 
 
@@ -143,11 +186,12 @@ def _record(data: bytes, at: int) -> tuple[Beacon, int, int]:
     beacon = Beacon(0, sender, time, (x, y, z), speed, bool(flags & _HELD), silent=sender)
     if flags & ~(_HELD | _LATE):
         parts = []
-        for flag, part in _PARTS:
-            parts.append(part.unpack_from(data, at) if flags & flag else None)
-            at += part.size * bool(flags & flag)
+        for part in _PARTS:
+            parts.append(part.layout.unpack_from(data, at) if flags & part.flag else None)
+            at += part.layout.size * bool(flags & part.flag)
         coasts, astray, blocked, links = parts
-        beacon = beacon._replace(
+        beacon = replaced(
+            beacon,
             ahead=coasts[:3] if coasts else ZERO,
             spread=coasts[3] if coasts else 0.0,
             astray=astray or ZERO,
@@ -160,6 +204,6 @@ def _record(data: bytes, at: int) -> tuple[Beacon, int, int]:
 
 
 def _is_sound(b: Beacon, dimension: int) -> bool:
-    numbers = (b.time, b.speed, b.spread, b.urgency, *b.position, *b.ahead, *b.astray)
+    bounded = are_bounded([(b.time, b.speed, b.spread, b.urgency), b.position, b.ahead, b.astray])
     level = dimension == 3 or not (b.position[2] or b.ahead[2] or b.astray[2])
-    return math.hypot(*numbers) < LARGEST and b.speed >= 0.0 and b.spread >= 0.0 and level
+    return bounded and b.speed >= 0.0 and b.spread >= 0.0 and level

@@ -1,13 +1,14 @@
 """The fleet's limits, as an agent or the master finds them from its configuration."""
 
 from leader_selection.protocol.config import SwarmConfig
-from leader_selection.vehicle.cruise import slot_spacing
+from leader_selection.vehicle.cruise import collision_speed, slot_spacing
 from leader_selection.vehicle.fleet import Fleet, fleet_of
 from leader_selection.vehicle.layout import Layout
 
 _last: list[tuple[SwarmConfig, Fleet]] = []
 _last_spacing: list[tuple[Fleet, Layout, float]] = []
-"""The last answers, so that a simulation of N agents does not take N² steps to set up."""
+_last_speed: list[tuple[Fleet, float, float]] = []
+"""The last answers, which all the agents of a process need. Some take N steps to find."""
 
 
 def survey(swarm: SwarmConfig) -> Fleet:
@@ -30,3 +31,13 @@ def spacing_of(fleet: Fleet, layout: Layout) -> float:
     spacing = slot_spacing(fleet, layout.offsets, layout.empty)
     _last_spacing[:] = [(fleet, layout, spacing)]
     return spacing
+
+
+def speed_at(fleet: Fleet, spacing: float) -> float:
+    """Return the `collision_speed` of slots that are `spacing` apart."""
+    for known, asked, speed in _last_speed:
+        if known is fleet and asked == spacing:
+            return speed
+    speed = collision_speed(fleet, spacing)
+    _last_speed[:] = [(fleet, spacing, speed)]
+    return speed

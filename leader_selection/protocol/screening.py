@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from itertools import starmap
-from operator import itemgetter
+from operator import attrgetter, itemgetter
+from typing import Final
 
+from leader_selection.protocol.beacon import MOST_WALKERS, Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.ending import Ending
@@ -26,19 +27,22 @@ from leader_selection.protocol.messages import (
     Tuning,
 )
 from leader_selection.protocol.sectors import SUMMARY_BYTES
-from leader_selection.protocol.sightings import unpack_robots
+from leader_selection.protocol.sightings import is_whole, unpack_robots
 from leader_selection.scenario.sections.shapes import SHAPES
 from leader_selection.scenario.sections.strategies import BUILT_IN
 from leader_selection.theory.vectors import Vector
 
-LARGEST = 1e12
+LARGEST: Final = 1e12
 """No honest value comes near this, and none below it overflows when squared."""
 
-_LARGEST_COUNT = 4_000_000_000
+_LARGEST_COUNT: Final = 4_000_000_000
 """Counts that a receiver carries on must have room to grow in 32 bits."""
 
 _SMALL_STANDOFF = 0.1
 """Metres that even the smallest robot may keep from an echo, for its noise."""
+
+_WIDEST_WALKER = 2.0
+"""A radius in m that no scan's track comes near."""
 
 FOREIGN = (
     "it comes from a differently configured swarm; give every computer the same scenario and map"
@@ -52,10 +56,14 @@ _SPATIAL = ("position", "slot", "anchor", "velocity", "drift", "estimate", "corr
 _VECTORS = itemgetter(*map(State._fields.index, _SPATIAL))
 _ESTIMATES = ("means", "integrals", "iterate", "previous_iterate")
 _ARRAYS = itemgetter(*map(State._fields.index, _SPATIAL + _ESTIMATES))
-_Z = itemgetter(2)
+_PLACES = attrgetter("position", "silent_position", "ahead", "astray")
 
 _last_control: list[tuple[RunControl, SwarmConfig, str | None]] = []
 """The last verdict. A broadcast may hold every slot, and a simulation's agents all get the same."""
+
+_good_states: Final[dict[int, State]] = {}
+_good_beacons: Final[dict[int, Beacon]] = {}
+"""The last of each sender that passed. In a simulation, all its receivers get that same object."""
 
 
 class Drops:
@@ -88,20 +96,74 @@ def state_fault(state: State, link: int, swarm: SwarmConfig) -> str | None:
         return FOREIGN
     if state.sender != link:
         return f"it claims to be from agent {state.sender}"
+    if _good_states.get(link) is state:
+        return None
+    if (fault := _content_fault(state, swarm)) is None and type(state) is not BoundedState:
+        _good_states[link] = state
+    return fault
+
+
+def _content_fault(state: State, swarm: SwarmConfig) -> str | None:
     (renewed, _, velocity), (epoch, _, term, leader, _, beat) = state.reference, state.claim
     if type(state) is not BoundedState:
         arrays = (*_ARRAYS(state), velocity)
         if tuple(map(len, arrays)) != _SIZES:
             return _WRONG_SIZE
         numbers = (renewed, state.time, state.heading, state.eigenvalue, state.turn_rate)
-        if not math.hypot(*numbers, *starmap(math.hypot, arrays)) < LARGEST:
+        if not are_bounded([numbers, *arrays]):
             return _NOT_FINITE
     starts, stopped, released = state.orders
     if max(state.round, epoch, term, beat, starts, stopped, released) > _LARGEST_COUNT:
         return _NOT_FINITE
-    if swarm.dimension == 2 and (velocity[2] or any(map(_Z, _VECTORS(state)))):
+    if swarm.dimension == 2 and (velocity[2] or any(vector[2] for vector in _VECTORS(state))):
         return _NOT_PLANAR
     return _UNKNOWN_AGENT if leader >= len(swarm.names) else None
+
+
+def are_bounded(arrays: list[tuple[float, ...]]) -> bool:
+    """Return whether all the numbers, taken as one vector, are shorter than `LARGEST`."""
+    squares = 0.0
+    for array in arrays:
+        for number in array:
+            squares += number * number
+    return math.sqrt(squares) < LARGEST
+
+
+def beacon_fault(beacon: Beacon, swarm: SwarmConfig) -> str | None:
+    """Return why a beacon is bad, or None."""
+    if beacon.swarm != swarm.fingerprint:
+        return FOREIGN
+    if _good_beacons.get(beacon.sender) is beacon:
+        return None
+    if (fault := _beacon_fault(beacon, swarm)) is None:
+        _good_beacons[beacon.sender] = beacon
+    return fault
+
+
+def _beacon_fault(b: Beacon, swarm: SwarmConfig) -> str | None:
+    size = swarm.size
+    if not (0 <= b.sender < size and 0 <= b.silent < size):
+        return _UNKNOWN_AGENT
+    vectors = _PLACES(b)
+    if any(len(vector) != 3 for vector in vectors):
+        return _WRONG_SIZE
+    if b.sightings and not is_whole(b.sightings):
+        return "its sightings are cut short"
+    numbers = (b.time, b.speed, b.urgency, b.silent_speed, b.spread, b.strain)
+    if not are_bounded([numbers, *vectors]):
+        return _NOT_FINITE
+    if b.walkers and not _are_walkers(b.walkers):
+        return "one of its walkers has no velocity, or no plausible place or size"
+    if b.speed < 0.0 or b.silent_speed < 0.0 or b.spread < 0.0:
+        return "it holds a negative speed or distance"
+    if swarm.dimension == 2 and any(vector[2] for vector in vectors):
+        return _NOT_PLANAR
+    return membership_fault(b.members, size) if b.members.version else None
+
+
+def _are_walkers(rows: tuple[Vector, ...]) -> bool:
+    sized = len(rows) % 2 == 0 and len(rows) <= 2 * MOST_WALKERS and not vectors_fault(rows, 3)
+    return sized and all(0.0 < radius < _WIDEST_WALKER for _, _, radius in rows[::2])
 
 
 def dispatch_fault(dispatch: Dispatch, swarm: SwarmConfig) -> str | None:

@@ -6,17 +6,17 @@ while a robot is close enough for it to matter, or near the edge of the range, a
 blocked, changes its speed or sees someone walk. Otherwise one goes out per heartbeat.
 """
 
-import math
 from collections.abc import Sequence
+from typing import Final
 
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.berth import Going, berth, hinders
 from leader_selection.protocol.config import DISTANCE, SPEED, AgentConfig
 from leader_selection.safety.tracker import Tracker
-from leader_selection.theory.vectors import ZERO, Vector, add, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, dist, norm, subtract
 from leader_selection.vehicle.fleet import Fleet
 
-_REPEATS = 2
+_REPEATS: Final = 2
 
 
 class BeaconTiming:
@@ -69,9 +69,9 @@ class BeaconTiming:
         distance, way = DISTANCE + 5 * noise, (sent.speed + SPEED) * (beacon.time - sent.time)
         return (
             beacon.speed > sent.speed + SPEED + 20 * noise
-            or math.dist(beacon.position, sent.position) > way + distance
-            or math.dist(beacon.ahead, sent.ahead) > 2 * distance
-            or math.dist(beacon.astray, sent.astray) > distance
+            or dist(beacon.position, sent.position) > way + distance
+            or dist(beacon.ahead, sent.ahead) > 2 * distance
+            or dist(beacon.astray, sent.astray) > distance
         )
 
     def _hindered(self, beacon: Beacon, group_velocity: Vector, age: float) -> list[int]:
@@ -90,7 +90,7 @@ class BeaconTiming:
         since, carried = self._tracker.time - seen.time, ZERO if seen.held else group_velocity
         offset = subtract(add(seen.position, carried, since), beacon.position)
         # What speed it has beyond the group's may bring it nearer, until this beacon is there.
-        strayed = abs(seen.speed - math.hypot(*carried)) * (since + self._swarm.hop)
+        strayed = abs(seen.speed - norm(carried)) * (since + self._swarm.hop)
         travel = group_velocity if self._in_step(beacon, seen, group_velocity) else ZERO
         own, other = self._going(beacon), self._going(seen, strayed)
         return hinders(self._swarm, own, other, offset, age, travel)
@@ -100,7 +100,7 @@ class BeaconTiming:
         return False
 
     def _going(self, beacon: Beacon, strayed: float = 0.0) -> Going:
-        way = math.hypot(*beacon.ahead) + beacon.spread + strayed
+        way = norm(beacon.ahead) + beacon.spread + strayed
         return Going(self._fleet.robots[beacon.sender], beacon.speed, way)
 
 

@@ -1,6 +1,5 @@
 """The robot's own beacon: what it says, and on which ticks."""
 
-import math
 from collections.abc import Sequence
 
 from leader_selection.localisation.hearsay import tell
@@ -12,6 +11,7 @@ from leader_selection.safety.filter import SafetyFilter
 from leader_selection.safety.hub import ThroughHub
 from leader_selection.safety.together import Together
 from leader_selection.safety.tracker import Tracker
+from leader_selection.theory.vectors import norm
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.vehicle.motion import MotionState
 
@@ -73,7 +73,7 @@ class Broadcaster:
         """Return `beacon` with the last place of one of the `silent` robots. They take turns."""
         last = silent[self.timing.count % len(silent)]
         # Its lag counts as speed: those who hear this reckon with a timeout's travel.
-        speed = last.speed + (math.hypot(*last.ahead) + last.spread) / self._config.swarm.timeout
+        speed = last.speed + (norm(last.ahead) + last.spread) / self._config.swarm.timeout
         return beacon._replace(
             silent=last.sender, silent_position=last.position, silent_speed=speed
         )

@@ -1,27 +1,28 @@
 """The way out of deadlock: a blocked robot bears right, and the longest blocked goes first."""
 
 import math
+from typing import Final
 
-from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, dot, norm, scale, subtract
 
-_TURN = 1.5
+_TURN: Final = 1.5
 """The bearing changes by this many rad/s for each unit by which the share below is missed."""
 
-_BLOCKED = 0.4
+_BLOCKED: Final = 0.4
 """A robot that is granted less than this share of the speed it wishes for is blocked."""
 
 _FREED, _JAMMED = 0.7, 2.5
 """The share that it must regain once it has been blocked for so many seconds. Less only crawls."""
 
-_MEMORY = 0.3
+_MEMORY: Final = 0.3
 """Seconds over which the granted velocity is averaged."""
 
-_FADING = 6.0
+_FADING: Final = 6.0
 """How much faster urgency fades than it grows."""
 
 _WIDEST = 0.6 * math.pi
 
-_OTHER_SIDE = 30.0
+_OTHER_SIDE: Final = 30.0
 """Seconds of being blocked after which it tries the other side, since a wall may close this one."""
 
 
@@ -44,10 +45,10 @@ class Detour:
             return desired
         x, y, z = desired
         side = (y, -x, 0.0) if 2 * math.hypot(x, y) >= abs(z) else (0.0, z, -y)
-        length = math.hypot(*side)
+        length = norm(side)
         if not length:
             return desired
-        aside = math.sin(self._angle) * math.hypot(*desired) / length
+        aside = math.sin(self._angle) * norm(desired) / length
         if int(self.urgency / _OTHER_SIDE) % 2:
             aside = -aside
         return add(scale(desired, math.cos(self._angle)), side, aside)
@@ -58,8 +59,8 @@ class Detour:
             granted = ZERO
         # Averaged, so that trembling on the spot does not pass for progress.
         self._headway = add(self._headway, subtract(granted, self._headway), min(step / _MEMORY, 1))
-        wanted = min(math.hypot(*desired), self._brisk)
-        share = 1.0 if arrived or not wanted else min(math.hypot(*self._headway) / wanted, 1.0)
+        wanted = min(norm(desired), self._brisk)
+        share = 1.0 if arrived or not wanted else min(norm(self._headway) / wanted, 1.0)
         aim = _FREED if self.urgency > _JAMMED else _BLOCKED
         self._angle = max(0.0, min(self._angle + _TURN * step * (aim - share), _WIDEST))
         self.urgency = max(0.0, self.urgency + step * (self._haste if self._angle else -_FADING))

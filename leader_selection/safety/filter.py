@@ -18,7 +18,7 @@ from leader_selection.safety.barrier import Situation
 from leader_selection.safety.barriers import barriers_of
 from leader_selection.safety.detour import Detour
 from leader_selection.safety.tracker import Tracker
-from leader_selection.theory.vectors import ZERO, Vector, add, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, norm, subtract
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.vehicle.layout import lay_out
 from leader_selection.vehicle.motion import MotionState
@@ -111,10 +111,10 @@ class SafetyFilter:
         velocity = qp.nearest(desired, planes)
         # Hemmed in, it cannot restore every buffer, or only by darting out sideways. Then it is
         # enough not to lose any more of one.
-        most = max(math.hypot(*desired), math.hypot(*group_velocity) + 2 * self._brisk)
+        most = max(norm(desired), norm(group_velocity) + 2 * self._brisk)
         if velocity is None and self.breach() is not None:
             return None
-        if velocity is None or math.hypot(*velocity) > most:
+        if velocity is None or norm(velocity) > most:
             velocity = qp.nearest(desired, [(normal, max(bound, 0.0)) for normal, bound in planes])
         if velocity is not None and self._among_robots:
             granted = ZERO if refused else subtract(velocity, frame)

@@ -39,9 +39,10 @@ from itertools import count
 from leader_selection.localisation.movers import SIGHT
 from leader_selection.protocol.beacon import Beacon, address
 from leader_selection.protocol.config import SPEED, AgentConfig
+from leader_selection.protocol.records import replaced
 from leader_selection.safety.beacon_timing import BeaconTiming
 from leader_selection.safety.tracker import Tracker
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import Vector, norm
 from leader_selection.vehicle.fleet import Fleet
 
 
@@ -121,7 +122,7 @@ class ThroughHub(BeaconTiming):
         if urgent or late:
             successor = self._after(self.hub, 1) if late and self._hub_heard else self.hub
             receivers.add(successor)
-            beacon = beacon._replace(overdue=1 + (successor if lost else self.hub))
+            beacon = replaced(beacon, overdue=1 + (successor if lost else self.hub))
         return self._address(beacon, receivers - {self._index})
 
     def _round_of(self, time: float) -> int:
@@ -156,7 +157,8 @@ class ThroughHub(BeaconTiming):
     def _serve(self, beacon: Beacon) -> Beacon:
         """Return `beacon` for everyone, with a digest of all that this agent knows."""
         self._note(beacon)
-        return beacon._replace(digest=self._tracker.summarise(late_before=beacon.time - self._late))
+        digest = self._tracker.summarise(late_before=beacon.time - self._late)
+        return replaced(beacon, digest=digest)
 
     def _near(self, beacon: Beacon, group_velocity: Vector, known: float) -> set[int]:
         """Return who needs `beacon` now, given that everyone has one of the time `known`."""
@@ -175,11 +177,11 @@ class ThroughHub(BeaconTiming):
         return near
 
     def _in_step(self, own: Beacon, other: Beacon, group_velocity: Vector) -> bool:
-        speed = math.hypot(*group_velocity)
+        speed = norm(group_velocity)
         return speed > SPEED and all(
             abs(b.speed - speed) < SPEED and not (b.held or b.urgency) for b in (own, other)
         )
 
     @staticmethod
     def _address(beacon: Beacon, receivers: set[int]) -> Beacon | None:
-        return beacon._replace(to=address(sorted(receivers))) if receivers else None
+        return replaced(beacon, to=address(sorted(receivers))) if receivers else None

@@ -8,13 +8,14 @@ on that constraint's plane, so the search goes on in one dimension fewer: space,
 
 import math
 from collections.abc import Sequence
+from typing import Final
 
-from leader_selection.theory.vectors import Vector, add, dot, scale
+from leader_selection.theory.vectors import Vector, add, dot, norm, scale
 
 Plane = tuple[Vector, float]
 """The constraint nᵀu ≤ b, as (n, b) with ‖n‖ = 1."""
 
-_TOLERANCE = 1e-9
+_TOLERANCE: Final = 1e-9
 
 
 def nearest(desired: Vector, planes: Sequence[Plane]) -> Vector | None:
@@ -37,7 +38,7 @@ def _on_plane(foot: Vector, axis: Vector, planes: Sequence[Plane]) -> Vector | N
     for k, (normal, bound) in enumerate(planes):
         if dot(normal, best) > bound + _TOLERANCE:
             within = add(normal, axis, -dot(normal, axis))
-            length = math.hypot(*within)
+            length = norm(within)
             if length < _TOLERANCE:
                 return None
             (a, b, c), (x, y, z) = axis, (unit := scale(within, 1.0 / length))

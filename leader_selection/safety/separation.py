@@ -6,7 +6,7 @@ must keep out of each other's downwash are parted as if each were a standing cyl
 
 import math
 
-from leader_selection.theory.vectors import Vector, add, dot, scale, subtract
+from leader_selection.theory.vectors import Vector, add, dot, norm, scale, subtract
 
 
 def separate(
@@ -36,7 +36,7 @@ def separate(
 
 
 def _unit(vector: Vector) -> Vector | None:
-    length = math.hypot(*vector)
+    length = norm(vector)
     return scale(vector, 1.0 / length) if length > 1e-9 else None
 
 

@@ -3,35 +3,34 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from operator import attrgetter
-from typing import NamedTuple
 
 from leader_selection.protocol import digest
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.members import Members, Role
-from leader_selection.theory.vectors import ZERO, Vector, add
+from leader_selection.theory.vectors import ZERO, Vector, add, dist, norm, subtract
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.world.model import Disc
 
-_TIME, _SPEED, _URGENCY = attrgetter("time"), attrgetter("speed"), attrgetter("urgency")
 
-
-class TrackedRobot(NamedTuple):
+class TrackedRobot:
     """Another robot, seen from this one's centre."""
 
-    distance: float
-    """To its last known place."""
-    sender: int
-    normal: Vector
-    """The unit vector toward that place; zero if it is this robot's own."""
-    reach: float
-    """It stays within this distance of that place."""
-    usual_reach: float
-    """The same, without the saw tooth of the beacon's age, to steer by."""
-    age: float
-    beacon: Beacon
+    def __init__(
+        self, position: Vector, beacon: Beacon, reach: float, usual_reach: float, age: float
+    ) -> None:
+        self.beacon, self.sender, self.age = beacon, beacon.sender, age
+        x, y, z = offset = subtract(beacon.position, position)
+        self.distance = norm(offset)
+        """To its last known place."""
+        length = self.distance or 1.0
+        self.normal: Vector = (x / length, y / length, z / length)
+        """The unit vector toward that place; zero if it is this robot's own."""
+        self.reach = reach
+        """It stays within this distance of that place."""
+        self.usual_reach = usual_reach
+        """The same, without the saw tooth of the beacon's age, to steer by."""
 
 
 class Tracker:
@@ -117,19 +116,19 @@ class Tracker:
                 self._adopt(beacon)
         if time - self._digest.oldest > self._timeout:
             self._unfold()
-        oldest = min(map(_TIME, kept.values()), default=time)
-        if time - oldest > self._timeout:
-            for index in [i for i, b in kept.items() if time - b.time > self._timeout]:
-                self.silent[index] = kept.pop(index)
-                if index in self._removed:
-                    self._forget(index)
-            oldest = min(map(_TIME, kept.values()), default=time)
+        for index in [i for i, b in kept.items() if time - b.time > self._timeout]:
+            self.silent[index] = kept.pop(index)
+            if index in self._removed:
+                self._forget(index)
         rest = self._digest
-        speed = max(max(map(_SPEED, kept.values()), default=0.0), rest.speed)
-        age = max(time - min(oldest, rest.oldest), worst.usual_age)
-        self.greatest_reach = worst.reach(speed, age)
-        self.greatest_way = max(max(self._ways.values(), default=0.0), rest.way)
-        self.greatest_urgency = max(max(map(_URGENCY, kept.values()), default=0.0), rest.urgency)
+        oldest, speed, urgency, way = min(time, rest.oldest), rest.speed, rest.urgency, rest.way
+        for beacon in kept.values():
+            oldest, speed = min(oldest, beacon.time), max(speed, beacon.speed)
+            urgency = max(urgency, beacon.urgency)
+        for each in self._ways.values():
+            way = max(way, each)
+        self.greatest_reach = worst.reach(speed, max(time - oldest, worst.usual_age))
+        self.greatest_way, self.greatest_urgency = way, urgency
 
     def _keep(self, beacons: Iterable[Beacon]) -> None:
         kept, silent, time = self._kept, self.silent, self.time
@@ -143,7 +142,7 @@ class Tracker:
             # A stamp from the future would shut out the honest ones that follow it.
             kept[sender] = beacon if beacon.time <= time else beacon._replace(time=time)
             if beacon.ahead != ZERO or beacon.spread or self._ways:
-                self._ways[sender] = math.hypot(*beacon.ahead) + beacon.spread
+                self._ways[sender] = norm(beacon.ahead) + beacon.spread
             if beacon.astray != ZERO:
                 self.reckoned[sender] = add(beacon.position, beacon.astray)
             elif self.reckoned:
@@ -232,7 +231,7 @@ class Tracker:
 
     def within(self, position: Vector, distance: float) -> list[int]:
         """Return the live robots whose last place is within `distance` of `position`."""
-        kept, dist = self._kept, math.dist
+        kept = self._kept
         found = [i for i, b in kept.items() if dist(position, b.position) <= distance]
         if self._digest.plain:
             near = self._digest.within(position, distance)
@@ -248,7 +247,7 @@ class Tracker:
         for index in self.within(position, radius * (1 + bool(quiet))):
             beacon = self.newest(index)
             unsaid = min(max(self.time - beacon.time - self._robots[index].usual_age, 0.0), quiet)
-            if math.dist(position, beacon.position) <= radius + beacon.speed * unsaid:
+            if dist(position, beacon.position) <= radius + beacon.speed * unsaid:
                 return index
         return None
 
@@ -281,12 +280,12 @@ class Tracker:
             age = max(self.time - beacon.time, 0.0)
             reach = other.reach(beacon.speed, age)
             usual = other.reach(beacon.speed, other.usual_age) if age < other.usual_age else reach
-        return _tracked(position, beacon, reach, usual, age)
+        return TrackedRobot(position, beacon, reach, usual, age)
 
     def sight_reckoned(self, position: Vector, index: int) -> TrackedRobot:
         """Return how the other place of the robot `index` looks from `position`."""
         place, reach = self.reckoned[index], self._robots[index].buffer / 2
-        return _tracked(
+        return TrackedRobot(
             position, Beacon(0, index, self.time, place, held=True), reach, reach, math.inf
         )
 
@@ -294,13 +293,3 @@ class Tracker:
 @lru_cache(maxsize=16)  # Most agents of one process miss the same robots.
 def _has_quorum(members: Members, uncounted: frozenset[int]) -> bool:
     return members.has_quorum(members.linked - uncounted)
-
-
-def _tracked(
-    position: Vector, beacon: Beacon, reach: float, usual: float, age: float
-) -> TrackedRobot:
-    (x, y, z), (a, b, c) = beacon.position, position
-    distance = math.hypot(x - a, y - b, z - c)
-    length = distance or 1.0
-    normal = ((x - a) / length, (y - b) / length, (z - c) / length)
-    return TrackedRobot(distance, beacon.sender, normal, reach, usual, age, beacon)

@@ -7,7 +7,7 @@ from random import Random
 from leader_selection.scenario.model import EPSILON
 from leader_selection.sim.odometer import Odometer
 from leader_selection.sim.receiver import Receiver
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, rotate, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, norm, rotate, scale, subtract
 from leader_selection.vehicle.motion import Command, Pose
 from leader_selection.vehicle.robot import Robot
 
@@ -76,7 +76,7 @@ class Body:
             velocity = rotate(velocity, self.heading - self._odometer.heading)
         if robot.max_turn_rate is not None:
             turn_rate = max(-robot.max_turn_rate, min(turn_rate, robot.max_turn_rate))
-        if math.hypot(*velocity) < self._dead_band:
+        if norm(velocity) < self._dead_band:
             velocity = ZERO
         velocity = clip(velocity, robot.max_speed)
         if self._delay:
@@ -189,7 +189,7 @@ def _ramp(start: Vector, target: Vector, limit: float | None, step: float) -> tu
     if limit is None or start == target:
         return target, target
     change = subtract(target, start)
-    needed = math.hypot(*change) / limit
+    needed = norm(change) / limit
     if needed <= step:
         return target, add(target, change, -needed / step / 2)
     return add(start, change, step / needed), add(start, change, step / needed / 2)

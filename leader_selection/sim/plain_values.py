@@ -4,6 +4,7 @@ The loader gives those. But `dataclasses.replace` takes lists, arrays and NumPy'
 """
 
 from dataclasses import fields, is_dataclass, replace
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,12 +17,18 @@ def with_plain_values(record: T) -> T:
     assert is_dataclass(record)
     assert not isinstance(record, type)
     changes = {}
-    for field in fields(record):
-        old = getattr(record, field.name)
-        new = bool(old) if field.type is bool else _plain(old, "tuple[" in str(field.type))
+    for name, is_flag, holds_tuples in _declared(type(record)):
+        old = getattr(record, name)
+        new = bool(old) if is_flag else _plain(old, holds_tuples)
         if new is not old:
-            changes[field.name] = new
+            changes[name] = new
     return replace(record, **changes) if changes else record
+
+
+@cache
+def _declared(kind: Any) -> list[tuple[str, bool, bool]]:
+    """Return each field's name, whether it is a flag, and whether it may hold tuples."""
+    return [(f.name, f.type is bool, "tuple[" in str(f.type)) for f in fields(kind)]
 
 
 def _plain(value: Any, holds_tuples: bool) -> Any:

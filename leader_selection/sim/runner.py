@@ -15,8 +15,8 @@ from leader_selection.sim.plain_values import with_plain_values
 
 Model = Literal["distributed", "ideal"]
 
-_YOUNG = 100_000
-"""New objects before the garbage is collected: more than a large swarm's messages of one tick."""
+_YOUNG = 1_000_000
+"""New objects before the garbage is collected: more than some hundred agents remember."""
 
 
 def warnings(scenario: Scenario, model: Model) -> list[str]:

@@ -5,10 +5,13 @@ Every vector has three components; in the plane, z is zero.
 
 import math
 from collections.abc import Sequence
+from typing import Final
 
 Vector = tuple[float, float, float]
 
 ZERO: Vector = (0.0, 0.0, 0.0)
+
+_hypot: Final = math.hypot
 
 
 def add(a: Vector, b: Vector, factor: float = 1.0) -> Vector:
@@ -31,6 +34,16 @@ def dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
+def norm(a: Vector) -> float:
+    """Return ‖a‖. Compiled, this is far cheaper than `math.hypot(*a)`, and the same to the bit."""
+    return _hypot(a[0], a[1], a[2])
+
+
+def dist(a: Vector, b: Vector) -> float:
+    """Return ‖a − b‖, as `math.dist` does."""
+    return _hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2])
+
+
 def mean(vectors: Sequence[Vector]) -> Vector:
     """Return the mean of one or more vectors."""
     x, y, z = (sum(axis) / len(vectors) for axis in zip(*vectors, strict=True))
@@ -41,8 +54,8 @@ def clip(a: Vector, length: float | None) -> Vector:
     """Return a, shortened to `length` if it is longer. None is no limit."""
     if length is None:
         return a
-    norm = math.hypot(*a)
-    return a if norm <= length else scale(a, length / norm)
+    size = _hypot(a[0], a[1], a[2])
+    return a if size <= length else scale(a, length / size)
 
 
 def rotate(a: Vector, angle: float) -> Vector:
@@ -55,7 +68,7 @@ def distance_to_way(point: Vector, way: Vector) -> float:
     """Return the distance from `point` to the segment between the origin and `way`."""
     length = dot(way, way)
     share = max(0.0, min(dot(point, way) / length, 1.0)) if length else 0.0
-    return math.dist(point, scale(way, share))
+    return dist(point, scale(way, share))
 
 
 def clip_climb(velocity: Vector, limit: float) -> Vector:

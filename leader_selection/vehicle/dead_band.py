@@ -1,8 +1,6 @@
 """Speeds that a robot would ignore, sent as pulses that add up to the same way."""
 
-import math
-
-from leader_selection.theory.vectors import ZERO, add, dot, rotate, scale
+from leader_selection.theory.vectors import ZERO, add, dot, norm, rotate, scale
 from leader_selection.vehicle.motion import Command
 
 _OVER = 1.1
@@ -27,7 +25,7 @@ class Pulses:
 
     def shape(self, command: Command, band: float, step: float) -> Command:
         """Return `command`, or else zero or a pulse if its speed is under `band`."""
-        wanted, speed = math.hypot(*command.velocity), min(_OVER * band, self._top)
+        wanted, speed = norm(command.velocity), min(_OVER * band, self._top)
         if wanted >= speed or not step:
             self.clear()
             return command
@@ -35,7 +33,7 @@ class Pulses:
         if self._steers:
             along = rotate((1.0, 0.0, 0.0), command.heading)
             owed = scale(along, dot(along, owed))
-        way, pulse = math.hypot(*owed), speed * step
+        way, pulse = norm(owed), speed * step
         # A pulse of one tick would be over before a slow motor reaches its speed.
         slow = speed > self._acceleration * step
         enough = 2 * wanted * speed / self._acceleration if slow and not self._paying else 0.0

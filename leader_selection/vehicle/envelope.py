@@ -46,8 +46,9 @@ class Envelope(NamedTuple):
 
         Since the beacon it may have sped up at `pickup`, as far as its limit; then it brakes.
         """
-        span = age + self.latency
-        rising = min(span, max(self.speed - speed, 0.0) / self.pickup)
+        span, spare = age + self.latency, self.speed - speed
+        rising = spare / self.pickup if spare > 0.0 else 0.0
+        rising = min(span, rising)  # Also if both limits are infinite.
         top = speed + self.pickup * rising
         return top * (span + top / (2 * self.braking)) - (top - speed) * rising / 2
 

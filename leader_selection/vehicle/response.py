@@ -12,16 +12,17 @@ A wheeled robot has no height, so its third coordinate here is its heading times
 
 import math
 from collections import deque
+from typing import Final
 
-from leader_selection.theory.vectors import ZERO, Vector, add, clip, rotate, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, clip, norm, rotate, scale, subtract
 from leader_selection.vehicle.fleet import CAUTION
 from leader_selection.vehicle.motion import Command
 from leader_selection.vehicle.robot import Response, Robot
 
-LEVER = 0.15
+LEVER: Final = 0.15
 """Metres that one radian of a wheeled robot's heading counts for."""
 
-LONGEST_DELAY = 0.5
+LONGEST_DELAY: Final = 0.5
 """Of a response that an agent finds out for itself, in s."""
 
 
@@ -139,7 +140,7 @@ class ResponseModel:
         change = subtract(target, self._ramped)
         taken = clip(change, self._limit * step)
         self._ramped = add(self._ramped, taken)
-        return add(self._ramped, taken, -math.hypot(*taken) / (2 * self._limit * step))
+        return add(self._ramped, taken, -norm(taken) / (2 * self._limit * step))
 
     def _roll(self, step: float) -> Vector:
         velocity, turn_rate, heading = self._command

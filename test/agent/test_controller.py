@@ -6,9 +6,10 @@ from pathlib import Path
 import pytest
 
 from leader_selection.agent.controller import Controller
-from leader_selection.protocol.beacon import Beacon, fault
+from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import configure
 from leader_selection.protocol.messages import Membership
+from leader_selection.protocol.screening import beacon_fault
 from leader_selection.scenario.load import build_scenario
 from leader_selection.theory.vectors import ZERO, Vector
 from leader_selection.vehicle.motion import Command, MotionState, Pose
@@ -61,7 +62,7 @@ def test_beacons_go_out_at_20_hz_at_most_also_before_the_start(rate, count):
         rig.controller.sense(0.0, MotionState(Pose(0.0, ZERO), Pose(0.0, ZERO)), [])
         rig.controller.halt()
         sent.append(rig.controller.beacon())
-    assert [fault(beacon, rig.config) for beacon in sent if beacon] == [None] * count
+    assert [beacon_fault(beacon, rig.config.swarm) for beacon in sent if beacon] == [None] * count
 
 
 def test_the_message_mirrors_the_beacon():
@@ -94,8 +95,8 @@ def test_the_message_mirrors_the_beacon():
 def test_a_malformed_beacon_is_explained(change, reason):
     rig = Rig()
     good = rig.beacons(0.0, FAR)[0]
-    assert fault(good, rig.config) is None
-    assert reason in fault(good._replace(**change), rig.config)
+    assert beacon_fault(good, rig.config.swarm) is None
+    assert reason in beacon_fault(good._replace(**change), rig.config.swarm)
 
 
 def test_neighbours_are_the_live_agents_in_range_by_their_newest_beacon():

@@ -7,8 +7,9 @@ import pytest
 from leader_selection import build_scenario
 from leader_selection.localisation.hearsay import Hearsay, tell
 from leader_selection.localisation.movers import Mover
-from leader_selection.protocol.beacon import Beacon, fault
+from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.config import configure
+from leader_selection.protocol.screening import beacon_fault
 
 WALKER = Mover(2 + 1j, -1 + 0j, 0.25)
 
@@ -48,5 +49,5 @@ def test_only_the_two_nearest_are_told_of():
 def test_a_beacon_with_impossible_walkers_is_dropped(rows):
     config = configure(build_scenario(agents=2))[0]
     beacon = Beacon(config.swarm.fingerprint, 1, 0.0, (0.0, 0.0, 0.0), walkers=tell([WALKER], 0j))
-    assert fault(beacon, config) is None
-    assert "walkers" in fault(beacon._replace(walkers=tuple(rows)), config)
+    assert beacon_fault(beacon, config.swarm) is None
+    assert "walkers" in beacon_fault(beacon._replace(walkers=tuple(rows)), config.swarm)

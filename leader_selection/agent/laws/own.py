@@ -1,11 +1,9 @@
 """A user's formation law, whose answers are checked."""
 
-import math
-
 from leader_selection.agent.laws.neighbourhood import Neighbourhood
 from leader_selection.parts import checked, vector
 from leader_selection.scenario.model import Law
-from leader_selection.theory.vectors import Vector
+from leader_selection.theory.vectors import Vector, norm
 
 _HORIZON = 1.0
 """Seconds for which γ is taken to lead on at the least, since the law's goal is not known."""
@@ -16,7 +14,7 @@ def distance(correction: Vector, acceleration: float) -> float:
 
     That is far enough to brake from it at `acceleration`, so only the robot's own limits cut it.
     """
-    speed = math.hypot(*correction)
+    speed = norm(correction)
     return speed * max(_HORIZON, 2.0 * speed / acceleration)
 
 

@@ -1,10 +1,8 @@
 """The paper's formation law, sampled so that it cannot diverge."""
 
-import math
-
 from leader_selection.agent.laws.neighbourhood import Neighbourhood
 from leader_selection.theory.sampling import sampled_gain
-from leader_selection.theory.vectors import ZERO, Vector, scale
+from leader_selection.theory.vectors import ZERO, Vector, norm, scale
 
 
 def law(neighbours: Neighbourhood, step: float) -> Vector:
@@ -16,4 +14,4 @@ def law(neighbours: Neighbourhood, step: float) -> Vector:
 def distance(correction: Vector, k_p: float, degree: float, step: float) -> float:
     """Return how far p̃ is from its neighbours' weighted mean, by undoing the gain in γ."""
     degree = degree or 1
-    return math.hypot(*correction) / (degree * sampled_gain(k_p, degree, step))
+    return norm(correction) / (degree * sampled_gain(k_p, degree, step))

@@ -2,7 +2,7 @@
 
 import math
 from random import Random
-from typing import Any
+from typing import Any, Final
 
 from nav_msgs.msg import Odometry
 
@@ -26,12 +26,12 @@ from leader_selection.world.scan import Scan
 
 WORLD = "world"
 
-_SHOW_PERIOD = 0.1
+_SHOW_PERIOD: Final = 0.1
 
-_TRUTH_PERIOD = 0.04
+_TRUTH_PERIOD: Final = 0.04
 """The least time between two true poses, in s."""
 
-_LOOK_PERIOD = 0.5
+_LOOK_PERIOD: Final = 0.5
 """Seconds between two looks for a listener, while there is none."""
 
 

@@ -1,6 +1,5 @@
 """Between the agents' named tuples and the ROS messages of the same names and fields."""
 
-import math
 import re
 import struct
 from collections.abc import Sequence
@@ -8,7 +7,7 @@ from itertools import groupby, pairwise, starmap
 from typing import Any, Final, Generic, NamedTuple, TypeVar, get_type_hints
 
 import leader_selection.msg as msg
-from leader_selection.protocol.screening import LARGEST
+from leader_selection.protocol.screening import are_bounded
 
 M = TypeVar("M", bound=NamedTuple)
 
@@ -103,7 +102,7 @@ class Packer(Generic[M]):
             return None  # Up to three bytes more are padding.
         values += layout.unpack_from(data, 4 + at)
         kind = self._kind
-        if self._bounded is not None and _is_bounded(values[: self._floats]):
+        if self._bounded is not None and are_bounded([values[: self._floats]]):
             kind = self._bounded
         message: M = _gather(kind, self._fields, values)
         return message
@@ -152,13 +151,6 @@ def _read(body: bytes, hint: Any) -> object:
     if hint is str:
         return body[:-1].decode(errors="replace")
     return body if hint is bytes else tuple(_POINT.iter_unpack(body))
-
-
-def _is_bounded(numbers: tuple[float, ...]) -> bool:
-    squares = 0.0
-    for number in numbers:
-        squares += number * number
-    return math.sqrt(squares) < LARGEST
 
 
 def _layout(codes: Sequence[str], start: int) -> struct.Struct:

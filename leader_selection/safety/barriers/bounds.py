@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.safety.barrier import Barrier, Situation
 from leader_selection.safety.qp import Plane
-from leader_selection.theory.vectors import ZERO, Vector, add, scale
+from leader_selection.theory.vectors import ZERO, Vector, add, dist, scale
 from leader_selection.vehicle.envelope import Envelope
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.vehicle.layout import Layout, lay_out
@@ -73,7 +73,7 @@ class Bounds(Barrier):
                 continue
             allowed = add(allowed, axis, max(min(down, 0.0), min(speed, max(up, 0.0))) - speed)
             pull = add(pull, axis, min(up, 0.0) + max(down, 0.0))
-        lost = math.dist(allowed, velocity)
+        lost = dist(allowed, velocity)
         if lost:
             allowed = self._rub(velocity, allowed, lost)
         return allowed, pull

@@ -12,28 +12,29 @@ Nothing here asks how a beacon came, or how often. `safety/hub.py` says why a di
 """
 
 import math
+from typing import Final
 
 from leader_selection.protocol.causes import Cause, Code
-from leader_selection.protocol.fleet import spacing_of
+from leader_selection.protocol.fleet import spacing_of, speed_at
 from leader_selection.safety.barrier import Barrier, Situation
 from leader_selection.safety.qp import Plane
 from leader_selection.safety.separation import separate
 from leader_selection.safety.tracker import TrackedRobot, Tracker
-from leader_selection.theory.vectors import ZERO, Vector, dot, subtract
-from leader_selection.vehicle.cruise import closest, collision_speed, least_spacing
+from leader_selection.theory.vectors import ZERO, Vector, dist, dot, norm, subtract
+from leader_selection.vehicle.cruise import closest, least_spacing
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.vehicle.layout import Layout
 
-_PATIENCE = 2.0
+_PATIENCE: Final = 2.0
 """Seconds for which a robot must have been blocked before others make way for it."""
 
-_JAM = 4.0
+_JAM: Final = 4.0
 """The same, before the formation spreads out."""
 
-_WIDE = 4.0
+_WIDE: Final = 4.0
 """The least distance between the slots of a spread formation, over `shuffle_spacing`."""
 
-_WIDENED = 4.0
+_WIDENED: Final = 4.0
 """Seconds for which it stays spread after the last robot was blocked."""
 
 _ESCAPE = math.sqrt(0.5)
@@ -68,7 +69,7 @@ class Collisions(Barrier):
     def cruise(self, layout: Layout, factor: float) -> float:
         """Return the speed at which a robot can still stop for the one in the next slot."""
         self._spacing = spacing_of(self._fleet, layout) or math.inf
-        return collision_speed(self._fleet, factor * self._spacing)
+        return speed_at(self._fleet, factor * self._spacing)
 
     def scale(
         self, layout: Layout, urgency: float, least: float, wanted: float
@@ -100,11 +101,11 @@ class Collisions(Barrier):
             situation.layout,
             situation.group_velocity,
         )
-        speed = max(situation.speed, math.hypot(*situation.desired))
+        speed = max(situation.speed, norm(situation.desired))
         own, tracker, largest = self.limits, self._tracker, self._worst
-        horizon = own.horizon(speed + math.hypot(*group_velocity)) + own.radius + own.margin
+        horizon = own.horizon(speed + norm(group_velocity)) + own.radius + own.margin
         horizon += largest.radius + 2 * own.buffer + largest.margin + tracker.greatest_reach
-        horizon += math.hypot(*motion.ahead) + motion.spread + tracker.greatest_way
+        horizon += norm(motion.ahead) + motion.spread + tracker.greatest_way
         position, slot = motion.pose.position, layout.offsets[self._index]
         close = (*tracker.within(position, horizon + largest.downwash), *tracker.silent)
         tracked = [tracker.sight(position, index) for index in close]
@@ -132,7 +133,7 @@ class Collisions(Barrier):
             self._near.append((seen, normal, distance - apart - seen.reach))
             apart += seen.usual_reach
             # Slots that are closer than the buffer must still be reached.
-            spare = math.dist(slot, layout.offsets[seen.sender]) - apart
+            spare = dist(slot, layout.offsets[seen.sender]) - apart
             spare -= 0.0 if beacon.held else max(seen.distance - distance, 0.0)
             slotless = seen.sender in layout.empty or self._index in layout.empty
             apart += own.buffer if slotless else max(0.0, min(own.buffer, spare))

@@ -17,7 +17,7 @@ from leader_selection.protocol.causes import Cause
 from leader_selection.safety.barrier import Barrier, Situation
 from leader_selection.safety.qp import Plane
 from leader_selection.safety.tracker import TrackedRobot, Tracker
-from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, dist, dot, norm, scale, subtract
 from leader_selection.vehicle.cruise import LINK_BUFFER, link_speed, taut_length
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.vehicle.layout import Layout, SpanningTree, spanning_tree
@@ -79,7 +79,7 @@ class Connectivity(Barrier):
         self._gained -= {  # Only a push or a jump of the pose undoes a link.
             index
             for index in self._gained
-            if math.dist(position, tracker.newest(index).position) > self._range
+            if dist(position, tracker.newest(index).position) > self._range
         }
         self.links = LINKED if self._gained == wanted else APART
         key = self.tree.key
@@ -111,11 +111,12 @@ class Connectivity(Barrier):
         motion, speed, group_velocity = situation.motion, situation.speed, situation.group_velocity
         own, tracker = self.limits, self._tracker
         position, own_reach = motion.pose.position, own.reach(speed, own.usual_age)
-        self._way = math.hypot(*motion.ahead) + motion.spread
+        self._way = norm(motion.ahead) + motion.spread
         indices = {*self._gained}
         if not self._complete:
             indices.update(tracker.within(position, self._range + tracker.greatest_reach))
-        near = sorted(tracker.sight(position, index) for index in indices - situation.layout.empty)
+        near = [tracker.sight(position, index) for index in indices - situation.layout.empty]
+        near.sort(key=lambda seen: (seen.distance, seen.sender))
         self._held = [
             seen
             for k, seen in enumerate(near)
@@ -138,7 +139,7 @@ class Connectivity(Barrier):
 
     def _bridges(self, third: TrackedRobot, far: TrackedRobot, own_reach: float) -> bool:
         """Return whether `third`, which is nearer, makes the link to `far` needless."""
-        between = math.dist(third.beacon.position, far.beacon.position)
+        between = dist(third.beacon.position, far.beacon.position)
         longer = max(third.distance + own_reach, between + far.reach)
         longer += 2 * self._tracker.greatest_way + self._way
         return between < far.distance and longer + third.reach <= self._sure
@@ -165,6 +166,7 @@ def _at_worst(seen: TrackedRobot, motion: MotionState) -> TrackedRobot:
         return seen
     near = subtract(beacon.position, add(motion.pose.position, motion.ahead))
     offset = max(near, add(near, beacon.ahead), key=lambda end: dot(end, end))
-    distance = math.hypot(*offset)
-    normal = scale(offset, 1.0 / (distance or 1.0))
-    return seen._replace(distance=distance + motion.spread + beacon.spread, normal=normal)
+    far = TrackedRobot(motion.pose.position, beacon, seen.reach, seen.usual_reach, seen.age)
+    far.normal = scale(offset, 1.0 / (norm(offset) or 1.0))
+    far.distance = norm(offset) + motion.spread + beacon.spread
+    return far

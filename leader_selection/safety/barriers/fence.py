@@ -1,13 +1,12 @@
 """`fence`: the polygons that no body crosses, and before which the group stops in formation."""
 
-import math
 from collections.abc import Sequence
 
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.safety import qp
 from leader_selection.safety.barrier import Barrier, Situation
 from leader_selection.scenario.fencing import fence_gap
-from leader_selection.theory.vectors import ZERO, Vector, add, dot, scale, subtract
+from leader_selection.theory.vectors import ZERO, Vector, add, dist, dot, norm, scale, subtract
 from leader_selection.vehicle.envelope import Envelope
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.vehicle.layout import Layout
@@ -50,7 +49,7 @@ class Fenced(Barrier):
 
     def confine(self, anchor: Vector, velocity: Vector, group: Envelope) -> tuple[Vector, Vector]:
         """Return the group's `velocity` braked for each slot, and the pull that brings p̃ back."""
-        speed = math.hypot(*velocity)
+        speed = norm(velocity)
         reach = self._keep + group.horizon(speed) + self._doubt * speed
         near = self._fence.gaps(self._slots + complex(*anchor[:2]), reach)
         planes = [(normal, self._approach(group, d - self._keep)) for d, normal in near]
@@ -62,8 +61,8 @@ class Fenced(Barrier):
         if not shares:
             return velocity, pull
         straight, sliding = scale(level, min(shares)), qp.nearest(level, planes) or ZERO
-        kept = math.hypot(*sliding)
-        grip = min(_FRICTION * math.dist(sliding, level) / kept, 1.0) if kept else 1.0
+        kept = norm(sliding)
+        grip = min(_FRICTION * dist(sliding, level) / kept, 1.0) if kept else 1.0
         x, y, _ = add(sliding, subtract(straight, sliding), grip)
         return (x, y, velocity[2]), pull
 
