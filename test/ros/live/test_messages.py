@@ -24,7 +24,7 @@ from testbed.swarms import make_world, run_until
 ROOT = Path(__file__).parents[3]
 RECORDS = [x for x in vars(messages).values() if hasattr(x, "_fields")]
 KINDS = [Beacon, *(x for x in RECORDS if x not in (Cause, messages.BoundedState))]
-POINTS = ("offsets", "shifts", "rates", "places", "paths", "walkers", "target")
+POINTS = ("offsets", "shifts", "rates", "places", "paths", "walkers", "target", "home", "homeward")
 
 
 def to_ros(message):
