@@ -268,3 +268,21 @@ def test_the_camera_shows_a_room_and_else_follows_the_group(tmp_path, side, targ
     assert camera["Target Frame"] == target
     assert camera["Focal Point"] == {"X": focus, "Y": focus, "Z": 0}
     assert 3.0 < camera["Distance"] < 12.0
+
+
+def test_the_camera_shows_a_small_fence_whole(tmp_path):
+    keys = {"dimension": 2, "formation": {"shape": "circle", "radius": 1.0}}
+    keys["safety"] = {"fence": [[-4, -4], [8, -4], [8, 4], [-4, 4]]}
+    camera = view(build_scenario(agents=4, **keys), tmp_path)["Views"]["Current"]
+    assert camera["Target Frame"] == "<Fixed Frame>"
+    assert camera["Focal Point"] == {"X": 2, "Y": 0, "Z": 0}
+    assert camera["Distance"] > 12.0
+
+
+@pytest.mark.parametrize(("name", "cell", "furthest"), [("rooms", 1, 8), ("survey", 10, 150)])
+def test_the_grid_and_the_way_are_drawn_to_the_scale_of_the_scene(tmp_path, name, cell, furthest):
+    manager = view(load_scenario(name), tmp_path)
+    parts = {part["Name"]: part for part in manager["Displays"]}
+    assert parts["Grid"]["Cell Size"] == cell
+    assert cell * parts["Grid"]["Plane Cell Count"] / 2 > furthest
+    assert parts["Way"]["Line Width"] > manager["Views"]["Current"]["Distance"] / 400  # Two pixels

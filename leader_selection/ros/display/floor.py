@@ -15,7 +15,7 @@ from leader_selection.world.grid import Grid
 from leader_selection.world.model import Box, Circle
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_HEIGHT = 0.4
+OBSTACLE_HEIGHT = 0.4
 """Obstacles reach the ceiling. They are drawn low, so as not to hide the robots."""
 _KNOWN = ColorRGBA(r=0.75, g=0.75, b=0.75, a=1.0)
 _UNKNOWN = ColorRGBA(r=0.8, g=0.47, b=0.65, a=0.8)
@@ -45,7 +45,7 @@ def obstacle(header: Any, name: str, number: int, shape: Box | Circle, time: flo
         marker.type = Marker.CYLINDER
         place.x, place.y, _ = shape.disc_at(time)
         size.x = size.y = 2.0 * shape.radius
-    place.z, size.z = _HEIGHT / 2.0, _HEIGHT
+    place.z, size.z = OBSTACLE_HEIGHT / 2.0, OBSTACLE_HEIGHT
     return marker
 
 

@@ -17,7 +17,7 @@ from leader_selection.protocol.members import edges_shown
 from leader_selection.protocol.messages import State
 from leader_selection.report.sample import Sample
 from leader_selection.ros.availability import message_class
-from leader_selection.ros.display.floor import obstacle
+from leader_selection.ros.display.floor import OBSTACLE_HEIGHT, obstacle
 from leader_selection.ros.display.rviz import lettering, reach
 from leader_selection.ros.namespace import within
 from leader_selection.ros.transport.loop import TickingNode
@@ -38,6 +38,7 @@ _LIFETIME = Duration(seconds=2).to_msg()
 _ROBOT = ColorRGBA(r=0.25, g=0.6, b=1.0, a=1.0)
 _LEADER = ColorRGBA(r=1.0, g=0.6, b=0.0, a=1.0)
 _HELD = ColorRGBA(r=1.0, g=0.15, b=0.15, a=1.0)
+_AWAY = ColorRGBA(r=0.55, g=0.55, b=0.55, a=1.0)
 _ALARM = ColorRGBA(r=1.0, g=0.55, b=0.5, a=1.0)
 _HALO = ColorRGBA(r=1.0, g=0.6, b=0.0, a=0.3)
 _SLOT = ColorRGBA(r=1.0, g=1.0, b=1.0, a=0.25)
@@ -140,6 +141,8 @@ class Picture:
     def _label(self, name: str, number: int, at: Vector, text: str) -> Any:
         height = (0.0, 0.0, self._lettering)
         marker = self._marker(name, number, Marker.TEXT_VIEW_FACING, height, _TEXT, text=text)
+        if self._scenario.world.obstacles:  # They would hide what is written on the floor.
+            at = (at[0], at[1], max(at[2], OBSTACLE_HEIGHT + self._lettering))
         return _placed(marker, at)
 
     def _notice(self, name: str, number: int, at: Vector, text: str, side: float = -1.0) -> Any:
@@ -158,7 +161,8 @@ class Picture:
         i, at, r = state.sender, state.position, self._radii[state.sender]
         model = self._scenario.robots[i].kinematics
         leads, problem = i == sample.shown_leader, sample.held.get(i)
-        colour = _HELD if problem else _LEADER if leads else _ROBOT
+        usual = _AWAY if i in sample.away else _ROBOT
+        colour = _HELD if problem else _LEADER if leads else usual
         if not model.solid or self._scenario.dimension == 3:
             body = self._ball("robots", i, at, r, colour)
         else:

@@ -18,6 +18,8 @@ _ROOM = 8.0
 """A room is shown whole if its half diagonal is at most this many times the formation's reach."""
 _WIDEST_FLOOR = 10.0
 """A floor is shown whole if it is at most this many times as wide as the group's surroundings."""
+_MOST_CELLS = 400
+"""Along one side of the grid. More would only be haze on the horizon."""
 
 
 def reach(scenario: Scenario) -> float:
@@ -62,6 +64,10 @@ def write_view(scenario: Scenario, folder: Path, root: str = "") -> Path:
     for display in manager["Displays"]:
         if "Marker Scale" in display:
             display["Marker Scale"] = round(4.2 * lettering(scenario), 2)
+        if display["Name"] == "Grid":
+            display["Cell Size"], display["Plane Cell Count"] = _grid(scenario)
+        if display["Name"] == "Way":
+            display["Line Width"] = round(max(display["Line Width"], 0.15 * lettering(scenario)), 2)
         if display["Name"] == "Map":  # Without a map it would show a warning.
             display["Enabled"] = scenario.world.map is not None
     file = folder / "swarm.rviz"
@@ -69,11 +75,31 @@ def write_view(scenario: Scenario, folder: Path, root: str = "") -> Path:
     return file
 
 
+def _grid(scenario: Scenario) -> tuple[int, int]:
+    """Return the side of a cell, in m, and their number: enough to reach from the origin to all.
+
+    The side is a power of ten, and the camera sees at most some thirty cells across.
+    """
+    cell = 10 ** max(0, math.ceil(math.log10(distance(scenario) / 30)))
+    places = [*scenario.start.positions, *scenario.goals]
+    ends = [place[axis] for place in places for axis in (0, 1)]
+    ends += [end for side in _fenced(scenario) for end in side]
+    wanted = 2 * math.ceil((max(map(abs, ends)) + distance(scenario)) / cell)
+    return cell, min(max(100, wanted), _MOST_CELLS)
+
+
+def _fenced(scenario: Scenario) -> Sequence[tuple[float, float]]:
+    """Return the range of x and of y within the fence, or nothing if no fence encloses them."""
+    fence = scenario.safety.fence
+    corners = [corner for polygon in (fence.inside if fence else ()) for corner in polygon]
+    return [(min(axis), max(axis)) for axis in zip(*corners, strict=True)]
+
+
 def _room(scenario: Scenario) -> Sequence[tuple[float, float]]:
-    """Return the bounds if they are of a size to show, else those of the floor, else nothing."""
-    bounds = scenario.safety.bounds or ()
-    if bounds and _half_diagonal(bounds) <= _ROOM * reach(scenario):
-        return bounds
+    """Return the bounds or the fence if of a size to show, else the floor's, else nothing."""
+    for room in (scenario.safety.bounds, _fenced(scenario)):
+        if room and _half_diagonal(room) <= _ROOM * reach(scenario):
+            return room
     if not scenario.world:
         return ()
     low, high = floor_extent(scenario, np.array(scenario.start.positions), _WIDEST_FLOOR)

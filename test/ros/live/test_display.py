@@ -5,13 +5,13 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header, String
 from visualization_msgs.msg import MarkerArray
 
-from leader_selection import build_scenario, open_run
+from leader_selection import build_scenario, load_scenario, open_run
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.messages import Orders
 from leader_selection.protocol.phase import Phase
 from leader_selection.resources import config_directory
 from leader_selection.ros.display.diagnostics import Health
-from leader_selection.ros.display.floor import LATCHED, publish_floor
+from leader_selection.ros.display.floor import LATCHED, obstacle, publish_floor
 from leader_selection.ros.display.markers import Picture
 from leader_selection.ros.display.snapshots import Snapshots
 from leader_selection.ros.transport.loop import Mailbox, best_effort
@@ -86,6 +86,21 @@ def test_a_hundred_changed_markers_are_those_that_a_new_picture_has(lab):
     assert changed == markers_of(new, later)
     assert (gone.ns, gone.id, gone.action) == ("held", 5, gone.DELETE)
     assert sum(marker.ns == "robots" for marker in changed) == 100
+
+
+def test_a_spare_robot_is_grey_and_no_lettering_is_inside_an_obstacle(lab):
+    scenario = load_scenario("patrol")
+    swarm, picture = Simulation(scenario), Picture(lab.probe, scenario)
+    pictures = Mailbox(lab.probe, MarkerArray, "markers", QoSProfile(depth=1))
+    lab.until(lambda: picture.wanted, "they match")
+    header, sample = Header(frame_id="world"), swarm.step()
+    picture.show(header, sample, [agent.state for agent in swarm.agents], 0.0)
+    (array,) = lab.until(pictures.take, "markers come")
+    bodies = [marker for marker in array.markers if marker.ns == "robots"]
+    assert [body.id for body in bodies if body.color.r == body.color.b] == [3]
+    shelf = obstacle(header, "obstacles", 0, scenario.world.obstacles[0])
+    texts = [marker for marker in array.markers if marker.text]
+    assert min(text.pose.position.z for text in texts) > shelf.scale.z
 
 
 def test_the_page_is_told_who_is_held_or_silent_or_has_not_heard_the_stop(lab):
