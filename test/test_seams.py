@@ -5,7 +5,11 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "leader_selection"
-TABLES = ("scenario/sections/presets.py", "scenario/reading/keys.py")
+TABLES = (
+    "scenario/sections/presets.py",
+    "scenario/reading/keys.py",
+    "scenario/reading/robot_keys.py",
+)
 HOMES = {
     "crazy": ("ros/platforms/crazyflie/", "scenario/sections/fleet_file.py"),
     "differential": ("vehicle/models/differential.py", "vehicle/models/__init__.py"),

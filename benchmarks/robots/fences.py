@@ -3,8 +3,8 @@
 python -m benchmarks.robots.fences [SEEDS]
 """
 
+import argparse
 import math
-import sys
 import warnings
 from random import Random
 
@@ -54,4 +54,6 @@ def main(seeds):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 10)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("seeds", type=int, nargs="?", default=10)
+    main(parser.parse_args().seeds)

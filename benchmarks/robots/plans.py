@@ -5,8 +5,8 @@ python -m benchmarks.robots.plans FOLDER
 The origin is each plan's home. Waypoints are placed by pymap3d, to judge how near the centre comes.
 """
 
+import argparse
 import json
-import sys
 import warnings
 from pathlib import Path
 
@@ -71,4 +71,6 @@ def main(folder):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    main(parser.parse_args().folder)

@@ -8,8 +8,13 @@ from leader_selection.vehicle.robot import Robot
 _MOST_NAMES = 6
 
 
-def odometry_notes(scenario: Scenario, true_topics: Collection[str]) -> list[str]:
-    """Return the note, if any robot needs it. `true_topics` are known to carry true poses."""
+def odometry_notes(
+    scenario: Scenario, true_topics: Collection[str], *, witnessed: bool = False
+) -> list[str]:
+    """Return the note, if any robot needs it. `true_topics` are known to carry true poses.
+
+    A run is `witnessed` if the monitor had the true poses beside the reported ones.
+    """
     names = [
         name
         for name, robot in zip(scenario.names, scenario.robots, strict=True)
@@ -23,11 +28,14 @@ def odometry_notes(scenario: Scenario, true_topics: Collection[str]) -> list[str
     else:
         more = len(names) - _MOST_NAMES
         who = ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+    what = "This summary"
+    if witnessed:
+        what = "Arrival, contacts and the shape error go by the true poses. All else"
     if scenario.has_sightings:
-        note = f"This summary rests on the odometry of {who}, as corrected by sightings."
+        note = f"{what} rests on the odometry of {who}, as corrected by sightings."
         anchored = any(robot.is_anchor for robot in scenario.robots)
         return [note + " It cannot see the whole group drift." * (not anchored)]
-    note = f"This summary rests on the odometry of {who}, and cannot see wheel slip."
+    note = f"{what} rests on the odometry of {who}, and cannot see wheel slip."
     return [f"{note} The true errors may be larger."]
 
 

@@ -45,6 +45,7 @@ _NAMED_IN_PRINT = 6
 _MOST_SNAPSHOTS = 12
 _WIDE = 1.35
 """A floor that is so many times as wide as deep goes above the panels, not beside them."""
+_MOST_LAYOUTS = 5
 _SCREEN = 12.0
 """Inches."""
 
@@ -68,7 +69,17 @@ def overview(run: Run, width: float | None = None) -> Figure:
         else:
             _draw(figure, run, printed=width is not None)
         _caption(figure, run, printed=width is not None)
+        if floor_of_run(run) is not None:
+            _settle(figure)
     return figure
+
+
+def _settle(figure: Figure) -> None:
+    """Repeat the layout until no label is cut off. Round a floor that is to scale, it creeps."""
+    for _ in range(_MOST_LAYOUTS):
+        figure.draw_without_rendering()
+        if min(figure.get_tightbbox().min) >= 0.0:
+            return
 
 
 class _Places(NamedTuple):

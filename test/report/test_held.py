@@ -128,3 +128,5 @@ def test_which_summaries_rest_on_odometry(robots, who):
         who
     )
     assert not odometry_notes(in_gazebo(scenario), ours)
+    witnessed = odometry_notes(scenario, ours, witnessed=True)
+    assert ["true poses. All else rests on" in note for note in witnessed] == [True] * bool(who)

@@ -264,7 +264,8 @@ def run(scenario: Scenario, arguments: argparse.Namespace, interrupted: Callable
         finally:
             node.line.clear()
             extra: dict[str, Any] = {"model": "live", "dropped": node.health.dropped()}
-            extra["notes"] = odometry_notes(scenario, [in_gazebo(scenario).robots[0].pose.topic])
+            true_topics = [in_gazebo(scenario).robots[0].pose.topic]
+            extra["notes"] = odometry_notes(scenario, true_topics, witnessed=has_truth(scenario))
             rate = node.observer.control_rate()
             if 0.0 < rate < _KEPT * scenario.rate:
                 extra["notes"].append(_TOO_SLOW.format(rate, scenario.rate))

@@ -1,6 +1,7 @@
 """The weight k_n of the error metric, under which the error falls between hand-overs."""
 
 import math
+from functools import lru_cache
 
 from leader_selection.scenario.model import GraphSchedule
 from leader_selection.theory.graphs import laplacian
@@ -20,6 +21,7 @@ def is_solvable(size: int, graph: GraphSchedule) -> bool:
     return 0 < len(set(graph.graphs)) * size**3 <= _BUDGET
 
 
+@lru_cache(maxsize=2)  # The loader and the warnings both ask.
 def worst_eigenvalue(size: int, graph: GraphSchedule) -> float:
     """Return the least λ_{2,l} of the graphs; unless they are solvable, of any connected graph."""
     lightest = min((min(each.weights, default=1.0) for each in graph.graphs), default=1.0)

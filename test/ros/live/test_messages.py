@@ -118,7 +118,7 @@ def test_a_packed_summary_of_a_scan_is_what_ros_reads_and_writes(length):
     assert reader(kind)(deserialize_message(packer.pack(message), ros_type(kind))) == message
 
 
-@pytest.mark.parametrize("counts", itertools.product((0, 1, 3), repeat=3))
+@pytest.mark.parametrize("counts", [*itertools.product((0, 1, 3), repeat=3)])
 def test_packed_lists_of_points_are_what_ros_reads_and_writes(counts):
     kind, packer = messages.RunControl, Packer(messages.RunControl)
     lists = [tuple((k + 0.5, n + 0.25, -1.0) for k in range(n)) for n in counts]
