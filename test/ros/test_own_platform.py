@@ -13,7 +13,7 @@ from leader_selection.gazebo.bridge import in_gazebo
 from leader_selection.protocol.causes import Code
 from leader_selection.ros.availability import require_drivers
 from leader_selection.scenario.sections.presets import traits
-from leader_selection.vehicle.motion import Command
+from leader_selection.vehicle.motion import Command, Pose
 
 ROOT = Path(__file__).parents[2]
 AHEAD = Command((0.0, 0.2, 0.0), 0.1, math.pi / 2)
@@ -65,7 +65,7 @@ def tick(platform):
 @pytest.mark.ros
 def test_it_gets_the_command_in_its_frame_and_gives_a_pose_with_its_age(monkeypatch):
     platform, node, _ = opened(monkeypatch, pose=[1, 2, 0, 0.5 + math.tau, 0.25])
-    assert tick(platform) == (8.75, (1.0, 2.0, 0.0), pytest.approx(0.5))
+    assert tick(platform) == Pose(8.75, (1.0, 2.0, 0.0), pytest.approx(0.5))
     assert node.calls[-1] == ("send", pytest.approx((0.2, 0.0, 0.0)), 0.1)
     assert platform.hindrance() is None
 

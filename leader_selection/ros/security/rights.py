@@ -15,8 +15,8 @@ from leader_selection.scenario.sections.presets import traits
 from leader_selection.sim.odometer import TRUTH, tells_truth
 from leader_selection.vehicle.robot import PoseLink
 
-_ORDERS = ("order", "pause", "emergency_stop", "takeoff", "land", "change_formation")
-_BARE_ORDERS = ("start", "release", "home", "mission", "leave", "join", "remove")
+_ORDERS = ("order", "pause", "emergency_stop", "land", "change_formation")
+_BARE_ORDERS = ("start", "release", "takeoff", "home", "mission", "leave", "join", "remove")
 """For `ros2 service call`. Our own programs send these through `order`."""
 _STEERING = ("cmd_vel", "goal", "waypoints")
 _MARKERS = ("obstacles", "markers", "obstacles/_buf*", "markers/_buf*")
@@ -184,7 +184,7 @@ def _operator(scenario: Scenario, root: str) -> list[Rights]:
     orders = [*_under(swarm, _ORDERS), stops]
     shown = _under(swarm, ("status", "run", "progress", "leader", "reference", "error", *_DISPLAYS))
     return [
-        _node(root, "_operator_*", subscribe=[f"{swarm}/status"], request=orders),
+        _node(root, "_operator_*", request=orders),
         _node(swarm, "view_*", subscribe=_PAGE, request=["order", stops]),
         _node(
             "",

@@ -147,8 +147,7 @@ def test_the_operator_s_programs_open_only_what_they_may(lab, monkeypatch):
     client.change_formation("line", 1.0, ROOT)
     for order in ("takeoff", "land"):
         with pytest.raises(RunError, match="only drones"):
-            client.fly(order, ROOT)
-    client._outcome(node, ROOT)
+            client.fly(order, ROOT, time.monotonic())
     client.instruct(Order("mission", text="[wait: 1]"), ROOT, time.monotonic())
     client.stop(ROOT)
     for order in ("release", "start", "pause"):
@@ -157,7 +156,7 @@ def test_the_operator_s_programs_open_only_what_they_may(lab, monkeypatch):
     lab.spawn("client", [*program, "9,0", "--namespace", ROOT])  # It waits, under the pause.
     with ViewNode(ROOT) as page:
         lab.hooks.append(lambda: (page.listen(watched=True), page.stop_report(page.now(), ())))
-        unneeded = {"/clock", "/lab/swarm/takeoff", "/lab/swarm/land"}  # The page shares the keys.
+        unneeded = {"/clock", "/lab/swarm/land"}  # The page shares the keys.
         awaited = {
             name: {right for right in profiles[name] if right[1] not in unneeded}
             for name in ("/lab/_operator_*", "/lab/swarm/view_*", "/lab/_follow_waypoints_*")
