@@ -22,7 +22,8 @@ uint32 overdue              # 1 + the index of an agent that is asked for its be
 geometry_msgs/Point[] walkers  # up to two people whom its scans show: of each, (x, y, radius) in m, world frame, then the velocity in m/s
 uint8[] sightings           # the sender's odometry and what it saw, as docs/network.md lays out; empty without robots.sightings
 Membership members          # the newest that the sender has
-bool abstains               # it came up during the run and has not heard the master, so no majority counts it
+bool abstains               # no majority counts it: it has restarted and not heard the master, or no digest shows it
 float64 strain              # m, under safety.together: how far it is out of the formation; 1e6 while it is held
 uint8[] to                  # indices of the agents that it is sent to, as little-endian uint16; empty: all
 uint8[] digest              # from the hub: the newest beacon of each other robot, as docs/network.md lays out
+float64 silent_time         # s of run time: when the agent `silent` was last heard

@@ -9,7 +9,8 @@ with a `Witness`. `--log` keeps a line per seed, and skips the seeds that it hol
 long sweep can be stopped and taken up again. `--broken` swaps in a hand-over that times out and
 resumes, to show that the sweep can fail. Every other seed also runs a case in which robots join and
 leave, and `--members` runs only those. In half of the cases with beacons, those go through a hub.
-`--crowds` runs swarms that are large enough to have one, and strikes mostly the hubs.
+`--crowds` runs swarms that are large enough to have one, and strikes mostly the hubs. It counts the
+contacts with a robot that sped up while it was cut off apart, as the guard does not rule those out.
 """
 
 import argparse
@@ -23,6 +24,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from leader_selection.compiled import VARIABLE, describe
 from testbed.trials.sweep import (
     run_case,
     run_crowd,
@@ -50,6 +52,8 @@ def main():
     kinds.add_argument("--members", dest="case", action="store_const", const=run_members)
     kinds.add_argument("--crowds", dest="case", action="store_const", const=run_crowd)
     arguments = parser.parse_args()
+    if arguments.broken and "plain" not in describe():
+        parser.error(f"--broken cannot patch the compiled core; set {VARIABLE}=0")
     seeds = range(arguments.seeds) if arguments.seed is None else [arguments.seed]
     results = read_log(arguments.log) if arguments.log else {}
     left = [seed for seed in seeds if seed not in results]

@@ -36,7 +36,7 @@ class Beacon(NamedTuple):
     links: int = UNKNOWN
     """Whether the sender holds all its links of that formation's spanning tree."""
     silent: int = 0
-    """An agent that has fallen silent, for those who never heard it; else the sender."""
+    """An agent that has fallen silent, for those who missed its last beacon; else the sender."""
     silent_position: Vector = ZERO
     silent_speed: float = 0.0
     ahead: Vector = ZERO
@@ -54,13 +54,15 @@ class Beacon(NamedTuple):
     members: Membership = Membership()
     """The newest that the sender has."""
     abstains: bool = False
-    """The sender came up during the run and has not heard the master, so no majority counts it."""
+    """No majority counts it: it has restarted and not heard the master, or no digest shows it."""
     strain: float = 0.0
     """Under `together`: the metres that the sender is out of the formation, or `HALTED`."""
     to: bytes = b""
     """The agents that it is sent to, as `address` packs them. If empty, it goes to all."""
     digest: bytes = b""
     """From the hub: the newest beacons of the others, as `protocol.digest` packs them."""
+    silent_time: float = 0.0
+    """When the agent `silent` was last heard."""
 
 
 def address(receivers: Sequence[int]) -> bytes:

@@ -37,9 +37,6 @@ _BLOCKED: Final = _Part(32, "<f")
 _LINKS: Final = _Part(64, "<IB")
 _PARTS: Final = [_COASTS, _ASTRAY, _BLOCKED, _LINKS]
 
-_LONG_AGO: Final = -1e9
-"""The time of a place that is known only by hearsay."""
-
 _LEAST_CELL: Final = 0.25
 """In m."""
 
@@ -60,8 +57,7 @@ def pack(beacons: Iterable[Beacon], abstaining: Collection[int], late_before: fl
         extras = b""
         for part, numbers in _extras(b):
             flags, extras = flags | part.flag, extras + part.layout.pack(*numbers)
-        time = max(b.time, _LONG_AGO)
-        pieces.append(_RECORD.pack(b.sender, flags, time, *b.position, b.speed) + extras)
+        pieces.append(_RECORD.pack(b.sender, flags, b.time, *b.position, b.speed) + extras)
     return b"".join(pieces)
 
 

@@ -149,7 +149,7 @@ def _beacon_fault(b: Beacon, swarm: SwarmConfig) -> str | None:
         return _WRONG_SIZE
     if b.sightings and not is_whole(b.sightings):
         return "its sightings are cut short"
-    numbers = (b.time, b.speed, b.urgency, b.silent_speed, b.spread, b.strain)
+    numbers = (b.time, b.speed, b.urgency, b.silent_speed, b.spread, b.strain, b.silent_time)
     if not are_bounded([numbers, *vectors]):
         return _NOT_FINITE
     if b.walkers and not _are_walkers(b.walkers):

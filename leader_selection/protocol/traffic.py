@@ -23,7 +23,7 @@ from leader_selection.vehicle.fleet import beacon_ticks
 
 SIZES = {
     "State": 704,
-    "Beacon": 228,
+    "Beacon": 236,
     "Status": 392,
     "RunControl": 272,
     "Announcement": 76,

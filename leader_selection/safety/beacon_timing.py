@@ -62,7 +62,9 @@ class BeaconTiming:
     def _is_news(self, beacon: Beacon, noise: float) -> bool:
         """Return whether the robot stands otherwise, is faster, or is not where it can be."""
         standing = (beacon.held, beacon.layout, beacon.links, not beacon.urgency, not beacon.time)
-        if (news := (*standing, beacon.members)) != self._standing:
+        if (
+            news := (*standing, beacon.members, beacon.abstains and self._swarm.has_hub)
+        ) != self._standing:
             self._standing, self._repeats = news, 1 + _REPEATS
         if (sent := self._sent) is None or self._repeats:
             return True

@@ -75,5 +75,8 @@ class Broadcaster:
         # Its lag counts as speed: those who hear this reckon with a timeout's travel.
         speed = last.speed + (norm(last.ahead) + last.spread) / self._config.swarm.timeout
         return beacon._replace(
-            silent=last.sender, silent_position=last.position, silent_speed=speed
+            silent=last.sender,
+            silent_position=last.position,
+            silent_speed=speed,
+            silent_time=last.time,
         )

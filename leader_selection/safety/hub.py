@@ -28,6 +28,10 @@ how many there are, or on who is thought to be near.
    digest has shown for `beacon_timeout` stands, since the others then take it to. A hub's own
    digests always show it, even if they reach nobody. So a digest that shows a robot as silent tells
    it where the others are, but gives it no majority, nor any robot to which it passes them on.
+   And a robot that no digest shows abstains, so that reports alone make no majority either.
+
+As in a small swarm, a robot cannot know at once that it is cut off. If it speeds up just then, it
+may stop beyond the distance of point 3. docs/safety.md names that among the conditions.
 
 A hub keeps nothing that the next round does not bring again, so it may restart at any time.
 """
@@ -97,6 +101,8 @@ class ThroughHub(BeaconTiming):
         swarm, time, sent = self._swarm, beacon.time, self._sent
         asked, self._asked = self._asked, False
         self._mind_the_hub(asked=asked)
+        if self.hub != self._index and not self._tracker.is_heard():
+            beacon = replaced(beacon, abstains=True)  # It must lend no majority to a mute hub.
         lossy = heartbeat < swarm.heartbeat and self._waited >= heartbeat
         urgent = self._is_news(beacon, noise) or lossy
         # Before the start the run time stands still.

@@ -198,10 +198,13 @@ class Tracker:
         self._abstaining |= self._kept.keys()
 
     def _hearsay(self, beacon: Beacon) -> None:
-        index = beacon.silent
-        if index != self._index and self._last(index) is None and index not in self._removed:
+        """Take the last place of a silent robot. It may have driven on while this one was away."""
+        index, time = beacon.silent, min(beacon.silent_time, self.time)
+        last = self._last(index)
+        is_news = last is None or (index in self.silent and last.time < time)
+        if is_news and index != self._index and index not in self._removed:
             place, speed = beacon.silent_position, beacon.silent_speed
-            self.silent[index] = Beacon(beacon.swarm, index, -math.inf, place, speed)
+            self.silent[index] = Beacon(beacon.swarm, index, time, place, speed)
 
     def _missing(self) -> list[int]:
         """Return the other robots that are not live."""

@@ -6,7 +6,7 @@ import yaml
 from leader_selection import build_scenario, load_scenario
 from leader_selection.cli import main
 from leader_selection.cli.bandwidth import bandwidth_warnings, explain_bandwidth
-from leader_selection.protocol.traffic import predict
+from leader_selection.protocol.traffic import HEADERS, SIZES, predict
 from testbed.swarms import make_world, run_until
 
 FLEET = {
@@ -74,4 +74,6 @@ def test_the_paths_of_a_plan_count_among_obstacles():
     pillar = {"world": {"obstacles": [{"circle": [9, 9], "radius": 1}]}}
     bare, among = (predict(build_scenario(**keys | more), busy=True) for more in ({}, pillar))
     paths = 10 * 4 * (10 * 7 * 24)  # To ten robots, four times a second, seven points for each
-    assert paths < among.bytes - bare.bytes < 1.6 * paths
+    # Each robot also gets two more broadcasts a second, and sends two more statuses to two readers.
+    broadcast, status = SIZES["RunControl"] + HEADERS + 10 * 2 * 24, SIZES["Status"] + HEADERS
+    assert among.bytes - bare.bytes == pytest.approx(paths + 10 * 2 * (broadcast + 2 * status))

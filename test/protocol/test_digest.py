@@ -37,7 +37,6 @@ def test_those_that_concern_every_agent_are_set_apart():
     assert read(astray).odd == {1: astray}
     assert read(PLAIN, abstaining=[1]).odd == {1: PLAIN._replace(abstains=True)}
     assert read(PLAIN, late_before=1235.0).odd == {1: PLAIN}
-    assert read(PLAIN._replace(time=-math.inf)).odd[1].time < -1e6
 
 
 @pytest.mark.parametrize("distance", [0.0, 0.3, 1.0, 2.7, 50.0, math.inf])

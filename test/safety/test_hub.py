@@ -184,6 +184,17 @@ def test_a_hub_that_hears_all_but_reaches_few_stands_and_so_do_those_few(few):
         world.step()
 
 
+def test_mute_hubs_get_no_majority_from_the_reports_of_those_who_search_for_a_hub():
+    world, few = crowd(2.0), {0, 1, 5, 6}  # The search comes to each of these in turn.
+    run_until(world, 1.0)
+    sever(world, *((i, j) for i in few for j in range(12) if j not in few))
+    run_until(world, 1.0 + trackers(world)[3]._rolling)
+    while world.time < 3.0:
+        assert not any(may_move(world.agents[i]) for i in few)
+        world.step()
+    assert may_move(world.agents[3])
+
+
 def test_a_robot_that_hung_through_a_cut_takes_no_old_beacon_in_a_digest_for_a_new_one():
     few = [2, 6, 9]  # None is another's neighbour, so no state tells it the time.
     cut = {"at": 1.5, "partition": [[i for i in range(12) if i not in few], few]}
@@ -222,6 +233,16 @@ def test_a_restarted_agent_learns_from_the_digest_where_a_dead_robot_stands():
     seen = trackers(world)[3].sight(ZERO, 9)
     assert math.dist(seen.beacon.position, sample.positions[9]) <= seen.reach
     assert may_move(world.agents[3])
+
+
+@pytest.mark.parametrize(("size", "away"), [(5, 2), (12, 0)])
+def test_a_robot_that_was_cut_off_learns_where_another_has_died_meanwhile(size, away):
+    cut = {"at": 0.5, "until": 5.0, "partition": [[i for i in range(size) if i != away], [away]]}
+    world = crowd(3.0, agents=size, faults=[cut, {"at": 4.0, "crash": 3}])
+    start = run_until(world, 0.5)[-1].positions[3]
+    end = run_until(world, 6.0)[-1].positions[3]
+    seen = trackers(world)[away].sight(ZERO, 3)
+    assert math.dist(seen.beacon.position, end) <= seen.reach < math.dist(start, end)
 
 
 def test_neighbours_by_range_and_their_links_work_through_the_hub():

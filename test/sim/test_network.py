@@ -63,6 +63,7 @@ def test_a_spread_formation_that_is_pressed_against_the_bounds_closes_up_again()
 
 
 @pytest.mark.slow
+@pytest.mark.plain
 def test_the_sweep_catches_a_broken_hand_over_and_its_command_repeats_the_failure():
     failure, command = sweep("--seeds", "8", "--broken").stdout.splitlines()[:2]
     assert "lead in one epoch" in failure

@@ -122,9 +122,38 @@ def check_pictures(world, positions, counts):
         counts["places of other robots checked"] += len(live)
 
 
-def check(world, positions, cut_for, counts):
+class SpedUpError(Exception):
+    """A contact that the guarantee does not cover: one of the two had sped up, unheard."""
+
+
+class Silences:
+    """A silent robot lies in the ball that it gets, unless it sped up after its last beacon."""
+
+    def __init__(self):
+        self.escaped = set()
+        """The pairs of which one has so left the ball that the other gives it."""
+        self._speeds = []
+
+    def check(self, world, sample, counts):
+        self._speeds.append((sample.time, [math.hypot(*v) for v in sample.velocities]))
+        for i, agent in enumerate(world.agents):
+            tracker = agent._controller.tracker
+            for j in tracker.silent if world.awake[i] and may_move(agent) else ():
+                counts["places of silent robots checked"] += 1
+                seen, pair = tracker.sight(sample.positions[i], j), frozenset((i, j))
+                off = math.dist(sample.positions[j], seen.beacon.position)
+                if off > seen.reach + 1e-6 and pair not in self.escaped:
+                    since = (speeds[j] for time, speeds in self._speeds if time >= seen.beacon.time)
+                    faster = max(since) > seen.beacon.speed + 1e-6
+                    require(faster, f"silent robot {j} is outside the ball that {i} gives it")
+                    self.escaped.add(pair)
+
+
+def check(world, positions, cut_for, escaped, counts):
     for (i, a), (j, b) in combinations(enumerate(positions), 2):
-        require(math.dist(a, b) >= 2 * RADIUS, f"robots {i} and {j} touch")
+        if math.dist(a, b) < 2 * RADIUS:
+            require({i, j} in escaped, f"robots {i} and {j} touch")
+            raise SpedUpError
     check_pictures(world, positions, counts)
     swarm = world.configs[0].swarm
     if world.links.sides and cut_for > swarm.beacon_timeout + 2 * swarm.hop:
@@ -158,14 +187,15 @@ def run_case(seed, broken=False):
     """Return what went wrong, or None, and counts of what was checked."""
     with restamping_hub() if broken else contextlib.nullcontext():
         world, counts = Simulation(draw_case(seed)), Counter()
-        muting = mute_some(world, seed)
+        muting, silences = mute_some(world, seed), Silences()
         sides, cut_since, healed_since, hubs = [], 0.0, math.inf, {0}
         try:
             while world.time < DEADLINE:
                 sample = world.step()
                 if world.links.sides != sides:
                     sides, cut_since = world.links.sides, world.time
-                check(world, sample.positions, world.time - cut_since, counts)
+                silences.check(world, sample, counts)
+                check(world, sample.positions, world.time - cut_since, silences.escaped, counts)
                 check_muted(world, muting, counts)
                 serving = {i for i, agent in enumerate(world.agents) if hub_of(agent) == i}
                 counts["hubs that took over"] += len(serving - hubs)
@@ -176,6 +206,9 @@ def run_case(seed, broken=False):
                     if world.time - healed_since >= SETTLED:
                         return None, counts
             raise ViolationError(f"no one hub for all, {DEADLINE - HEALED:g} s after healing")
+        except SpedUpError:
+            counts["CONTACTS with a robot that sped up unheard"] += 1
+            return None, counts
         except ViolationError as violation:
             return f"at {world.time:.2f} s: {violation}", counts
 
