@@ -140,3 +140,12 @@ def test_the_time_that_check_gives_for_the_way_home_counts_the_way_down():
     samples, _ = play(scenario)
     home = [s.time for s in samples if s.progress.kind == "home" and not s.progress.bookmark.ending]
     assert legs(scenario)[0][1].seconds == pytest.approx(home[-1] - home[0], rel=0.25)
+
+
+def test_the_lead_rests_while_all_are_held_in_a_pause():
+    faults = [{"at": 2, "stale_pose": i} for i in range(4)]
+    world = Simulation(drones(AWAY, faults=faults))
+    run_until(world, 1.0)
+    world.master.pause()
+    run_until(world, 4.0)
+    assert len({sample.leader for sample in run_until(world, 8.0)}) == 1

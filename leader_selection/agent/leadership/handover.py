@@ -34,7 +34,8 @@ class Handover:
         if held:
             # Through held agents it wanders at random, until it reaches one that can lead.
             states = [s for i, s in known.neighbours.states.items() if silence[i] <= recent]
-            if heirs := [state for state in states if state.usable] or states:
+            wanders = known.book.going or known.attendance.out  # Else there is nothing to lead.
+            if heirs := [state for state in states if state.usable] or states * wanders:
                 heir = self._random.choice(heirs)
                 claim = next_claim(leadership.claim, heir.sender, heir.incarnation)
                 leadership.hand_over(claim, uptime)
