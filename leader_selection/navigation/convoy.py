@@ -224,7 +224,7 @@ class Convoy(Navigator):
         self._unlooked, room = 0.0, sizes.least + self._width
         marks = np.arange(self._along, min(self._along + HEEDED, track.length), room).tolist()
         if self.router.clutter.blocks(np.array([track.at(at)[:2] for at in marks]), 0.85 * room):
-            return Event.OBSTRUCTED
+            return Event.CHANGED
         return Event.STUCK if min(self.no_nearer, self._in_mode) >= STUCK else None
 
     def _arrive(self, trail: Trail, *, last: bool) -> None:

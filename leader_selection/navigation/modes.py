@@ -33,8 +33,8 @@ class Event(Enum):
     DETOUR = auto()
     NOTHING = auto()
     RETRY = auto()
-    OBSTRUCTED = auto()
-    """The scans show something on the way, or that the goal has become free."""
+    CHANGED = auto()
+    """The scans show something on the way, or the goal or a robot has become free."""
     STUCK = auto()
     """The progress check says so."""
     LEG_OVER = auto()
@@ -43,7 +43,7 @@ class Event(Enum):
 
 
 _UNDER_WAY = {
-    Event.OBSTRUCTED: Mode.SEARCHING,
+    Event.CHANGED: Mode.SEARCHING,
     Event.STUCK: Mode.SEARCHING,
     Event.LEG_OVER: Mode.SEARCHING,
     Event.THERE: Mode.ARRIVED,

@@ -250,11 +250,13 @@ class Navigator:
                 return Event.THERE if leg.last else Event.LEG_OVER
             clutter, keep = self.router.clutter, self.router.sizes.keep
             if looks and leg.barred and not clutter.blocks(np.array(leg.barred), keep):
-                return Event.OBSTRUCTED  # It has gone, so they need not huddle.
+                return Event.CHANGED  # It has gone, so they need not huddle.
+            if looks and self._in_mode >= RETRY and self._is_incomplete(leg):
+                return Event.CHANGED
         elif self._travel.distance >= min(leg.track.length, leg.until - _HANDED_ON):
             return Event.THERE if leg.until == math.inf else Event.LEG_OVER
         if looks and self._is_obstructed(leg):
-            return Event.OBSTRUCTED
+            return Event.CHANGED
         return Event.STUCK if stuck else None
 
     def _handle(self, event: Event, centre: Vector) -> None:
@@ -268,7 +270,7 @@ class Navigator:
             self._travel.course = self._travel.course if self._heading is None else self._heading
             return
         lead_ins: list[list[Point]] = []
-        if self._schedule and event is Event.OBSTRUCTED:
+        if self._schedule and event is Event.CHANGED:
             lead_ins = [self._still_clear(self._schedule.cleared(i)) for i in range(len(places))]
         elif isinstance(leg, Route) and event is Event.LEG_OVER:
             slots = leg.narrowing.slots(leg.until, self.shape.heading)
@@ -374,6 +376,10 @@ class Navigator:
         worst = np.hypot(*(misses - misses.mean(axis=0)).T).max()
         astray = worst > _ASTRAY + self._travel.sway + _REPORTED * self._travel.cruise
         return bool(astray) and self.router.can_split(self.shape.nominal)
+
+    def _is_incomplete(self, leg: TeamLeg) -> bool:
+        """Return whether a robot that the plan has left standing can move again."""
+        return len({*leg.robots, *self.group.held}) < self._swarm.size
 
     def _is_obstructed(self, leg: Route | TeamLeg) -> bool:
         """Return whether something that the search did not know of lies on a robot's way."""

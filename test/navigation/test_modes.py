@@ -50,7 +50,7 @@ def test_no_mode_is_a_trap_and_a_goal_can_be_dropped_in_each(mode):
 
 
 def test_every_trouble_on_the_way_has_the_one_remedy():
-    for mode, event in product((Mode.IN_FORMATION, Mode.BY_PLAN), (Event.STUCK, Event.OBSTRUCTED)):
+    for mode, event in product((Mode.IN_FORMATION, Mode.BY_PLAN), (Event.STUCK, Event.CHANGED)):
         assert after(mode, event) is Mode.SEARCHING
 
 

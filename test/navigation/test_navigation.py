@@ -4,8 +4,11 @@ import math
 
 import numpy as np
 import pytest
+import yaml
 
+from leader_selection import build_scenario, simulate
 from leader_selection.protocol.causes import Code
+from leader_selection.resources import config_directory
 from leader_selection.scenario.floors import true_floor
 from leader_selection.scenario.sections.shapes import formation_offsets
 from leader_selection.sim.distributed import Simulation
@@ -168,3 +171,12 @@ def test_drones_fly_above_a_ground_robot():
     assert [place[2] for place in last.positions] == pytest.approx([0, 1, 1], abs=0.01)
     assert math.dist(mean(last.positions)[:2], (1, 1)) < 0.05
     assert (errors(world, last).formation_error < 0.02, last.held) == (True, {})
+
+
+def test_robots_that_a_plan_left_standing_are_planned_for_once_they_are_free():
+    keys = yaml.safe_load((config_directory() / "rooms.yaml").read_text(encoding="utf-8"))
+    keys["world"]["map"] = str(config_directory() / keys["world"]["map"])
+    keys["mission"] = {"steps": [{"wait": 2}, {"go": keys["reference"].pop("waypoints")[0]}]}
+    keys["faults"] = [{"at": 0.5, "until": 4, "stale_pose": name} for name in ("tb0", "tb3")]
+    run = simulate(build_scenario(**keys | {"duration": 20}), model="distributed")
+    assert np.linalg.norm(run.positions[-1] - run.positions[0], axis=1).min() > 0.5
