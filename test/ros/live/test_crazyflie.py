@@ -21,11 +21,11 @@ def flights(monkeypatch):
 
 
 def pair(flights, **keys):
+    keys.setdefault("start", {"positions": [[-0.6, 0, 0.5], [0.6, 0.1, 0.6]]})
     return build_scenario(
         agents=["cf0", "cf1"],
         rate=20,
         formation={"offsets": [[-0.5, 0, 0], [0.5, 0, 0]]},
-        start={"positions": [[-0.6, 0, 0.5], [0.6, 0.1, 0.6]]},
         robots=flights.ROBOTS,
         **keys,
     )
@@ -76,4 +76,40 @@ def test_drones_on_mellinger_land_when_an_agent_dies_and_on_ctrl_c(flights, tmp_
         lab.swarm.send_signal(signal.SIGINT)
         lab.until(lambda: lab.swarm.poll() is not None and server.heights[0] < 0.05)
     assert lab.swarm.returncode == 0
+    assert "Traceback" not in lab.log
+
+
+@pytest.mark.parametrize("controller", ["pid", "mellinger"])
+def test_drones_land_midway_go_on_and_cross_on_their_way_home(flights, tmp_path, controller):
+    starts = np.array([[0.6, 0.1, 0.6], [-0.6, 0, 0.6]])  # Each on the side of the other's slot.
+    scenario = pair(
+        flights,
+        duration=None,
+        start={"positions": starts.tolist()},
+        reference={"waypoints": [[0, 1, 0.6]], "speed": 0.3},
+        safety={"avoid_collisions": True, "bounds": [[-2, 2], [-2, 2], [0.3, 2]]},
+    )
+    slots = np.add(scenario.offsets, [0, 1, 0.6])
+    with flights.flight(scenario, controller, tmp_path) as lab:
+        server = lab.server
+        lab.gather()
+        assert lab.run("takeoff") == 0, lab.log
+        lab.until(lambda: server.positions[-1][:, 1].mean() > 0.4)
+
+        assert lab.run("land") == 0, lab.log
+        assert max(server.heights) < 0.05
+        assert lab.run("takeoff") == 0, lab.log
+        hovering = server.positions[-1]
+        # The firmware's PID overshoots by 0.1 m, also in a take-off without the swarm.
+        assert hovering[:, 2] == pytest.approx([0.6, 0.6], abs=0.15)
+        lab.wait(1.0)
+        assert server.positions[-1] == pytest.approx(hovering, abs=0.05)
+        assert lab.run("start") == 0, lab.log
+        lab.until(lambda: np.allclose(server.positions[-1], slots, rtol=0, atol=0.1))
+
+        assert lab.run("home") == 0, lab.log
+        assert "landed at home" in lab.log
+        assert server.positions[-1] == pytest.approx(starts * [1, 1, 0], abs=0.1)
+    flown = np.array(server.positions)
+    assert np.linalg.norm(flown[:, 0] - flown[:, 1], axis=1).min() > 2 * scenario.robots[0].radius
     assert "Traceback" not in lab.log
