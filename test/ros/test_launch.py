@@ -253,6 +253,7 @@ def test_rviz_shows_the_markers_and_sends_goals(tmp_path):
     manager = view(load_scenario("paper"), tmp_path)
     parts = {part["Class"].split("/")[1]: part for part in manager["Displays"] + manager["Tools"]}
     assert parts["MarkerArray"]["Topic"]["Value"] == "/swarm/markers"
+    assert parts["MarkerArray"]["Topic"]["Depth"] == 1  # A slow RViz must skip, and not lag.
     assert parts["SetGoal"]["Topic"]["Value"] == "/swarm/goal"
     assert parts["TF"]["Enabled"]
     assert manager["Global Options"]["Fixed Frame"] == "world"
