@@ -83,7 +83,8 @@ class Goal:
         if sample is None or self.arrived is not False:
             return None
         if (left := self._mission) is not None:
-            cause = Cause(Code.STEPS_LEFT, (left.bookmark.step, left.bookmark.lap, left.doing))
+            mark = left.bookmark
+            cause = Cause(Code.STEPS_LEFT, (mark.step + 1, mark.lap + 1, left.doing))
             return Trouble(Cause(Code.NOT_ARRIVED, (cause.text,)))
         if self._aim.goal == _NO_GOAL:
             return Trouble(Cause(Code.NOT_ARRIVED, (Code.GIVEN_UP.sentence,)))
