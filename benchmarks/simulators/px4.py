@@ -85,10 +85,20 @@ def survey(field, plan):
 
 
 def stand(field, _):
+    """A drone's place is its mean over the first 10 s of the two minutes."""
     began = fly(field, reference={"velocities": [[0, 0, 0]]})
-    time.sleep(135.0)
-    stood = field.between(began + 15)
-    print(f"standing for {len(stood) / 10:.0f} s: {furthest(stood):.2f} m off at most")
+
+    def watch(who):
+        time.sleep(135.0)
+        stood = field.between(time.monotonic() - 120.0)
+        off = stood - stood[:100].mean(0)
+        whole, level = (np.linalg.norm(off[..., :axes], axis=2).max() for axes in (3, 2))
+        print(f"{who}: at most {whole:.2f} m off, and {level:.2f} m on the level", flush=True)
+
+    watch("in the swarm")
+    for index in range(field.size):
+        field.set_mode(index, px4.HOLD)
+    watch("in PX4's own Hold")
     say(field, "land")
     ending(field, began)
 

@@ -16,7 +16,7 @@ from pymavlink.dialects.v20 import common as mavlink
 from leader_selection import build_scenario
 from leader_selection.protocol.causes import Code
 from leader_selection.protocol.flight import FlightOrder
-from leader_selection.vehicle.motion import Command
+from leader_selection.vehicle.motion import Command, Pose
 from testbed.live.autopilot import PARAMETERS, Autopilot
 from testbed.live.px4 import HOLD, LAND, OFFBOARD, ORIGIN, POSITION
 
@@ -280,3 +280,20 @@ def test_a_serial_line_carries_messages_in_pieces_and_with_noise():
     os.close(ours)
     os.close(theirs)
     assert (wire.vehicle.armed, wire.vehicle.mode.value) == (True, "Hold")
+
+
+@pytest.mark.parametrize("slower", [0.3, 1.0, 2.0])
+def test_holding_settles_though_the_drone_is_not_as_declared(slower):
+    from leader_selection.ros.platforms.px4.holding import Holding
+
+    robot = scenario_of().robots[0]
+    holding, x, speed, places = Holding(robot, 0.0), 0.0, 0.0, []
+    on_the_way = [0.0] * round((slower * robot.response.delay + 0.1) / TICK)
+    for tick in range(1200):
+        pose = Pose(tick * TICK, (x, 0.0, 0.0), 0.0)
+        on_the_way.append(holding.correct(pose.stamp, (0.0, 0.0, 0.0), pose)[0])
+        speed += (on_the_way.pop(0) - speed) * TICK / (slower * robot.response.lag)
+        x += (speed + 0.3) * TICK  # Its estimate of its velocity is off by that much.
+        places.append(x)
+    assert max(places) < 0.6
+    assert np.ptp(places[-200:]) < 0.01
