@@ -7,10 +7,13 @@ Swarms three times the number of lanes run as they are, and again with every age
 """
 
 import argparse
+import multiprocessing
+import os
 from concurrent.futures import ProcessPoolExecutor
 from statistics import mean
 
 from leader_selection import build_scenario
+from leader_selection.compiled import VARIABLE
 from leader_selection.protocol.messages import LANES
 from leader_selection.report.recorder import Recorder
 from leader_selection.sim.distributed import Simulation
@@ -28,7 +31,7 @@ class Told:
     def __init__(self, eigenvalue):
         self.eigenvalue = eigenvalue
 
-    def update(self, _neighbours):
+    def update(self, _neighbours, _weights):
         pass
 
 
@@ -46,7 +49,8 @@ def integral(graph, seed, told):
 
 def main():
     print(f"{3 * LANES} agents, {len(SEEDS)} seeds: error integral over that with exact λ")
-    with ProcessPoolExecutor() as pool:
+    os.environ[VARIABLE] = "0"  # The compiled core takes no stand-in for its estimator.
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
         for graph in ({"type": "grid"}, {"type": "random", "degree": 3}):
             ours, exact = (
                 [pool.submit(integral, graph, seed, told) for seed in SEEDS] for told in (0, 1)

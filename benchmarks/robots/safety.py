@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from leader_selection.agent.controller import Controller
+from leader_selection.protocol.beacon import addressees
 from leader_selection.protocol.config import configure
 from leader_selection.report.errors import measure
 from leader_selection.scenario.load import build_scenario
@@ -131,7 +132,7 @@ def arrivals(starts: int) -> None:
 
 
 def pilot_costs(size: int) -> Iterator[tuple[float, float]]:
-    """Yield each tick's CPU seconds per agent to read the beacons, and to filter the command."""
+    """Yield each tick's CPU seconds per agent to read beacons, and to filter and send its own."""
     random = Random(size)
     formation = {"shape": "grid", "spacing": 0.7}
     places = scatter(size, 0.35 * math.sqrt(size), random)
@@ -139,12 +140,12 @@ def pilot_costs(size: int) -> Iterator[tuple[float, float]]:
     start, tick, ticks = scenario.start, 1.0 / scenario.rate, 300
     pilots = [Controller(config) for config in configure(scenario)]
     bodies = list(map(Body, scenario.robots, start.positions, start.headings, [random] * size))
-    beacons = []
+    inboxes = [[] for _ in pilots]
     for k in range(ticks):
         poses = [body.measure(k * tick) for body in bodies]
         commands, sent = [], []
         began = time.process_time()
-        for controller, pose in zip(pilots, poses, strict=True):
+        for controller, pose, beacons in zip(pilots, poses, inboxes, strict=True):
             controller.sense(k * tick, MotionState(pose, pose), beacons)
         read = time.process_time()
         for controller in pilots:
@@ -153,7 +154,10 @@ def pilot_costs(size: int) -> Iterator[tuple[float, float]]:
             commands.append(controller.steer(tick, *laws, leading=False).command)
             sent.append(controller.beacon())
         yield (read - began) / size, (time.process_time() - read) / size
-        beacons = [beacon for beacon in sent if beacon is not None]
+        inboxes = [[] for _ in pilots]
+        for beacon in filter(None, sent):
+            for receiver in addressees(beacon) or range(size):
+                inboxes[receiver].append(beacon)
         for body, command in zip(bodies, commands, strict=True):
             body.drive(command)
             body.advance(tick)
