@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>leader_selection</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Formation control for robot swarms that choose their own leader online.</description>
   <maintainer email="maintainers@users.noreply.leaderselection.example">Leaderselection maintainers</maintainer>
   <license>Apache-2.0</license>
