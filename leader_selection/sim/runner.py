@@ -21,7 +21,7 @@ _YOUNG = 1_000_000
 
 def warnings(scenario: Scenario, model: Model) -> list[str]:
     """Raise InputError unless the model can run the scenario. Return what to know first."""
-    return [*_check(scenario, model), *advice.warnings(scenario)]
+    return [*_check(scenario, model), *advice.warnings(with_plain_values(scenario))]
 
 
 def _check(scenario: Scenario, model: Model) -> list[str]:
