@@ -95,7 +95,9 @@ def stand(field, _):
         whole, level = (np.linalg.norm(off[..., :axes], axis=2).max() for axes in (3, 2))
         print(f"{who}: at most {whole:.2f} m off, and {level:.2f} m on the level", flush=True)
 
-    watch("in the swarm")
+    watch("under a reference of zero")
+    say(field, "pause")
+    watch("in a pause")
     for index in range(field.size):
         field.set_mode(index, px4.HOLD)
     watch("in PX4's own Hold")

@@ -5,6 +5,7 @@
   const STOP_DEADLINE = 2000; // longer than the server waits for the swarm's answer
   const ELSEWHERE = "Use the hardware stop, or run: leader-selection stop";
   const TICKETS_KEPT = 50; // about ten seconds' worth
+  const BESIDE_THE_NAME = 30; // letters; more words get lines of their own
   const NOTHING = { text: "", tone: "plain" };
   const MEMBER_ORDERS = { leave: "Send out", join: "Call in", remove: "Taken away" };
   const ENDINGS = {
@@ -97,6 +98,7 @@
       row.className = mark;
       write(row.children[0], name);
       write(row.children[1], words);
+      row.children[1].classList.toggle("long", words.length > BESIDE_THE_NAME);
       if (isNew(`orders ${i}`, [name, orders]) || row.lastChild.children.length !== orders.length) {
         row.lastChild.replaceChildren(...orders.map((verb) => memberButton(verb, name)));
       }
