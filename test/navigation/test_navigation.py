@@ -173,6 +173,7 @@ def test_drones_fly_above_a_ground_robot():
     assert (errors(world, last).formation_error < 0.02, last.held) == (True, {})
 
 
+@pytest.mark.filterwarnings("ignore:the mission takes")
 def test_robots_that_a_plan_left_standing_are_planned_for_once_they_are_free():
     keys = yaml.safe_load((config_directory() / "rooms.yaml").read_text(encoding="utf-8"))
     keys["world"]["map"] = str(config_directory() / keys["world"]["map"])

@@ -83,15 +83,15 @@ def press(page, name):
 
 def find(page, wanted, what):
     """Wait until the scene has pixels for which `wanted(r, g, b)` holds; return their x and y."""
-    box = page.locator("#root").bounding_box()
-    box["height"] -= 60  # The key has the same colours.
     for _ in range(PATIENCE // 500):
+        box = page.locator("#root").bounding_box()  # The layout may not have settled.
+        box["height"] -= 60  # The key has the same colours.
         picture = Image.open(io.BytesIO(page.screenshot(clip=box))).convert("RGB")
         rows, columns = np.nonzero(wanted(*np.array(picture, int).transpose(2, 0, 1)))
         if len(rows) > 20:
             return box["x"] + columns, box["y"] + rows
         page.wait_for_timeout(500)
-    raise AssertionError(f"the scene never shows {what}")
+    raise AssertionError(f"the scene never shows {what} in {box}: {picture.getcolors(8)}")
 
 
 def orange(r, g, b):
