@@ -64,12 +64,14 @@ def overview(run: Run, width: float | None = None) -> Figure:
     """
     with styled(printed=width is not None):
         figure = new_figure(width or _SCREEN, 2.0, printed=width is not None)
+        corners = None
         if not len(run.trace["time"]) or not len(run.positions):
             figure.text(0.5, 0.5, "The run ended before its first tick.", ha="center")
         else:
-            _draw(figure, run, printed=width is not None)
+            corners = floor_of_run(run)
+            _draw(figure, run, corners, printed=width is not None)
         _caption(figure, run, printed=width is not None)
-        if floor_of_run(run) is not None:
+        if corners is not None:
             _settle(figure)
     return figure
 
@@ -122,8 +124,7 @@ def _places(figure: Figure, run: Run, floor: Array | None, *, printed: bool) -> 
     return _Places(whole[0], [grid[i] for i in range(count)], grid[count] if rows else None, False)
 
 
-def _draw(figure: Figure, run: Run, *, printed: bool) -> None:
-    corners = floor_of_run(run)
+def _draw(figure: Figure, run: Run, corners: tuple[Array, Array] | None, *, printed: bool) -> None:
     floor = None if corners is None else corners[1] - corners[0]
     places = _places(figure, run, floor, printed=printed)
     scene = Scene(figure, places.scene, run)
