@@ -23,7 +23,8 @@ geometry_msgs/Point[] walkers  # up to two people whom its scans show: of each, 
 uint8[] sightings           # the sender's odometry and what it saw, as docs/network.md lays out; empty without robots.sightings
 Membership members          # the newest that the sender has
 bool abstains               # no majority counts it: it has restarted and not heard the master, or no digest shows it
-float64 strain              # m, under safety.together: how far it is out of the formation; 1e6 while it is held
 uint8[] to                  # indices of the agents that it is sent to, as little-endian uint16; empty: all
 uint8[] digest              # from the hub: the newest beacon of each other robot, as docs/network.md lays out
+uint8[] receipt             # the sender's hub, and the newest of its digests that has arrived, as docs/network.md lays out; empty without a hub
+float64 strain              # m, under safety.together: how far it is out of the formation; 1e6 while it is held
 float64 silent_time         # s of run time: when the agent `silent` was last heard

@@ -1,7 +1,7 @@
 """The agents' own code on random graphs, bad links and faults, with invariants at every tick.
 
 python -m benchmarks.faults.fault_sweep [--seeds N | --seed K] [--log FILE] [--jobs N] [--broken]
-python -m benchmarks.faults.fault_sweep --members|--crowds [--seeds N | --seed K] [--log FILE] ...
+python -m benchmarks.faults.fault_sweep --members|--crowds|--no-hub [--seeds N | --seed K] ...
 
 Half the cases send on change. Each then heals everything, and must converge. Every fourth seed also
 runs a case of `robot_faults`, and another fourth one of `errands`. Each run's summary must agree
@@ -9,8 +9,8 @@ with a `Witness`. `--log` keeps a line per seed, and skips the seeds that it hol
 long sweep can be stopped and taken up again. `--broken` swaps in a hand-over that times out and
 resumes, to show that the sweep can fail. Every other seed also runs a case in which robots join and
 leave, and `--members` runs only those. In half of the cases with beacons, those go through a hub.
-`--crowds` runs swarms that are large enough to have one, and strikes mostly the hubs. It counts the
-contacts with a robot that sped up while it was cut off apart, as the guard does not rule those out.
+`--crowds` runs swarms that are large enough to have one, and strikes mostly the hubs.
+`--no-hub` runs the same cases with every beacon sent to everyone, as in a small swarm.
 """
 
 import argparse
@@ -28,6 +28,7 @@ from leader_selection.compiled import VARIABLE, describe
 from testbed.trials.sweep import (
     run_case,
     run_crowd,
+    run_crowd_without_a_hub,
     run_members,
 )
 
@@ -51,6 +52,7 @@ def main():
     kinds = parser.add_mutually_exclusive_group()
     kinds.add_argument("--members", dest="case", action="store_const", const=run_members)
     kinds.add_argument("--crowds", dest="case", action="store_const", const=run_crowd)
+    kinds.add_argument("--no-hub", dest="case", action="store_const", const=run_crowd_without_a_hub)
     arguments = parser.parse_args()
     if arguments.broken and "plain" not in describe():
         parser.error(f"--broken cannot patch the compiled core; set {VARIABLE}=0")

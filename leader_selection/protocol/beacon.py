@@ -16,6 +16,12 @@ HALTED = 1e6
 MOST_WALKERS = 2
 """In one beacon."""
 
+RECEIPT = struct.Struct("<Hd")
+"""The sender's hub, and when the newest digest was made that it has from there.
+
+The hub itself gives the newest that a majority has.
+"""
+
 
 class Beacon(NamedTuple):
     """Where an agent is. The safety filters, neighbour discovery and sightings read it."""
@@ -55,12 +61,14 @@ class Beacon(NamedTuple):
     """The newest that the sender has."""
     abstains: bool = False
     """No majority counts it: it has restarted and not heard the master, or no digest shows it."""
-    strain: float = 0.0
-    """Under `together`: the metres that the sender is out of the formation, or `HALTED`."""
     to: bytes = b""
     """The agents that it is sent to, as `address` packs them. If empty, it goes to all."""
     digest: bytes = b""
     """From the hub: the newest beacons of the others, as `protocol.digest` packs them."""
+    receipt: bytes = b""
+    """Where there is a hub: a `RECEIPT`."""
+    strain: float = 0.0
+    """Under `together`: the metres that the sender is out of the formation, or `HALTED`."""
     silent_time: float = 0.0
     """When the agent `silent` was last heard."""
 

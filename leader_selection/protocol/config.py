@@ -126,6 +126,25 @@ class SwarmConfig:
         return self.timeout + self.detour
 
     @property
+    def receipt_time(self) -> float:
+        """The seconds until a robot knows that most have its beacon, if nothing is lost."""
+        if not self.has_hub:
+            return 2 * self.hop + self.quiet + (beacon_ticks(self.tick) - 1) * self.tick
+        period = self.round_ticks * self.tick
+        return 2 * self.hop + math.ceil(2 * self.hop / period - EPSILON) * period + self.quiet
+
+    @property
+    def rolling(self) -> float:
+        """The seconds after its last beacon for which a silent robot is taken to have driven on."""
+        usual = self.receipt_time + self.round_ticks * self.tick
+        return max(self.beacon_timeout + self.quiet + self.detour, usual + self.timeout / 2)
+
+    @property
+    def patience(self) -> float:
+        """The seconds without a receipt after which a robot is out of touch, whatever it hears."""
+        return self.rolling + self.beacon_timeout
+
+    @property
     def reshapes(self) -> bool:
         """Whether the formation may turn or narrow."""
         return self.turn or self.face_goal or self.trail or bool(self.world)

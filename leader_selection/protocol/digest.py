@@ -127,6 +127,11 @@ class Digest:
                         found.append(place.robot)
         return found
 
+    def time_of(self, robot: int) -> float:
+        """Return that of its beacon, or minus infinity if there is none."""
+        beacon = self.plain.get(robot) or self.odd.get(robot)
+        return -math.inf if beacon is None else beacon.time
+
     def _grid(self, cell: float) -> dict[int, list[_Place]]:
         if (grid := self._grids.get(cell)) is None:
             grid = self._grids[cell] = {}
@@ -159,6 +164,13 @@ def read(data: bytes, size: int, dimension: int) -> Digest | None:
             return None
         (odd if flags & (_ABSTAINS | _LATE | _ASTRAY.flag) else plain)[sender] = beacon
     return Digest(plain, odd, size)
+
+
+def of(carrier: Beacon, swarm: SwarmConfig) -> Digest:
+    """Return the digest that `carrier` brings."""
+    found = read(carrier.digest, swarm.size, swarm.dimension)
+    assert found is not None, "beacons are screened"
+    return found
 
 
 @lru_cache(maxsize=16)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from operator import attrgetter, itemgetter
 from typing import Final
 
-from leader_selection.protocol.beacon import MOST_WALKERS, Beacon
+from leader_selection.protocol.beacon import MOST_WALKERS, RECEIPT, Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import SwarmConfig
 from leader_selection.protocol.ending import Ending
@@ -149,6 +149,10 @@ def _beacon_fault(b: Beacon, swarm: SwarmConfig) -> str | None:
         return _WRONG_SIZE
     if b.sightings and not is_whole(b.sightings):
         return "its sightings are cut short"
+    if b.receipt and (
+        len(b.receipt) != RECEIPT.size or not are_bounded([RECEIPT.unpack(b.receipt)])
+    ):
+        return "its receipt is cut short, or names no time"
     numbers = (b.time, b.speed, b.urgency, b.silent_speed, b.spread, b.strain, b.silent_time)
     if not are_bounded([numbers, *vectors]):
         return _NOT_FINITE

@@ -46,6 +46,9 @@ _REPORTS = 2.0
 _REPORTS_BY_PLAN = 4.0
 """The same, while the robots go by a plan."""
 
+_ADDRESSED = 16
+"""Bytes that a beacon gains through a hub: its addressee and its receipt."""
+
 _POINT = 24
 _PAYLOAD = 1480
 """Bytes of a message that one frame holds. A longer one is cut up."""
@@ -137,7 +140,7 @@ def _discovery(scenario: Scenario) -> list[_Flow]:
 
 def _through_hub(scenario: Scenario, swarm: SwarmConfig, frame: int, ticks: int) -> list[_Flow]:
     """Return the reports, the digests and the beacons to those near, at a heartbeat of `ticks`."""
-    fleet, others = survey(swarm), swarm.size - 1
+    fleet, others, frame = survey(swarm), swarm.size - 1, frame + _ADDRESSED
     period = min(max(ticks, fleet.beacon_ticks), swarm.round_ticks)
     rounds = scenario.rate / period
     records = digest.size_of(

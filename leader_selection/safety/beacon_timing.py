@@ -12,6 +12,7 @@ from typing import Final
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.berth import Going, berth, hinders
 from leader_selection.protocol.config import DISTANCE, SPEED, AgentConfig
+from leader_selection.safety.receipts import Echoes
 from leader_selection.safety.tracker import Tracker
 from leader_selection.theory.vectors import ZERO, Vector, add, dist, norm, subtract
 from leader_selection.vehicle.fleet import Fleet
@@ -36,9 +37,11 @@ class BeaconTiming:
         """Ticks since then."""
         self._standing: tuple[object, ...] = ()
         self._repeats = 0
+        self._echoes = Echoes(config, tracker)
 
     def hear(self, beacons: Sequence[Beacon]) -> None:
         """Take note of the beacons that came."""
+        self._echoes.hear(beacons)
 
     def is_open(self) -> bool:
         """Count a tick, and return whether the full rate would allow a beacon on it."""
@@ -58,6 +61,7 @@ class BeaconTiming:
     def _note(self, beacon: Beacon) -> None:
         self._sent, self._waited, self._repeats = beacon, 0, max(self._repeats - 1, 0)
         self.count += 1
+        self._echoes.note(beacon)
 
     def _is_news(self, beacon: Beacon, noise: float) -> bool:
         """Return whether the robot stands otherwise, is faster, or is not where it can be."""

@@ -71,7 +71,7 @@ class Broadcaster:
 
     def _pass_on(self, beacon: Beacon, silent: list[Beacon]) -> Beacon:
         """Return `beacon` with the last place of one of the `silent` robots. They take turns."""
-        last = silent[self.timing.count % len(silent)]
+        last = silent[(self.timing.count + beacon.sender) % len(silent)]
         # Its lag counts as speed: those who hear this reckon with a timeout's travel.
         speed = last.speed + (norm(last.ahead) + last.spread) / self._config.swarm.timeout
         return beacon._replace(

@@ -22,16 +22,15 @@ how many there are, or on who is thought to be near.
    Across a cut it gets none that was made after the cut. So the smaller part stands within that
    time, also if it has the hub, or has elected one. A digest marks those who abstain, and brings
    a membership at least as new as that of any beacon in it: the hub has merged them all.
-3. A silent robot has stopped within a known distance of its last beacon. That beacon may be older
-   than the cut by a round and the way through the hub, and `Tracker.sight` allows for both. A robot
-   that speeds up reports at once, as it would tell everyone in a small swarm. And one that no
-   digest has shown for `beacon_timeout` stands, since the others then take it to. A hub's own
-   digests always show it, even if they reach nobody. So a digest that shows a robot as silent tells
-   it where the others are, but gives it no majority, nor any robot to which it passes them on.
-   And a robot that no digest shows abstains, so that reports alone make no majority either.
+3. A silent robot lies in a ball that no longer grows. It keeps inside that of every beacon since
+   the last that a majority has (`barriers/tether.py`), and `receipts.py` tells it which that is.
+   The others use that ball only once a digest which a majority has shows the robot as silent. Two
+   majorities share a robot, so that digest holds one of those beacons.
 
-As in a small swarm, a robot cannot know at once that it is cut off. If it speeds up just then, it
-may stop beyond the distance of point 3. docs/safety.md names that among the conditions.
+A robot that no digest has shown for `beacon_timeout` stands. A hub's own digests always show it,
+even if they reach nobody. So a digest that shows a robot as silent tells it where the others are,
+but gives it no majority, nor any robot to which it passes them on. And a robot that no digest shows
+abstains, so that reports alone make no majority either.
 
 A hub keeps nothing that the next round does not bring again, so it may restart at any time.
 """
@@ -45,6 +44,7 @@ from leader_selection.protocol.beacon import Beacon, address
 from leader_selection.protocol.config import SPEED, AgentConfig
 from leader_selection.protocol.records import replaced
 from leader_selection.safety.beacon_timing import BeaconTiming
+from leader_selection.safety.receipts import Receipts
 from leader_selection.safety.tracker import Tracker
 from leader_selection.theory.vectors import Vector, norm
 from leader_selection.vehicle.fleet import Fleet
@@ -76,6 +76,7 @@ class ThroughHub(BeaconTiming):
         """As the hub: the last round that a digest has closed."""
         self._told: dict[int, float] = {}
         """When each robot that is near was last sent a beacon."""
+        self._receipts = Receipts(config, tracker)
 
     def hear(self, beacons: Sequence[Beacon]) -> None:
         """Follow the first hub that is heard, and note whether a digest is asked for."""
@@ -84,6 +85,7 @@ class ThroughHub(BeaconTiming):
             self._asked |= beacon.overdue == self._index + 1
             if beacon.digest and sender != self._index and (sender <= self.hub or self._is_vacant):
                 self.hub, self._hub_heard, self._hub_silence = sender, True, 0.0
+        self._receipts.hear(self.hub, beacons)
 
     @property
     def _is_vacant(self) -> bool:
@@ -164,7 +166,7 @@ class ThroughHub(BeaconTiming):
         """Return `beacon` for everyone, with a digest of all that this agent knows."""
         self._note(beacon)
         digest = self._tracker.summarise(late_before=beacon.time - self._late)
-        return replaced(beacon, digest=digest)
+        return self._receipts.serve(self.hub, replaced(beacon, digest=digest))
 
     def _near(self, beacon: Beacon, group_velocity: Vector, known: float) -> set[int]:
         """Return who needs `beacon` now, given that everyone has one of the time `known`."""
@@ -188,6 +190,9 @@ class ThroughHub(BeaconTiming):
             abs(b.speed - speed) < SPEED and not (b.held or b.urgency) for b in (own, other)
         )
 
-    @staticmethod
-    def _address(beacon: Beacon, receivers: set[int]) -> Beacon | None:
-        return replaced(beacon, to=address(sorted(receivers))) if receivers else None
+    def _address(self, beacon: Beacon, receivers: set[int]) -> Beacon | None:
+        if not receivers:
+            return None
+        return replaced(
+            beacon, to=address(sorted(receivers)), receipt=self._receipts.give(self.hub)
+        )

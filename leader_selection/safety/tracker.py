@@ -3,15 +3,20 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import Final
 
 from leader_selection.protocol import digest
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.causes import Cause, Code
 from leader_selection.protocol.config import AgentConfig
 from leader_selection.protocol.members import Members, Role
+from leader_selection.scenario.model import EPSILON
 from leader_selection.theory.vectors import ZERO, Vector, add, dist, norm, subtract
 from leader_selection.vehicle.fleet import Fleet
 from leader_selection.world.model import Disc
+
+_MISSED_TIMEOUTS: Final = 4
+"""After so many, a robot that only this one cannot hear counts as being anywhere."""
 
 
 class TrackedRobot:
@@ -49,6 +54,12 @@ class Tracker:
         self.time = 0.0
         self.confirmed = 0.0
         """The time of the newest beacon of this robot's own that a digest has shown."""
+        self.acknowledged = 0.0
+        """That of the newest which a majority is known to have."""
+        self.missed: set[int] = set()
+        """The silent that no majority takes for silent yet. `safety/receipts.py` sets both."""
+        self.adopted: list[tuple[Beacon, float]] = []
+        """The beacons whose digests came on this tick, each with the time that it confirms."""
         self.greatest_way = 0.0
         """A bound on how far any live robot may yet coast."""
         self._ways: dict[int, float] = {}
@@ -68,8 +79,7 @@ class Tracker:
         self.names = swarm.names
         self._swarm = swarm
         self._timeout = swarm.beacon_timeout
-        self._rolling = swarm.beacon_timeout + swarm.quiet + swarm.detour
-        """Seconds after its last beacon that was heard for which a silent robot may have driven."""
+        self._rolling = swarm.rolling
         self._robots = fleet.robots
         self._worst = fleet.worst
 
@@ -98,6 +108,7 @@ class Tracker:
     def _forget(self, index: int) -> None:
         self._kept.pop(index, None)
         self.silent.pop(index, None)
+        self.missed.discard(index)
         self.reckoned.pop(index, None)
         self._ways.pop(index, None)
         self._abstaining.discard(index)
@@ -109,7 +120,7 @@ class Tracker:
         long before this agent hears of the start.
         """
         kept, worst = self._kept, self._worst
-        self.time = time
+        self.time, self.adopted = time, []
         self._keep(beacons)
         for beacon in beacons:
             if beacon.digest and self._is_newest(beacon):
@@ -163,8 +174,7 @@ class Tracker:
     def _adopt(self, carrier: Beacon) -> None:
         """Take the digest that `carrier` brings, but lose nothing that is newer."""
         swarm, index = self._swarm, self._index
-        new = digest.read(carrier.digest, swarm.size, swarm.dimension)
-        assert new is not None, "beacons are screened"
+        new = digest.of(carrier, swarm)
         if own := new.plain.get(index) or new.odd.get(index):
             self.confirmed = max(self.confirmed, min(own.time, self.time))
             if carrier.time - own.time > self._timeout:  # These take this robot to stand.
@@ -172,6 +182,7 @@ class Tracker:
                 self._keep([b._replace(abstains=True) for b in others])
                 self._abstaining.add(carrier.sender)
                 return
+            self.adopted.append((carrier, min(own.time, self.time)))
         if new.latest > self.time + swarm.hop:  # Stamps from the future must be cut one by one.
             self._keep(new.plain.values())
         else:
@@ -221,11 +232,19 @@ class Tracker:
     def doubt(self) -> Cause | None:
         """Return that some robot could be anywhere, if that is so."""
         unheard = self.unheard()
+        if self.missed and not unheard and self.has_quorum():
+            long_ago = self.time - _MISSED_TIMEOUTS * self._timeout
+            unheard = sorted(i for i in self.missed if self.silent[i].time < long_ago)
         return Cause(Code.NO_BEACON, (self.names[unheard[0]],)) if unheard else None
 
-    def has_quorum(self) -> bool:
-        """Return whether it hears most members. At most one part does; `members` says why."""
+    def has_quorum(self, since: float = 0.0) -> bool:
+        """Return whether it hears most members. At most one part does; `members` says why.
+
+        Given `since`, only beacons of that time or later count.
+        """
         uncounted = [*self._missing(), *self._abstaining, *[self._index] * self.abstains]
+        if since:
+            uncounted += [i for i, beacon in self.live.items() if beacon.time < since - EPSILON]
         return not uncounted or _has_quorum(self.members, frozenset(uncounted))
 
     def is_heard(self) -> bool:
@@ -274,10 +293,10 @@ class Tracker:
         """Return how the robot `index` looks from `position`."""
         other = self._robots[index]
         if index in self.silent:
-            # It is taken to have rolled on at its last speed until something stopped it.
             beacon, age = self.silent[index]._replace(held=True, urgency=0.0), math.inf
-            rolled = beacon.speed * self._rolling
-            reach = usual = rolled + other.stopping(beacon.speed)
+            reach = usual = other.rolled(beacon.speed, self._rolling)
+            if index in self.missed:  # The others may still hear it, and then it drives on.
+                reach = max(reach, other.reach(beacon.speed, self.time - beacon.time))
         else:
             beacon = self.newest(index)
             age = max(self.time - beacon.time, 0.0)

@@ -31,15 +31,19 @@ class Envelope(NamedTuple):
         """Return speed·reaction + speed²/(2·braking): the path that a command commits it to."""
         return speed * (self.reaction + speed / (2 * self.braking))
 
-    def safe_speed(self, free_path: float) -> float:
-        """Return the speed whose `stopping` is `free_path`."""
+    def safe_speed(self, free_path: float, wait: float = 0.0) -> float:
+        """Return the speed whose `stopping` is `free_path`, less its travel in `wait` seconds."""
         if free_path == math.inf:
             return free_path
-        return (
-            2
-            * free_path
-            / (self.reaction + math.sqrt(self.reaction**2 + 2 * free_path / self.braking))
-        )
+        delay = self.reaction + wait
+        return 2 * free_path / (delay + math.sqrt(delay**2 + 2 * free_path / self.braking))
+
+    def rolled(self, speed: float, seconds: float) -> float:
+        """Return the radius, about its last beacon, of the ball that it gets once it is silent.
+
+        It holds `seconds` of travel at the beacon's speed, and a buffer in which to speed up.
+        """
+        return speed * seconds + self.stopping(speed) + self.buffer
 
     def reach(self, speed: float, age: float) -> float:
         """Return the radius, about a beacon, that holds every path it can be committed to by now.

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from leader_selection.agent.controller import Controller
-from leader_selection.protocol.beacon import Beacon
+from leader_selection.protocol.beacon import RECEIPT, Beacon
 from leader_selection.protocol.config import configure
 from leader_selection.protocol.messages import Membership
 from leader_selection.protocol.screening import beacon_fault
@@ -34,7 +34,9 @@ class Rig:
         pose = Pose(time, ZERO)
         self.controller.sense(time, MotionState(pose, pose), beacons)
         self.controller.anchor(self.config.swarm.offsets, 0.0)
-        return self.controller.steer(0.05, EAST, ZERO, 0.0, leading=leading)
+        steering = self.controller.steer(0.05, EAST, ZERO, 0.0, leading=leading)
+        self.controller.beacon()
+        return steering
 
     def hear(self, start, end, places, **fields):
         for k in range(round(20 * start), round(20 * end)):
@@ -85,6 +87,8 @@ def test_the_message_mirrors_the_beacon():
         ({"swarm": 1}, "differently configured"),
         ({"sender": 3}, "does not have"),
         ({"silent": 7}, "does not have"),
+        ({"receipt": b"\0"}, "its receipt"),
+        ({"receipt": RECEIPT.pack(0, math.nan)}, "its receipt"),
         ({"position": (0.0, 0.0)}, "wrong size"),
         ({"position": (math.nan, 0.0, 0.0)}, "not finite"),
         ({"time": math.inf}, "not finite"),

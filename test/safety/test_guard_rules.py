@@ -182,8 +182,8 @@ class TestAvoidCollisions:
             0.3
         )
 
-    def test_a_silent_robot_rolled_on_until_the_timeout_and_stays_there_for_good(self):
-        rolled = travelled(0.5, steady=TIMEOUT + 2 * TICK)
+    def test_a_silent_robot_rolled_on_for_the_timeout_and_half_a_radius_and_stays_there(self):
+        rolled = travelled(0.5, steady=TIMEOUT + 2 * TICK) + RADIUS / 2
         for age in (2 * TIMEOUT, 3600.0):
             free_path = among(at(2), age=age, speed=0.5).free_path(EAST, 0.0)
             assert free_path == pytest.approx(2 - 2 * BODY - rolled, abs=1e-3)

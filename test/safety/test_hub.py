@@ -60,7 +60,7 @@ def trackers(world):
 
 @pytest.mark.parametrize(("size", "robots"), [(12, {}), (12, LIMITED), (24, {})])
 def test_under_way_a_robot_sends_and_gets_one_beacon_a_round_and_knows_of_all(size, robots):
-    world = crowd(agents=size, robots=robots)
+    world = crowd(agents=size, robots=robots, selection={"strategy": "constant"})
     run_until(world, 1.8)
     links = beacons_in(world, 0.6)
     assert links == {link: 4 for i in range(1, size) for link in ((0, i), (i, 0))}
@@ -154,7 +154,8 @@ def test_the_smaller_part_stands_within_the_ball_that_the_others_give_it_hub_or_
     assert {world.statuses[i].code for i in few} == {Code.NO_QUORUM}
     for j in few:
         seen = trackers(world)[rest[0]].sight(ZERO, j)
-        assert 0.1 < math.dist(sample.positions[j], seen.beacon.position) <= seen.reach < 0.3
+        assert 0.1 < math.dist(sample.positions[j], seen.beacon.position) <= seen.reach
+        assert seen.reach < 1.0 * seen.beacon.speed + world.scenario.robots[j].radius / 2
 
 
 def sever(world, *links):

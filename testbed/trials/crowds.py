@@ -13,7 +13,7 @@ from typing import NamedTuple
 from unittest import mock
 
 from leader_selection import build_scenario
-from leader_selection.protocol import digest
+from leader_selection.protocol import config, digest
 from leader_selection.scenario.model import Network
 from leader_selection.sim.distributed import Simulation
 from testbed.judges.invariants import ViolationError, require
@@ -50,7 +50,7 @@ class Muting(NamedTuple):
 
 def mute_some(world, seed):
     """Cut links one way on every third seed, which a scenario's faults cannot. Return how."""
-    if seed % 3:
+    if seed % 3 or not world.configs[0].swarm.has_hub:
         return Muting()
     random, delays = Random(f"muting {seed}"), world.links.delays
     few = {random.choice([0, 0, 1, random.randrange(len(world.agents))]) for _ in range(3)}
@@ -96,11 +96,12 @@ def draw_case(seed):
 
 
 def hub_of(agent):
-    return agent._controller.broadcaster.timing.hub
+    """Return its index, or None in a swarm that has none."""
+    return getattr(agent._controller.broadcaster.timing, "hub", None)
 
 
 def check_pictures(world, positions, counts):
-    """One that may move knows of everybody, and each who is live lies in the ball that it gets.
+    """One that may move knows of everybody, and each lies in the ball that it gets.
 
     That holds while two run times differ by a hop at most, as the guard assumes. They differ by
     more only for a moment, where the start has come over several links.
@@ -119,41 +120,17 @@ def check_pictures(world, positions, counts):
             agreed = world.agents[j].knowledge.clock.time - tracker.time <= hop
             inside = off <= seen.reach + 1e-6 or not agreed
             require(inside, f"robot {j} is outside the ball that {i} gives it")
+        for j in tracker.silent:
+            seen = tracker.sight(positions[i], j)
+            inside = math.dist(positions[j], seen.beacon.position) <= seen.reach + 1e-6
+            require(inside, f"silent robot {j} is outside the ball that {i} gives it")
         counts["places of other robots checked"] += len(live)
+        counts["places of silent robots checked"] += len(tracker.silent)
 
 
-class SpedUpError(Exception):
-    """A contact that the guarantee does not cover: one of the two had sped up, unheard."""
-
-
-class Silences:
-    """A silent robot lies in the ball that it gets, unless it sped up after its last beacon."""
-
-    def __init__(self):
-        self.escaped = set()
-        """The pairs of which one has so left the ball that the other gives it."""
-        self._speeds = []
-
-    def check(self, world, sample, counts):
-        self._speeds.append((sample.time, [math.hypot(*v) for v in sample.velocities]))
-        for i, agent in enumerate(world.agents):
-            tracker = agent._controller.tracker
-            for j in tracker.silent if world.awake[i] and may_move(agent) else ():
-                counts["places of silent robots checked"] += 1
-                seen, pair = tracker.sight(sample.positions[i], j), frozenset((i, j))
-                off = math.dist(sample.positions[j], seen.beacon.position)
-                if off > seen.reach + 1e-6 and pair not in self.escaped:
-                    since = (speeds[j] for time, speeds in self._speeds if time >= seen.beacon.time)
-                    faster = max(since) > seen.beacon.speed + 1e-6
-                    require(faster, f"silent robot {j} is outside the ball that {i} gives it")
-                    self.escaped.add(pair)
-
-
-def check(world, positions, cut_for, escaped, counts):
+def check(world, positions, cut_for, counts):
     for (i, a), (j, b) in combinations(enumerate(positions), 2):
-        if math.dist(a, b) < 2 * RADIUS:
-            require({i, j} in escaped, f"robots {i} and {j} touch")
-            raise SpedUpError
+        require(math.dist(a, b) >= 2 * RADIUS, f"robots {i} and {j} touch")
     check_pictures(world, positions, counts)
     swarm = world.configs[0].swarm
     if world.links.sides and cut_for > swarm.beacon_timeout + 2 * swarm.hop:
@@ -178,7 +155,7 @@ def is_healed(world):
     swarm, trackers = world.configs[0].swarm, [a._controller.tracker for a in world.agents]
     hub, *rivals = set(map(hub_of, world.agents))
     return not rivals and all(
-        len(t.live) == swarm.size - 1 and (i == hub or t.time - t.confirmed < swarm.timeout)
+        len(t.live) == swarm.size - 1 and (hub in (i, None) or t.time - t.confirmed < swarm.timeout)
         for i, t in enumerate(trackers)
     )
 
@@ -187,15 +164,14 @@ def run_case(seed, broken=False):
     """Return what went wrong, or None, and counts of what was checked."""
     with restamping_hub() if broken else contextlib.nullcontext():
         world, counts = Simulation(draw_case(seed)), Counter()
-        muting, silences = mute_some(world, seed), Silences()
+        muting = mute_some(world, seed)
         sides, cut_since, healed_since, hubs = [], 0.0, math.inf, {0}
         try:
             while world.time < DEADLINE:
                 sample = world.step()
                 if world.links.sides != sides:
                     sides, cut_since = world.links.sides, world.time
-                silences.check(world, sample, counts)
-                check(world, sample.positions, world.time - cut_since, silences.escaped, counts)
+                check(world, sample.positions, world.time - cut_since, counts)
                 check_muted(world, muting, counts)
                 serving = {i for i, agent in enumerate(world.agents) if hub_of(agent) == i}
                 counts["hubs that took over"] += len(serving - hubs)
@@ -206,11 +182,13 @@ def run_case(seed, broken=False):
                     if world.time - healed_since >= SETTLED:
                         return None, counts
             raise ViolationError(f"no one hub for all, {DEADLINE - HEALED:g} s after healing")
-        except SpedUpError:
-            counts["CONTACTS with a robot that sped up unheard"] += 1
-            return None, counts
         except ViolationError as violation:
             return f"at {world.time:.2f} s: {violation}", counts
+
+
+def without_a_hub():
+    """Every beacon goes to everyone, as in a small swarm. Its links must fail both ways."""
+    return mock.patch.object(config, "FEW", 99)
 
 
 def restamping_hub():

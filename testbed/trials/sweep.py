@@ -132,6 +132,13 @@ def run_crowd(seed):
     return failure and f"{failure}\n  repeat with: {command}", counts
 
 
+def run_crowd_without_a_hub(seed):
+    with crowds.without_a_hub():
+        failure, counts = crowds.run_case(seed)
+    command = f"python -m benchmarks.faults.fault_sweep --no-hub --seed {seed}"
+    return failure and f"{failure}\n  repeat with: {command}", counts
+
+
 def hub_for_few(turn):
     """On every other turn, even these small swarms send their beacons through a hub."""
     return mock.patch.object(config, "FEW", 1) if turn % 2 else contextlib.nullcontext()

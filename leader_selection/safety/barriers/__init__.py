@@ -9,6 +9,7 @@ from leader_selection.safety.barriers.connectivity import Connectivity
 from leader_selection.safety.barriers.fence import Fenced
 from leader_selection.safety.barriers.obstacles import Obstacles
 from leader_selection.safety.barriers.own import OwnBarrier
+from leader_selection.safety.barriers.tether import Tether
 from leader_selection.safety.tracker import Tracker
 from leader_selection.vehicle.fleet import Fleet
 
@@ -22,6 +23,8 @@ def barriers_of(
         found.append(Collisions(index, fleet, tracker))
     if safety.keep_connected and swarm.range is not None:
         found.append(Connectivity(index, fleet, tracker, swarm.range))
+    if safety.avoid_collisions:
+        found.append(Tether(swarm, fleet.robots[index], tracker))
     if safety.bounds is not None:
         found.append(Bounds(index, fleet, safety.bounds))
     if safety.fence is not None:

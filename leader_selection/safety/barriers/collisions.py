@@ -8,7 +8,8 @@ against a ball that holds the other's. So their paths stay two radii apart, each
 For robots that lag, the commands steer the rest point, and the body trails along the way to it. So
 the same is asked of the whole way of each, which `separation` parts by a plane.
 
-Nothing here asks how a beacon came, or how often. `safety/hub.py` says why a digest will do.
+Nothing here asks how a beacon came, or how often. `safety/hub.py` says why a digest will do, and
+`tether.py` why a silent robot's ball need not grow for ever.
 """
 
 import math
@@ -61,10 +62,8 @@ class Collisions(Barrier):
         self._near: list[tuple[TrackedRobot, Vector, float]] = []
 
     def doubt(self) -> Cause | None:
-        """Return that some robot could be anywhere, or that too few are in touch, if so."""
-        tracker = self._tracker
-        in_touch = tracker.has_quorum() and tracker.is_heard()
-        return tracker.doubt() or (None if in_touch else Cause(Code.NO_QUORUM))
+        """Return that some robot could be anywhere, if that is so."""
+        return self._tracker.doubt()
 
     def cruise(self, layout: Layout, factor: float) -> float:
         """Return the speed at which a robot can still stop for the one in the next slot."""
