@@ -51,6 +51,7 @@ VECTORS = "leader_selection.theory.vectors"
 FLAGS = (
     "-ffp-contract=off",  # On ARM, a fused multiply-add would round once where Python does twice.
     *(f"-fno-builtin-{name}" for name in ("pow", "sin", "cos")),  # Call what Python calls.
+    "-fvisibility=hidden",  # Its modules call each other straight, and not through a table.
     "-Wno-error",
 )
 
