@@ -32,12 +32,13 @@ MODULES = (
     "agent/**/*.py",
     "safety/**/*.py",
     "theory/{cost,sampling}.py",
-    "vehicle/{dead_band,response}.py",
+    "vehicle/{dead_band,response,wander}.py",
     "protocol/{berth,clock,config,digest,orders,records,screening}.py",
     "localisation/{deviation,locator,motion_check,senses,stillness}.py",
     "localisation/sightings/senses.py",
+    "ros/nodes/harness.py",
     "ros/platforms/built_in.py",
-    "ros/transport/{codec,topics}.py",
+    "ros/transport/{codec,states,topics}.py",
     "sim/{body,channel,distributed}.py",
 )
 """Chosen by profile. NumPy does the work of most others, or they run seldom."""
