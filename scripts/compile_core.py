@@ -36,9 +36,9 @@ MODULES = (
     "protocol/{berth,clock,config,digest,orders,records,screening}.py",
     "localisation/{deviation,locator,motion_check,senses,stillness}.py",
     "localisation/sightings/senses.py",
-    "ros/nodes/harness.py",
+    "ros/nodes/{group,harness}.py",
     "ros/platforms/built_in.py",
-    "ros/transport/{codec,states,topics}.py",
+    "ros/transport/{codec,pace,states,topics}.py",
     "sim/{body,channel,distributed}.py",
 )
 """Chosen by profile. NumPy does the work of most others, or they run seldom."""

@@ -113,8 +113,9 @@ def _content_fault(state: State, swarm: SwarmConfig) -> str | None:
         if not are_bounded([numbers, *arrays]):
             return _NOT_FINITE
     starts, stopped, released = state.orders
-    if max(state.round, epoch, term, beat, starts, stopped, released) > _LARGEST_COUNT:
-        return _NOT_FINITE
+    for count in [state.round, epoch, term, beat, starts, stopped, released]:
+        if count > _LARGEST_COUNT:
+            return _NOT_FINITE
     if swarm.dimension == 2 and (velocity[2] or any(vector[2] for vector in _VECTORS(state))):
         return _NOT_PLANAR
     return _UNKNOWN_AGENT if leader >= len(swarm.names) else None

@@ -4,8 +4,9 @@ import argparse
 from collections.abc import Callable
 
 from leader_selection.protocol.config import AgentConfig, configure
-from leader_selection.ros.nodes.group import RobotNode, run_group
+from leader_selection.ros.nodes.group import run_group
 from leader_selection.ros.nodes.harness import Harness
+from leader_selection.ros.nodes.robot_node import RobotNode
 from leader_selection.ros.transport.beacons import Courier, Outbox
 from leader_selection.scenario.model import Scenario
 

@@ -2,32 +2,12 @@
 
 import threading
 import traceback
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
 from leader_selection.errors import RunError
-from leader_selection.ros.transport.loop import TickingNode
+from leader_selection.ros.nodes.robot_node import RobotNode
 from leader_selection.ros.transport.server import Server
 from leader_selection.ros.transport.threads import put_ticks_first
-
-
-class RobotNode(TickingNode, ABC):
-    """A node that commands one robot."""
-
-    finished = False
-    """Whether its run is over."""
-
-    @abstractmethod
-    def step(self, now: float) -> None:
-        """Run one tick."""
-
-    @abstractmethod
-    def stall(self) -> None:
-        """Keep the robot still, since the clock is."""
-
-    @abstractmethod
-    def stop(self) -> None:
-        """Give the robot its last command. That may take a while."""
 
 
 def run_group(nodes: Sequence[RobotNode], period: float, interrupted: Callable[[], bool]) -> None:

@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 from std_msgs.msg import Empty
 
-from leader_selection.ros.nodes.group import RobotNode, run_group
+from leader_selection.ros.nodes.group import run_group
+from leader_selection.ros.nodes.robot_node import RobotNode
 from leader_selection.ros.platforms.base import open_platform
 from leader_selection.ros.platforms.driver import HEARTBEAT
 from leader_selection.ros.transport.loop import Mailbox, best_effort

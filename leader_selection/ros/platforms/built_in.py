@@ -46,7 +46,7 @@ class BuiltInRobot(Platform):
         robot, start = scenario.robots[index], scenario.start
         random = Random(f"{scenario.seed} body {index}")
         self._body = Body(robot, start.positions[index], start.headings[index], random)
-        self._lidar = Lidar(scenario, index)
+        self._lidar = Lidar(scenario, index) if robot.scan else None
         self._node = node
         self._frame = within(node.root, f"swarm/{scenario.namespaces[index]}")
         self._fixed = scenario.frame
@@ -73,7 +73,7 @@ class BuiltInRobot(Platform):
 
     def scan(self, now: float, time: float) -> Scan | None:
         """Return a scan, if one is due at the run's `time`. It shows robots only for sightings."""
-        return self._lidar.sweep(now, time, self._body, self._others)
+        return self._lidar.sweep(now, time, self._body, self._others) if self._lidar else None
 
     def detections(self, now: float, time: float) -> Detections | None:
         """Return what came on the topic. Until that has a publisher, a detector is simulated."""

@@ -1,7 +1,6 @@
 """What all the nodes share: a loop that ticks, and subscriptions that are read once per tick."""
 
 import contextlib
-import gc
 import threading
 import time
 from collections import deque
@@ -21,14 +20,12 @@ from std_srvs.srv import Trigger
 
 from leader_selection.errors import InputError, RunError
 from leader_selection.protocol.causes import Cause, Code
-from leader_selection.ros.transport import teardown
+from leader_selection.ros.transport import pace, teardown
 from leader_selection.ros.transport.parameters import TYPE_SERVICE, fix_clock
 from leader_selection.ros.transport.server import Server
 
 STALLED = Cause(Code.CLOCK_STALLED)
 STATIC_TF = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-
-_STALL_SECONDS = 1.0
 
 
 def open_ros(arguments: Sequence[str]) -> None:
@@ -159,31 +156,8 @@ class TickingNode(Node):
 
     def beats(self, period: float, interrupted: Callable[[], bool]) -> Iterator[bool]:
         """Yield True every `period`, or False each second that simulated time stands still."""
-        gc.freeze()  # A collection that looked at all that start-up made would hold up a tick.
-        gc.enable()
-        due = self.now()
-        while not interrupted():
-            on_time = self._wait(due, period, interrupted)
-            now = self.now()
-            yield on_time
-            if on_time:
-                # A late tick is made up for, but a stall is not paid back in a burst.
-                due = due + period if abs(now - due) < 2 * period else now + period
-
-    def _wait(self, due: float, period: float, interrupted: Callable[[], bool]) -> bool:
-        """Wait until `due`, or until the clock steps back. Return False if it stands still."""
-        if not self._simulated:
-            time.sleep(max(0.0, due - time.monotonic()))
-            return True
-        seen, seen_at, began = None, 0.0, time.monotonic()
-        while 1e-9 < due - (now := self.now()) < 2 * period:
-            if now != seen:  # A slow simulator is not one that stands still.
-                seen, seen_at = now, time.monotonic()
-            if time.monotonic() - seen_at > _STALL_SECONDS or interrupted():
-                return False
-            waited = min(time.monotonic() - began, _STALL_SECONDS)
-            time.sleep(max(min(period / 8, 0.01), waited / 8))  # Leave it the processor.
-        return True
+        now = self.ros_time if self._simulated else None
+        return pace.beats(now, period, interrupted)
 
     def offer(self, service: str, action: Callable[[], str]) -> None:
         """Offer a Trigger service. `action` returns the reply, or raises RunError to refuse."""
