@@ -8,6 +8,7 @@ leaves the reason there for `--version`. It then fails only under LEADER_SELECTI
 
 import contextlib
 import os
+import re
 import runpy
 import shlex
 import shutil
@@ -108,6 +109,39 @@ def _require_mypyc() -> None:
         raise NotCompiledError(f"the build found {found}; install mypy=={MYPY}, and build again")
 
 
+def _records() -> list[str]:
+    """Return the full names of the named tuples under the current directory."""
+    return [
+        ".".join((*file.with_suffix("").parts, name))
+        for file in Path(PACKAGE.name).rglob("*.py")
+        for name in re.findall(
+            r"^class (\w+)\(NamedTuple\):", file.read_text("utf-8"), re.MULTILINE
+        )
+    ]
+
+
+def _make_record(builder: Any, call: Any, callee: Any) -> Any:
+    """Translate `Pose(a, heading=b)` to `tuple.__new__(Pose, (a, b, ...))`, with the defaults.
+
+    A named tuple's own `__new__` does just that, but in the interpreter.
+    """
+    if any(kind.is_star() for kind in call.arg_kinds):
+        return None
+    fields, line = callee.node.metadata["namedtuple"]["fields"], call.line
+    record = builder.accept(callee)
+    given = {
+        name or field: builder.accept(value)
+        for name, field, value in zip(call.arg_names, fields, call.args, strict=False)
+    }
+    if missing := [field for field in fields if field not in given]:
+        defaults = builder.py_get_attr(record, "_field_defaults", line)
+        for field in missing:
+            key = builder.load_str(field)
+            given[field] = builder.gen_method_call(defaults, "__getitem__", [key], None, line)
+    new = builder.py_get_attr(builder.builder.load_builtin("builtins.tuple", line), "__new__", line)
+    return builder.py_call(new, [record, builder.new_tuple([given[f] for f in fields], line)], line)
+
+
 def _translate() -> list[Any]:
     """Turn the modules under the current directory into C. Return the extensions to build."""
     from mypyc.build import mypycify
@@ -115,6 +149,7 @@ def _translate() -> list[Any]:
 
     # From 3.12 on, Python's sum() makes up for its rounding, and mypyc's own loop does not.
     del specializers["builtins.sum", None]
+    specializers.update({(name, None): [_make_record] for name in _records()})
     twin = f"{VECTORS}_compiled"
     files = [*modules(), f"{twin.replace('.', '/')}.py"]
     shutil.copy(f"{VECTORS.replace('.', '/')}.py", files[-1])

@@ -172,8 +172,7 @@ class Agent:
         self, steering: Steering, correction: Vector, degree: int, *, usable: bool, leading: bool
     ) -> State:
         known, power, averages = self.knowledge, self.estimators.power, self.estimators.averages
-        return State.__new__(  # Calling the class would first put the keywords into a dict.
-            State,
+        return State(
             time=known.clock.time,
             position=self._pose.position,
             heading=self._pose.heading,

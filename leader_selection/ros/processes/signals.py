@@ -3,6 +3,7 @@
 import atexit
 import signal
 from collections.abc import Callable
+from functools import partial
 
 
 def catch_signals() -> Callable[[], bool]:
@@ -12,4 +13,4 @@ def catch_signals() -> Callable[[], bool]:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # Mind nohup.
             signal.signal(number, lambda received, _: caught.append(received))
             atexit.register(signal.signal, number, signal.SIG_IGN)  # A second must not kill it.
-    return lambda: bool(caught)
+    return partial(bool, caught)

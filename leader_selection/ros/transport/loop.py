@@ -121,6 +121,8 @@ class TickingNode(Node):
         self._simulated = bool(self.get_parameter("use_sim_time").value)
         self._clock_ticks = self._take_over_clock() if self._simulated else None
         self._reading_clock = threading.Lock()
+        self.now: Callable[[], float] = self.ros_time if self._simulated else time.monotonic
+        """Returns the time that ticks the node: simulated time, or a clock that never steps."""
 
     def _take_over_clock(self) -> Mailbox:
         """Read /clock only when asked the time: a simulator may send it at 1 kHz."""
@@ -135,10 +137,6 @@ class TickingNode(Node):
 
     def __exit__(self, *_: object) -> None:
         self._server.__exit__()
-
-    def now(self) -> float:
-        """Return the time that ticks the node: simulated time, or a clock that never steps."""
-        return self.ros_time() if self._simulated else time.monotonic()
 
     def ros_time(self) -> float:
         """Return the time of message stamps, in s."""
@@ -156,8 +154,7 @@ class TickingNode(Node):
 
     def beats(self, period: float, interrupted: Callable[[], bool]) -> Iterator[bool]:
         """Yield True every `period`, or False each second that simulated time stands still."""
-        now = self.ros_time if self._simulated else None
-        return pace.beats(now, period, interrupted)
+        return pace.beats(self.now if self._simulated else None, period, interrupted)
 
     def offer(self, service: str, action: Callable[[], str]) -> None:
         """Offer a Trigger service. `action` returns the reply, or raises RunError to refuse."""
