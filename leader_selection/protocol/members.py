@@ -44,10 +44,10 @@ class Role(IntFlag):
     """No spare has taken its place yet."""
 
 
-def is_majority(voters: Collection[int], heard: Collection[int]) -> bool:
+def is_majority(voters: frozenset[int], heard: Collection[int]) -> bool:
     """Return whether more than half of `voters` are `heard`, or half with the first of them."""
-    count = sum(i in heard for i in voters)
-    return 2 * count + (min(voters) in heard) > len(voters)
+    surplus = 2 * len(voters.intersection(heard)) - len(voters)
+    return surplus > 0 or (surplus == 0 and min(voters) in heard)
 
 
 class Members:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 
-class Envelope(NamedTuple):
+@dataclass(frozen=True)
+class Envelope:
     """One robot's size and limits as every agent knows them. A missing limit is infinite."""
 
     radius: float
