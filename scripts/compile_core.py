@@ -33,7 +33,7 @@ MODULES = (
     "agent/**/*.py",
     "safety/**/*.py",
     "theory/{cost,sampling}.py",
-    "vehicle/{dead_band,envelope,response,wander}.py",
+    "vehicle/{dead_band,response,wander}.py",
     "vehicle/models/holonomic.py",
     "protocol/{berth,clock,config,digest,orders,records,screening}.py",
     "localisation/{deviation,locator,motion_check,senses,stillness}.py",

@@ -6,7 +6,6 @@ and does not bend it. Nothing here feeds back into û, and γ has no memory, so 
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from leader_selection.safety.barrier import Barrier
 from leader_selection.theory.vectors import (
@@ -32,7 +31,7 @@ class GroupVelocity:
         self._climb = CRUISE_SHARE * fleet.climb
         self._agility = fleet.agility
         self._acceleration = fleet.acceleration
-        self._group = replace(fleet.worst, braking=self._acceleration)
+        self._group = fleet.worst._replace(braking=self._acceleration)
         self._headroom = math.inf
         self._pull = ZERO
         self._mixed = fleet.mixed

@@ -11,6 +11,7 @@ from leader_selection.protocol.members import Members, graph_among, members_of
 from leader_selection.protocol.messages import Membership
 from leader_selection.scenario.model import (
     EPSILON,
+    FEW,
     Gains,
     GraphSchedule,
     Law,
@@ -29,9 +30,6 @@ DISTANCE: Final = 0.005
 
 SPEED: Final = 0.02
 """The same for its velocity, in m/s."""
-
-FEW = 10
-"""Up to this many robots send each beacon to everyone. One Wi-Fi channel carries no more so."""
 
 _HEARTBEAT: Final = 0.15
 """Under `on-change`, the most seconds between two messages. A timeout holds at least three."""

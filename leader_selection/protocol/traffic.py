@@ -9,14 +9,14 @@ from typing import NamedTuple
 from leader_selection.protocol import digest
 from leader_selection.protocol.beacon import Beacon
 from leader_selection.protocol.berth import Going, berth, hinders
-from leader_selection.protocol.config import FEW, SPEED, SwarmConfig, configure
+from leader_selection.protocol.config import SPEED, SwarmConfig, configure
 from leader_selection.protocol.fleet import survey
 from leader_selection.protocol.messages import PATH_POINTS
 from leader_selection.protocol.sectors import PERIOD, SUMMARY_BYTES
 from leader_selection.protocol.sightings import REPORTS, ROUND, SHARED, size_of
 from leader_selection.scenario.advice.gains import known_graphs
 from leader_selection.scenario.advice.speed import speed_cap
-from leader_selection.scenario.model import Scenario
+from leader_selection.scenario.model import FEW, Scenario
 from leader_selection.scenario.sections.strategies import find_strategy
 from leader_selection.theory.vectors import ZERO, Vector, scale, subtract
 from leader_selection.vehicle.fleet import beacon_ticks

@@ -56,9 +56,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         from leader_selection.ros.availability import require_ros
 
         require_ros()
-        from leader_selection.protocol.config import FEW
         from leader_selection.ros.transport.loop import open_ros
         from leader_selection.scenario.load import load_scenario
+        from leader_selection.scenario.model import FEW
         from leader_selection.scenario.sections.agents import find_agent
 
         scenario = load_scenario(arguments.scenario)

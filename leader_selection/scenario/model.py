@@ -23,6 +23,9 @@ Edges = tuple[tuple[int, int], ...]
 EPSILON = 1e-9
 """Seconds by which an instant may be early and still count as due, against rounding."""
 
+FEW = 10
+"""Up to this many robots send everyone a beacon on every tick. Wi-Fi carries no more so."""
+
 
 def periods(time: float, period: float) -> int:
     """Return how many whole periods have passed at `time`."""

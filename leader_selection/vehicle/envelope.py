@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Envelope:
+class Envelope(NamedTuple):
     """One robot's size and limits as every agent knows them. A missing limit is infinite."""
 
     radius: float
@@ -32,12 +31,15 @@ class Envelope:
         """Return speed·reaction + speed²/(2·braking): the path that a command commits it to."""
         return speed * (self.reaction + speed / (2 * self.braking))
 
-    def safe_speed(self, free_path: float, wait: float = 0.0) -> float:
-        """Return the speed whose `stopping` is `free_path`, less its travel in `wait` seconds."""
+    def safe_speed(self, free_path: float) -> float:
+        """Return the speed whose `stopping` is `free_path`."""
         if free_path == math.inf:
             return free_path
-        delay = self.reaction + wait
-        return 2 * free_path / (delay + math.sqrt(delay**2 + 2 * free_path / self.braking))
+        return (
+            2
+            * free_path
+            / (self.reaction + math.sqrt(self.reaction**2 + 2 * free_path / self.braking))
+        )
 
     def rolled(self, speed: float, seconds: float) -> float:
         """Return the radius, about its last beacon, of the ball that it gets once it is silent.

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import astuple, replace
 from typing import NamedTuple
 
 from leader_selection.vehicle.envelope import Envelope
@@ -87,15 +86,14 @@ def fleet_of(
     Robots are `watched` where the others' filters rely on their beacons.
     """
     envelopes = tuple(_envelope(robot, dimension, tick, hop, watched=watched) for robot in robots)
-    kinds = tuple(dict.fromkeys(envelopes))
-    worst = Envelope(*map(max, zip(*map(astuple, kinds), strict=True)))
+    worst = Envelope(*map(max, zip(*envelopes, strict=True)))
     ahead = [r.look_ahead if r.kinematics.steers else 0.0 for r in robots]
     across = (a * (r.max_turn_rate or 0.0) for a, r in zip(ahead, robots, strict=True))
     totals = [robot.response.total for robot in robots]
     return Fleet(
         robots=envelopes,
-        kinds=kinds,
-        worst=replace(worst, braking=min(robot.braking for robot in envelopes)),
+        kinds=tuple(dict.fromkeys(envelopes)),
+        worst=worst._replace(braking=min(robot.braking for robot in envelopes)),
         speed=min(robot.speed for robot in envelopes),
         acceleration=min(robot.pickup for robot in envelopes),
         agility=min(filter(None, across), default=math.inf),

@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_right
-from dataclasses import replace
 
 from leader_selection.master.missions.task import Task
 from leader_selection.master.missions.tracking import Tracking
@@ -74,7 +73,7 @@ class Passing(Task[Through]):
         )
         self._distance = self._speed = 0.0
         fleet, fence = survey(master.swarm), scenario.safety.fence
-        self._group = replace(fleet.worst, braking=fleet.acceleration)
+        self._group = fleet.worst._replace(braking=fleet.acceleration)
         self._fence = Fenced(0, fleet, fence) if fence and not scenario.turn else None
         if self._fence is not None:
             self._fence.fit(lay_out(group.taken), (), 1.0)

@@ -58,13 +58,18 @@ class _Promises:
         it up sooner would stop and go for ever.
         """
         self._roll(time, speed)
-        limits, free_path, replaced_at = self._limits, math.inf, time
+        free_path, replaced_at = math.inf, time
         for promise in reversed(self._open):
             left = max(promise.until - self._odometer, 0.0)
             wait = max(replaced_at + self._usual_wait - time, 0.0)
-            free_path = min(free_path, left - wait * limits.safe_speed(left, wait))
+            free_path = min(free_path, left - wait * self._pace(left, wait))
             replaced_at = promise.time
         return free_path
+
+    def _pace(self, way: float, wait: float) -> float:
+        """Return the speed that it can keep for `wait` seconds, and still stop within `way`."""
+        delay = wait + self._limits.reaction
+        return 2 * way / (delay + math.sqrt(delay * delay + 2 * way / self._limits.braking))
 
     def _roll(self, time: float, speed: float) -> None:
         self._odometer += max(speed, self._speed) * (time - self._time)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from leader_selection.scenario.model import EPSILON, Network, Safety, Scenario
+from leader_selection.scenario.model import EPSILON, FEW, Network, Safety, Scenario
 from leader_selection.scenario.reading import limits
 from leader_selection.scenario.reading.located_value import Entry
 
@@ -12,9 +12,6 @@ DURATION = 30.0
 REAL_DWELL = 3.0
 """Seconds for which a leader leads real robots. Their small errors never die out, so without a
 dwell the lead passes on several times a second."""
-
-_EVERY_TICK_UP_TO = 10
-"""Robots that avoid each other. One Wi-Fi channel does not carry every tick of more."""
 
 
 def read_period(entry: Entry, default: float, tick: float) -> float:
@@ -66,7 +63,7 @@ def read_network(section: Entry, tick: float) -> Network:
 
 def with_default_send(network: Network, entry: Entry, size: int, safety: Safety) -> Network:
     """Return `network` with the `send` that suits the swarm, unless its `entry` is written."""
-    many = safety.avoid_collisions and size > _EVERY_TICK_UP_TO
+    many = safety.avoid_collisions and size > FEW
     return replace(network, send="on-change") if many and not entry.given else network
 
 
