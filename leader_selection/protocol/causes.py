@@ -178,7 +178,7 @@ class Code(str, Enum):
 
     # The safety filter.
     NO_BEACON = "no_beacon", "no beacon has come from {}, so it could be anywhere"
-    NO_QUORUM = "no_quorum", "it hears the beacons of too few robots, and the others may be moving"
+    NO_QUORUM = "no_quorum", "it is in touch with too few robots, and the others may be moving"
     WAITS_FOR = "waits_for", "{} is {}, and under safety.together all stand with it"
     TOO_CLOSE = (
         "too_close",

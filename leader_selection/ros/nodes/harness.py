@@ -143,10 +143,9 @@ class Harness:
     def _mind_the_gap(self, now: float) -> None:
         gap, self._ticked_at = now - (self._ticked_at or now), now
         if gap > self.agent.config.swarm.timeout:
-            self._node.get_logger().warning(
+            self._node.warn_seldom(
                 f"{gap:.1f} s passed between two ticks. This computer is overloaded, or an "
-                "unreachable peer blocks its sends; see docs/network.md",
-                throttle_duration_sec=10.0,
+                "unreachable peer blocks its sends; see docs/network.md"
             )
 
     def _send(self, output: Output) -> None:
@@ -172,7 +171,7 @@ class Harness:
             trouble = (status.code or status.warning_code, advised)
             last, self._trouble = self._trouble, trouble
             if text and self._trouble != last and status.code not in MANOEUVRES:
-                self._node.get_logger().warning(text)
+                self._node.warn(text)
 
 
 def _join(*texts: str) -> str:

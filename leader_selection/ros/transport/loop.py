@@ -156,6 +156,16 @@ class TickingNode(Node):
         """Yield True every `period`, or False each second that simulated time stands still."""
         return pace.beats(self.now if self._simulated else None, period, interrupted)
 
+    # rclpy knows a log call by its Python frame, and compiled code has none. So it uses these.
+
+    def warn(self, text: str) -> None:
+        """Log a warning."""
+        self.get_logger().warning(text)
+
+    def warn_seldom(self, text: str) -> None:
+        """Log a warning, unless this has logged one in the last 10 s."""
+        self.get_logger().warning(text, throttle_duration_sec=10.0)
+
     def offer(self, service: str, action: Callable[[], str]) -> None:
         """Offer a Trigger service. `action` returns the reply, or raises RunError to refuse."""
 

@@ -10,17 +10,17 @@ from testbed.live.drivers import FakeRobot
 FAULTY = """
 import sys
 from pathlib import Path
-from leader_selection.agent.agent import Agent
 from leader_selection.ros.__main__ import main
+from leader_selection.ros.nodes.agent import AgentNode
 
 cue = Path(sys.argv.pop())
 
-def tick(self, *inputs, sound=Agent.tick):
-    if self.config.index == 0 and cue.exists():
+def step(self, now, sound=AgentNode.step):
+    if self.agent.config.index == 0 and cue.exists():
         raise ArithmeticError("agent 0 is broken")
-    return sound(self, *inputs)
+    return sound(self, now)
 
-Agent.tick = tick
+AgentNode.step = step
 sys.exit(main())
 """
 
