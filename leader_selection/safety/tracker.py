@@ -60,6 +60,8 @@ class Tracker:
         """The silent that no majority takes for silent yet. `safety/receipts.py` sets both."""
         self.adopted: list[tuple[Beacon, float]] = []
         """The beacons whose digests came on this tick, each with the time that it confirms."""
+        self.distrusted = False
+        """Whether `distrust` was called since the tether last looked."""
         self.greatest_way = 0.0
         """A bound on how far any live robot may yet coast."""
         self._ways: dict[int, float] = {}
@@ -207,6 +209,7 @@ class Tracker:
         """Count no robot in a majority until its next beacon: those that it has may be old."""
         self._unfold()
         self._abstaining |= self._kept.keys()
+        self.distrusted = True
 
     def _hearsay(self, beacon: Beacon) -> None:
         """Take the last place of a silent robot. It may have driven on while this one was away."""

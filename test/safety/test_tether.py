@@ -123,6 +123,7 @@ def test_a_robot_that_only_one_cannot_hear_is_not_taken_to_stand():
         pytest.param(sweep.run_crowd, 580, id="a new hub that missed the last digest"),
         pytest.param(sweep.run_crowd, 1281, id="setting off after a cut"),
         pytest.param(sweep.run_crowd_without_a_hub, 380, id="a burst of loss before a cut"),
+        pytest.param(sweep.run_crowd_without_a_hub, 1850, id="a hang, and a clock still behind"),
     ],
 )
 def test_hard_cases_of_the_sweep(run, seed):

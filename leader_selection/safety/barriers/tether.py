@@ -94,7 +94,8 @@ class Tether(Barrier):
         linked = (
             time - acknowledged <= self._patience and tracker.has_quorum() and tracker.is_heard()
         )
-        if time and (not linked or time - self._watched_at > timeout):
+        hung, tracker.distrusted = tracker.distrusted or time - self._watched_at > timeout, False
+        if time and (hung or not linked):
             self._lost_at = time
         self._watched_at, self._in_touch = time, linked and time - self._lost_at > timeout
         return False
