@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
@@ -80,7 +81,8 @@ def _settle(figure: Figure) -> None:
     """Repeat the layout until no label is cut off. Round a floor that is to scale, it creeps."""
     for _ in range(_MOST_LAYOUTS):
         figure.draw_without_rendering()
-        if min(figure.get_tightbbox().min) >= 0.0:
+        renderer = FigureCanvasAgg(figure).get_renderer()  # Matplotlib 3.5 does not find it itself.
+        if min(figure.get_tightbbox(renderer).min) >= 0.0:
             return
 
 

@@ -38,6 +38,7 @@ def read_shades(path: Path) -> tuple[Shades, NDArray[np.bool_]]:
             warnings.simplefilter("ignore")  # of sizes that are refused here in any case
             with Image.open(path, formats=_FORMATS) as image:
                 if image.width * image.height <= MOST_CELLS:
+                    image.load()  # NumPy 1.21 would swallow the error of a damaged one.
                     return _shades(image)
     except Image.DecompressionBombError:
         pass
