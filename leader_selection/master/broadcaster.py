@@ -4,9 +4,11 @@ import math
 
 from leader_selection.master.roster import STATUS_TIMEOUT, Roster
 from leader_selection.protocol.clock import RunClock
-from leader_selection.protocol.messages import Tuning
+from leader_selection.protocol.messages import Orders, Tuning
 
 _CONTROL_PERIOD = 0.5
+_UNHEARD_PERIOD = 0.2
+"""Seconds between broadcasts while no agent shows the orders. One that has them passes them on."""
 _SHAPING_PERIOD = 0.09
 """Seconds between broadcasts while the slots move, or a silent agent may lack the parameters."""
 _TUNING_PERIOD = 0.04
@@ -22,10 +24,13 @@ class Broadcaster:
         self._shape: object = None
         self._said_at = -math.inf
 
-    def due(self, news: object, shape: object, tuning: Tuning) -> bool:
+    def due(self, news: object, shape: object, tuning: Tuning, orders: Orders) -> bool:
         """Return whether to speak now. A change of the slots' `shape` can wait a little."""
         if (news, tuning) == self._news:
-            period = _SHAPING_PERIOD if shape != self._shape else _CONTROL_PERIOD
+            arrived = any(status.orders == orders for status in self._roster.last.values())
+            period = _CONTROL_PERIOD if arrived or not self._roster.last else _UNHEARD_PERIOD
+            if shape != self._shape:
+                period = _SHAPING_PERIOD
             record, heard = self._roster.members.record, self._roster.heard
             if record.version and any(status.members != record for status in heard().values()):
                 period = _SHAPING_PERIOD

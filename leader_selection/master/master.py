@@ -236,7 +236,7 @@ class Master:
         legs, homeward = self.homing.broadcast
         kept = (guidance.passed, guidance.taken_over, record, places, mark[:4], legs, homeward)
         news = (run, formation.number, formation.offsets, kept)
-        if not self._broadcaster.due(news, (shifts, rates, paths), tuning):
+        if not self._broadcaster.due(news, (shifts, rates, paths), tuning, self.book.orders):
             return None
         speed, pacer = guidance.navigator.pace if guidance.navigator and paths else (0.0, 0)
         return RunControl(

@@ -11,6 +11,7 @@ from leader_selection.agent.inbox import Inbox
 from leader_selection.master.master import Master, MasterInbox
 from leader_selection.protocol.config import configure
 from leader_selection.scenario.sections.shapes import formation_offsets
+from leader_selection.sim.network import MASTER
 from leader_selection.vehicle.motion import Command, Pose
 from testbed.swarms import errors, make_world, run_until
 
@@ -95,6 +96,15 @@ def test_the_start_is_refused_with_the_reason(positions, reason):
     with pytest.raises(RunError, match=reason):
         lab.master.start()
     assert not any(lab.run(0.1))
+
+
+def test_a_start_that_no_agent_hears_is_repeated_before_their_beacons_grow_old():
+    world = make_world(agents=3, rate=20, safety={"avoid_collisions": True})
+    delays = world.links.delays
+    world.links.delays = lambda a, b: () if a == MASTER and world.time < 0.1 else delays(a, b)
+    samples = run_until(world, 1.0)
+    assert not any(sample.held for sample in samples)
+    assert any(any(velocity) for velocity in samples[8].velocities)
 
 
 def test_the_reference_goes_to_the_leader_alone_and_is_repeated():
