@@ -59,7 +59,7 @@ def test_an_operator_starts_without_a_robot_and_sends_robots_out_and_in(lab):
     lab.prepare(count=3, **THREE)
     lab.start(but=["/c/agent"])
     lab.until(lambda: len(lab.states) == 2, "two are up")
-    assert lab.run("leave", "c")[0] == 0
+    lab.until(lambda: lab.run("leave", "c")[0] == 0, "the master hears them too, and c leaves")
     lab.run_time(0.5, but=[2])
     assert lab.call(RunMission, "/swarm/mission", RunMission.Request(text="[go: [2, 0]]")).success
     reaches(lab, 1, (2, 0))
