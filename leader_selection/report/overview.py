@@ -1,7 +1,7 @@
 """overview.png: a whole run at a glance."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -79,9 +79,10 @@ def overview(run: Run, width: float | None = None) -> Figure:
 
 def _settle(figure: Figure) -> None:
     """Repeat the layout until no label is cut off. Round a floor that is to scale, it creeps."""
+    canvas = cast("FigureCanvasAgg", figure.canvas)
     for _ in range(_MOST_LAYOUTS):
         figure.draw_without_rendering()
-        renderer = FigureCanvasAgg(figure).get_renderer()  # Matplotlib 3.5 does not find it itself.
+        renderer = canvas.get_renderer()  # Matplotlib 3.5 does not find it itself.
         if min(figure.get_tightbbox(renderer).min) >= 0.0:
             return
 
